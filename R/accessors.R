@@ -1,0 +1,44 @@
+#' The parts of a fit
+#'
+#' @param object,x A model from [fit()].
+#' @param matrix A flag: whether to give the coefficients as a matrix with a column per class.
+#' @param ... Not used.
+#' @return
+#' * `coef()`: log-odds against the reference class, class by class. Names are like `"age"` with two
+#'   classes, and `"Y:age"` with more.
+#' * `source_weights()`: the mixture of sources that is hardest for the fit, named by source. A large
+#'   weight marks a source that constrains the fit, not one that resembles the target. The weights
+#'   need not be unique when sources are alike, though the coefficients are.
+#' * `nobs()`: the number of labelled rows used.
+#' * `formula()`: the formula, with any `.` spelt out.
+#' @examplesIf requireNamespace("carData", quietly = TRUE)
+#' m <- fit(vote ~ age + statusquo, carData::Chile, "region", "SA")
+#' coef(m, matrix = TRUE)
+#' source_weights(m)
+#' nobs(m)
+#' formula(update(m, . ~ . + sex))
+#' @export
+coef.cgdro_fit <- function(object, matrix = FALSE, ...) {
+  coefficients <- check_saved(object)$coefficients
+  # Other packages ask any model for `complete` coefficients.
+  if (!identical(...names(), "complete")) check_unused(...)
+  if (check_flag(matrix, "matrix")) {
+    return(coefficients)
+  }
+  terms <- rownames(coefficients)[row(coefficients)]
+  setNames(c(coefficients), if (ncol(coefficients) == 1) terms else paste0(colnames(coefficients)[col(coefficients)], ":", terms))
+}
+
+#' @rdname coef.cgdro_fit
+#' @export
+source_weights <- function(object) check_saved(object)$weights
+
+#' @rdname coef.cgdro_fit
+#' @export
+nobs.cgdro_fit <- function(object, ...) sum(source_sizes(check_saved(object)$sources))
+
+#' @rdname coef.cgdro_fit
+#' @export
+formula.cgdro_fit <- function(x, ...) {
+  check_saved(x, arg = "x")$blueprint$formula %||% stop_cgdro("argument", "A fit from matrices has no formula.")
+}

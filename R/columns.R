@@ -1,0 +1,158 @@
+# Columns of the user's frames, checked and brought to one type across all frames.
+
+#' A column without the wrappers that importers add
+#' @param x A vector.
+#' @noRd
+strip_column <- function(x) {
+  if (inherits(x, "haven_labelled")) {
+    values <- as.vector(unclass(x))
+    range <- attr(x, "na_range") %||% c(NA, NA)
+    values[which(values %in% attr(x, "na_values") | (values >= range[1] & values <= range[2]))] <- NA
+    return(values)
+  }
+  if (inherits(x, "POSIXlt")) return(as.POSIXct(x))
+  if (inherits(x, "AsIs")) class(x) <- setdiff(oldClass(x), "AsIs")
+  if (inherits(x, "integer64")) {
+    # Its bits read as nonsense unless its methods are loaded.
+    loadNamespace("bit64")
+    return(as.double(x))
+  }
+  if (length(dim(x)) == 1 || (is.matrix(x) && ncol(x) == 1)) as.vector(x) else x
+}
+
+#' A phrase for what a stripped column holds, or `NA` if it is all missing and so fits any kind
+#' @noRd
+column_kind <- function(x) {
+  if (is.logical(x) && all(is.na(x))) return(NA_character_)
+  if (is.matrix(x) && is.numeric(x)) return(sprintf("a matrix of %d columns", ncol(x)))
+  found <- c(
+    unusable = !is.null(dim(x)), text = is.factor(x) || is.character(x), `logical values` = is.logical(x),
+    dates = inherits(x, "Date"), times = inherits(x, "POSIXct"), durations = inherits(x, "difftime"),
+    numbers = is.numeric(x), unusable = TRUE
+  )
+  names(which(found))[1]
+}
+
+#' One column from its pieces
+#' @param pieces A list of vectors, named by where each comes from.
+#' @param name A string: the column's name.
+#' @param voters An integer vector: the pieces that decide the order of levels.
+#' @noRd
+stack_column <- function(pieces, name, voters = seq_along(pieces)) {
+  pieces <- lapply(pieces, strip_column)
+  kinds <- vapply(pieces, column_kind, "")
+  check_kinds(pieces, kinds, name)
+  model <- pieces[[c(which(!is.na(kinds)), 1)[1]]]
+  if (is.factor(model) || is.character(model)) {
+    stacked <- stack_labels(pieces, voters)
+    if (!any(vapply(pieces, is.factor, TRUE))) return(as.character(stacked))
+    coded <- Find(function(x) !is.null(attr(x, "contrasts")) && identical(levels(x), levels(stacked)), pieces[voters])
+    return(structure(stacked, contrasts = attr(coded, "contrasts")))
+  }
+  if (is.matrix(model)) {
+    return(do.call(rbind, lapply(pieces, function(x) matrix(x, NROW(x), ncol(model), dimnames = list(NULL, colnames(model))))))
+  }
+  if (inherits(model, "difftime")) {
+    values <- unlist(lapply(pieces, as.double, units = units(model)), use.names = FALSE)
+    return(as.difftime(values, units = units(model)))
+  }
+  values <- unlist(lapply(pieces, if (is.logical(model)) as.logical else as.double), use.names = FALSE)
+  if (inherits(model, "POSIXct")) return(.POSIXct(values, attr(model, "tzone")))
+  if (inherits(model, "Date")) .Date(values) else values
+}
+
+check_kinds <- function(pieces, kinds, name) {
+  where <- names(pieces)
+  if ("unusable" %in% kinds) {
+    at <- match("unusable", kinds)
+    stop_cgdro("column", c(
+      "Column {.var {name}} of {where[at]} is {describe(pieces[[at]])}.",
+      i = "A covariate must hold numbers, text, a factor, logical values or dates."
+    ))
+  }
+  at <- which(!is.na(kinds) & !duplicated(kinds))
+  if (length(at) > 1) {
+    odd <- c(at[kinds[at] == "text" & lengths(pieces[at]) > 0], rev(at))[1]
+    values <- as.character(pieces[[odd]][!is.na(pieces[[odd]])])
+    example <- utils::head(c(values[!is_plain_number(values)], values), 1)
+    stop_cgdro("column", c(
+      "Column {.var {name}} holds {kinds[at[1]]} in {where[at[1]]}, but {kinds[at[2]]} in {where[at[2]]}.",
+      i = if (length(example) > 0) "A value in {where[odd]} is {.val {example}}.",
+      i = "Convert it to one type everywhere, with {.fn as.numeric}, {.fn as.Date} or {.fn factor}."
+    ))
+  }
+}
+
+is_plain_number <- function(text) grepl("^[-+]?([0-9]+\\.?[0-9]*|\\.[0-9]+)([eE][-+]?[0-9]+)?$", text, useBytes = TRUE)
+
+#' Refuse text that is not a set of categories
+#' @param x A column.
+#' @param name A string: its name.
+#' @noRd
+check_categories <- function(x, name) {
+  if (!is.character(x) && !is.factor(x)) {
+    return(invisible())
+  }
+  values <- as.character(unique(x[!is.na(x)]))
+  example <- misread_number(values, declared = is.factor(x))
+  if (!is.null(example)) {
+    stop_cgdro("column", c(
+      "Column {.var {name}} is text, but looks like numbers: one value is {.val {example}}.",
+      i = "Convert it with {.fn as.numeric} after removing separators and units, or read the file again with the
+           right {.arg dec} and {.arg na.strings}.",
+      i = "If its values are categories, wrap it in {.fn factor} in the formula."
+    ))
+  }
+  if (length(values) > 20 && length(values) > sum(!is.na(x)) / 2) {
+    stop_cgdro("column", c(
+      "Column {.var {name}} looks like an ID: it has {big_number(length(values))} different values in
+       {big_number(sum(!is.na(x)))} rows, such as {.val {values[1]}}.",
+      i = "Leave it out of the formula, or convert it with {.fn as.numeric} or {.fn as.Date}."
+    ))
+  }
+}
+
+#' The value that best shows that distinct strings `values` are numbers read as text, or `NULL`
+#' @param declared A flag: whether they are a factor's levels, which get the benefit of the doubt.
+#' @noRd
+misread_number <- function(values, declared) {
+  placeholder <- grepl("^(#?n/?a|n\\.a\\.|nan|null|none|missing|unknown|[-.?*\u2013\u2014]+|#.*[!?])$", tolower(values))
+  bare <- gsub("[\\h,.'\u2019%$\u20ac\u00a3\u00a5()]", "", sub("\u2212", "-", values, fixed = TRUE), perl = TRUE)
+  numeric <- is_plain_number(bare)
+  whole <- grepl("^[-+]?[0-9]+$", values)
+  many <- sum(numeric) > 10 && mean(numeric[!placeholder]) >= 0.8
+  few <- !declared && sum(numeric) > 1 && all(numeric | placeholder)
+  if (if (all(whole)) many && !declared else many || few) {
+    c(values[!numeric], values[!is_plain_number(values)], values[!whole], values)[1]
+  }
+}
+
+#' Refuse a column of numbers that `.` swept in, if it only counts the rows
+#' @noRd
+check_not_counter <- function(x, name) {
+  x <- if (is.numeric(x) && !is.matrix(x)) x[!is.na(x)]
+  if (length(x) > 20 && all(x == round(x)) && !anyDuplicated(x)) {
+    if (diff(range(x)) < 1.5 * length(x) || grepl("(^|[._ ])(id|ID|Id)$|[a-z]I[dD]$", name)) {
+      stop_cgdro("column", c(
+        "Column {.var {name}} looks like an ID: every row has its own whole number, such as {x[1]}.",
+        i = "Leave it out with {.code . - {name}}, or name it in the formula if it is a covariate."
+      ))
+    }
+  }
+}
+
+#' Refuse infinite values, and those whose squares would be
+#' @param x A numeric vector or matrix.
+#' @param names A character vector: the name of each column.
+#' @param where A function from a row number to a phrase for its origin.
+#' @noRd
+check_finite <- function(x, names, where) {
+  if (is.double(x) && max(0, -min(0, unclass(x), na.rm = TRUE), unclass(x), na.rm = TRUE) > 1e100) {
+    at <- which(abs(unclass(x)) > 1e100)[1]
+    stop_cgdro("column", c(
+      "Column {.var {rep_len(names, NCOL(x))[(at - 1) %/% NROW(x) + 1]}} holds {unclass(x)[at]} in
+       {where((at - 1) %% NROW(x) + 1)}.",
+      i = "Covariates must be finite and under 1e100. Set such values to {.code NA} to drop their rows."
+    ))
+  }
+}

@@ -1,0 +1,40 @@
+# Messages are cli templates. Names from the user's data enter them only through `{}`, so that their
+# own braces and percent signs print as typed.
+
+#' Raise a classed condition
+#' @param kind A string: the suffix of the condition's first class.
+#' @param message A character vector of cli bullets.
+#' @param ... Fields of the condition, such as `parent`.
+#' @param envir The environment that `message` is interpolated in.
+#' @noRd
+stop_cgdro <- function(kind, message, ..., envir = parent.frame()) {
+  cli::cli_abort(message, ..., class = paste0("cgdro_error", c(paste0("_", kind), "")), call = NULL, .envir = envir)
+}
+
+warn_cgdro <- function(kind, message, envir = parent.frame()) {
+  cli::cli_warn(message, class = paste0("cgdro_warning", c(paste0("_", kind), "")), .envir = envir)
+}
+
+inform_cgdro <- function(kind, message, envir = parent.frame()) {
+  cli::cli_inform(message, class = paste0("cgdro_message", c(paste0("_", kind), "")), .envir = envir)
+}
+
+#' A value as a message shows it
+#' @param x Any object.
+#' @noRd
+describe <- function(x) {
+  if (is.atomic(x) && length(x) %in% 1:5 && is.null(attributes(unname(x)))) {
+    return(deparse1(unname(x), control = NULL))
+  }
+  if (is.matrix(x)) {
+    return(sprintf("a %d by %d %s matrix", nrow(x), ncol(x), mode(x)))
+  }
+  cli::format_inline("{.obj_type_friendly {x}}")
+}
+
+#' How a message refers to sources
+#' @param name A character vector of names.
+#' @noRd
+source_label <- function(name) paste("source", encodeString(name, quote = "\""))
+
+big_number <- function(n) format(n, big.mark = ",", scientific = FALSE, trim = TRUE)

@@ -1,0 +1,166 @@
+#' Fit the classifier with the best worst case on a target population
+#'
+#' @description
+#' Conditional Group DRO solves
+#' \deqn{\min_\theta \max_{\gamma} \sum_l \gamma_l \, E_{X \sim target} \, E_{Y | X \sim source\ l} \;
+#'   \ell(X, Y, \theta),}{min over theta, max over gamma, of sum_l gamma_l E_target(X) E_source_l(Y|X) loss,}
+#' where \eqn{\ell}{loss} is the cross-entropy of a multinomial logit and the weights \eqn{\gamma}
+#' are non-negative and sum to one. It needs labelled rows from each source, and only covariates
+#' from the target.
+#'
+#' @param formula A two-sided formula, as for [glm()]. The outcome's first class is the reference.
+#' @param data A data frame, or a list with a data frame or [site_summary()] per source.
+#' @param source A string: the column of `data` that gives each row's source. A list needs none.
+#' @param target The population that matters: a data frame; or a value of the source column, whose
+#'   rows then leave the sources; or `NULL` for all the sources' covariates pooled. In the matrix
+#'   form, a numeric matrix or `NULL`. Its outcomes are never read.
+#' @param x A list with a numeric matrix of covariates per source.
+#' @param y A list with an outcome vector per source.
+#' @param intercept A flag: whether to add an intercept to `x`.
+#' @param ... The options below, by name. When the first argument is neither a formula nor a list,
+#'   everything goes to [generics::fit()], so code written for tidymodels keeps working.
+#'
+#' @section Options:
+#' \describe{
+#' \item{`method`}{A string. `"cgdro"` (default); `"group_dro"`, the best worst case over the
+#'   sources' own rows; or `"erm"`, the pooled logit. The last two use the same rows and columns as
+#'   the first, and ignore `shift`, `estimator`, the learners and `nuisance`.}
+#' \item{`shift`}{A flag. `FALSE` takes every density ratio to be 1. Default `TRUE`.}
+#' \item{`estimator`}{A string: how each source's outcome law is carried to the target.
+#'   `"targeted"` (default) and `"dml"` are doubly robust, and have the same limit. `"mean"` assumes
+#'   no covariate shift and fits no nuisance. Only `"targeted"` always has a finite solution.}
+#' \item{`outcome_learner`, `ratio_learner`}{Each a [learner()]: one predicts the outcome, and the
+#'   other tells a source's rows from the target's. Default [learner_logit()].}
+#' \item{`nuisance`}{A list of your own predictions, used in place of the learners. See [nuisance()].}
+#' \item{`folds`}{A whole number of folds for cross-fitting, stratified by class. Default 5.}
+#' \item{`prior`}{`NULL`, or limits on the weights from [prior_box()] or [prior_ball()].}
+#' \item{`solver`}{[solver_newton()] (default) or [solver_mirror_prox()].}
+#' \item{`threads`}{A whole number. The default is the option `cgdro.threads`, or else the cores
+#'   available, at most the option `mc.cores`. Results do not depend on it.}
+#' \item{`progress`}{A flag: whether slow steps show a progress bar. Default [interactive()].}
+#' }
+#'
+#' @section Departures from the paper:
+#' `estimator = "dml", folds = 2` with `variance = "paper"` in [infer()] is the paper's recipe.
+#' The defaults differ in four ways.
+#'
+#' * **Targeted moments.** The DML estimate can be a value that no probabilities could give, and
+#'   then no finite coefficients exist. The targeted estimate moves the predicted log-odds instead,
+#'   by a ratio-weighted logit on the source with a light ridge, and so is always attainable.
+#' * **Five folds** in place of two, so that each nuisance model sees more rows.
+#' * **Joint variance.** See [infer()].
+#' * **Newton's method**, which closes the duality gap in a few steps. See [solver_newton()].
+#'
+#' @section Data:
+#' One basis, built on the target, serves the sources and new data, so `poly()`, `scale()` and
+#' splines mean the same everywhere. Labels are matched by their text, without surrounding spaces,
+#' and text is sorted the same way in every locale.
+#'
+#' Rows with a missing value in a used column are dropped and counted. Source rows with a level that
+#' the target lacks are left out. A column that is constant or collinear on the target (on the
+#' sources, for the other two methods) gets `NA` coefficients. Each source needs 10 usable rows. The
+#' limits are 100 classes, 1,000 sources and 2,000 coefficients.
+#'
+#' The theory takes rows to be independent, each source to cover the target's covariates, and the
+#' target to be much larger than any source.
+#'
+#' @return A list of class `cgdro_fit`, which holds the model matrices and can be saved with
+#'   [saveRDS()]. It draws one seed from R's generator and keeps it, so [set.seed()] reproduces the
+#'   fit and its intervals. Read it with [summary()][summary.cgdro_fit], [coef()][coef.cgdro_fit],
+#'   [source_weights()], [infer()], [predict()][predict.cgdro_fit], [diagnose()],
+#'   [plot()][plot.cgdro_fit] and [tidy()][tidy.cgdro_fit].
+#' @inherit cgdro-package references
+#' @examplesIf requireNamespace("carData", quietly = TRUE)
+#' set.seed(1)
+#' m <- fit(vote ~ age + sex + statusquo, data = carData::Chile, source = "region", target = "SA")
+#' m
+#' summary(m)
+#'
+#' # The matrix form
+#' x <- list(a = matrix(rnorm(400), 200), b = matrix(rnorm(400), 200))
+#' y <- lapply(x, function(x) rbinom(200, 1, plogis(x[, 1])))
+#' fit(x, y, target = matrix(rnorm(2000, 0.3), 1000))
+#' @export
+fit <- function(...) UseMethod("fit", fit_subject(...))
+
+#' The argument that decides the form, wherever it stands in the call
+#' @noRd
+fit_subject <- function(...) {
+  names <- ...names() %||% character(...length())
+  first <- match(TRUE, names %in% c("", NA, "object"))
+  subject <- if (!is.na(first)) ...elt(first)
+  if (is.object(subject) && !is.data.frame(subject)) {
+    return(subject)
+  }
+  if ("formula" %in% names) {
+    return(~1)
+  }
+  if ("x" %in% names) ...elt(match("x", names)) else subject
+}
+
+#' @rdname fit
+#' @export
+fit.formula <- function(formula, data, source = NULL, target = NULL, ...) {
+  settings <- new_settings(...)
+  if (missing(data)) stop_cgdro("argument", "{.arg data} is missing: give a data frame, or a list of them.")
+  problem <- problem_from_frames(formula, data, source, target)
+  fit_problem(problem, adopt_summaries(problem, settings, ...names()), match.call())
+}
+
+#' @rdname fit
+#' @export
+fit.list <- function(x, y, target = NULL, intercept = TRUE, ...) {
+  settings <- new_settings(...)
+  if (missing(y)) stop_cgdro("argument", "{.arg y} is missing: give a list with each source's outcomes.")
+  fit_problem(problem_from_matrices(x, y, target, intercept), settings, match.call())
+}
+
+# Not named fit.default, which generics::fit() would find from here and call straight back.
+#' @rawNamespace S3method(fit, default, fit_elsewhere)
+fit_elsewhere <- function(...) {
+  subject <- fit_subject(...)
+  caller <- parent.frame()
+  has_method <- function(class) {
+    !is.null(get0(paste0("fit.", class), caller, "function") %||%
+               utils::getS3method("fit", class, optional = TRUE, envir = asNamespace("generics")))
+  }
+  if (!any(vapply(c(.class2(subject), "default"), has_method, TRUE))) {
+    stop_cgdro("argument", "{.fn fit} needs a formula, or a list with a matrix per source, not {describe(subject)}.")
+  }
+  rlang::new_function(alist(... = ), quote(generics::fit(...)), caller)(...)
+}
+
+#' The whole flow, from a problem to a fit
+#' @param problem A list from `new_problem()`.
+#' @param settings A list from `new_settings()`.
+#' @param call The user's call.
+#' @noRd
+fit_problem <- function(problem, settings, call) {
+  settings$prior <- match_prior(settings$prior, names(problem$sources), settings$method)
+  check_support(problem)
+  seed <- draw_seed()
+  basis <- find_basis(problem, settings$method, settings$runtime)
+  nuisance <- find_nuisance(problem, basis, settings, seed)
+  moments <- estimate_moments(problem, basis, nuisance, settings)
+  warn_overlap(moments)
+  solution <- solve_saddle(problem, basis, moments, settings)
+  warn_unconverged(solution, settings$solver)
+
+  solution$coefficients[is_aliased(basis), ] <- NA
+  dimnames(solution$coefficients) <- list(problem$columns, problem$classes[-1])
+  names(solution$weights) <- names(solution$risks) <- names(problem$sources)
+  call[[1]] <- quote(cgdro::fit)
+  parts <- list(format_version = format_version, call = lean_call(call), settings = saved_settings(settings),
+                seed = seed, basis = basis, nuisance = nuisance, moments = moments)
+  structure(c(solution, problem, parts), class = "cgdro_fit")
+}
+
+#' A call without the environments that `update()` and `do.call()` put in it
+#' @noRd
+lean_call <- function(call) {
+  as.call(lapply(call, function(arg) {
+    if (inherits(arg, "cgdro_learner")) return(lean_learner(arg))
+    if (inherits(arg, "formula")) attributes(arg) <- NULL
+    if (is.call(arg)) utils::removeSource(arg) else arg
+  }))
+}

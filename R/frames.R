@@ -1,0 +1,147 @@
+# The user's `data`, `source` and `target`, taken apart.
+
+#' @return A list of `frames` (the labelled frames, named for messages), `source` (a factor over
+#'   their rows in turn), `summaries`, `names` (of all sources), and `target` (a frame or `NULL`).
+#' @param data,source,target As in `fit()`.
+#' @noRd
+split_input <- function(data, source, target) {
+  check_that(is.null(source) || rlang::is_string(source), source, "source", "the name of a column")
+  by_value <- is.atomic(target) && !is.null(target) && is.null(dim(target))
+  check_that(
+    is.null(target) || is.data.frame(target) || (by_value && length(target) > 0 && !anyNA(target)),
+    target, "target", "a data frame, the name of a source, or NULL"
+  )
+  input <- if (is.data.frame(data)) split_frame(data, source) else split_list(data)
+  if (by_value) {
+    input <- take_target(input, target)
+  } else if (!is.null(target)) {
+    input$target <- plain_frame(target)
+  }
+  check_limit(length(input$names), "sources", "`data`")
+  warn_case(input$names, "`source`")
+  input
+}
+
+#' A base data frame, without the subsetting rules of tibbles and data.tables
+#' @noRd
+plain_frame <- function(frame) {
+  new_frame(setNames(lapply(seq_along(frame), function(j) .subset2(frame, j)), clean_names(names(frame))), nrow(frame))
+}
+
+clean_names <- function(names) {
+  invalid <- !validEnc(as.character(names))
+  replace(names, invalid, iconv(names[invalid], "latin1", "UTF-8"))
+}
+
+new_frame <- function(columns, rows) {
+  structure(columns, names = names(columns) %||% character(), row.names = .set_row_names(rows), class = "data.frame")
+}
+
+#' @param rows An integer vector.
+#' @noRd
+take_rows <- function(frame, rows) {
+  take <- function(x) {
+    if (length(dim(x)) == 2) return(x[rows, , drop = FALSE])
+    taken <- x[rows]
+    # Without haven loaded, subsetting would lose the labels.
+    if (inherits(x, "haven_labelled")) attributes(taken) <- attributes(unname(x))
+    taken
+  }
+  new_frame(lapply(frame, take), length(rows))
+}
+
+split_frame <- function(data, source) {
+  if (is.null(source)) {
+    stop_cgdro("argument", c(
+      "{.arg source} must name the column of {.arg data} that gives each row's source.",
+      i = "For a single source, pass {.code data = list(my_frame)}."
+    ))
+  }
+  data <- plain_frame(data)
+  frames <- list("`data`" = data)
+  column <- get_columns(frames, source)[[1]]
+  check_that(is.atomic(column) && NCOL(column) == 1, column, source, "a column of labels")
+  labels <- as_labels(column)
+  list(frames = frames, source = labels, names = used_levels(labels), summaries = list(), codes = strip_column(column))
+}
+
+split_list <- function(data) {
+  check_that(
+    is.list(data) && length(data) > 0 && !inherits(data, "cgdro_site_summary"), data, "data",
+    "a data frame, or a list with a data frame or site summary per source"
+  )
+  names(data) <- source_names(data, "data")
+  summarised <- vapply(data, inherits, TRUE, "cgdro_site_summary")
+  for (name in names(data)[!summarised]) {
+    check_that(is.data.frame(data[[name]]), data[[name]], paste0("data$", name), "a data frame or a site summary")
+  }
+  frames <- lapply(data[!summarised], plain_frame)
+  source <- relabel(rep(seq_along(frames), vapply(frames, nrow, 0L)), names(frames))
+  list(frames = setNames(frames, source_label(names(frames))[seq_along(frames)]), source = source,
+       names = names(data), summaries = data[summarised], listed = TRUE)
+}
+
+#' The names of a list with an item per source; an unnamed item is known by its position
+#' @noRd
+source_names <- function(items, arg) {
+  names <- clean_text(rlang::names2(items))
+  names[is.na(names)] <- paste0("source", which(is.na(names)))
+  if (anyDuplicated(names)) {
+    stop_cgdro("argument", "{.arg {arg}} has two sources named {.val {names[anyDuplicated(names)]}}.")
+  }
+  names
+}
+
+#' Move the sources that the vector `target` names out of the labelled rows
+#' @noRd
+take_target <- function(input, target) {
+  wanted <- as.character(as_labels(target))
+  # A labelled column answers to its codes as well as to its labels.
+  by_code <- !wanted %in% input$names & target %in% input$codes
+  wanted[by_code] <- as.character(input$source[match(target[by_code], input$codes)])
+  available <- setdiff(input$names, names(input$summaries))
+  if (!all(wanted %in% available)) {
+    stop_cgdro("argument", c(
+      "{.arg target} is {.val {setdiff(wanted, available)}}, which is not a source.",
+      i = "The sources are {.val {available}}."
+    ))
+  }
+  if (all(input$names %in% wanted)) {
+    stop_cgdro("argument", "{.arg target} takes every source, which leaves no labelled rows.")
+  }
+  chosen <- input$source %in% wanted
+  if (isTRUE(input$listed)) {
+    check_that(length(wanted) == 1, target, "target", "one source when `data` is a list")
+    input$target <- input$frames[[source_label(wanted)]]
+    input$frames[[source_label(wanted)]] <- NULL
+  } else {
+    input$target <- take_rows(input$frames[[1]], which(chosen))
+    input$frames[[1]] <- take_rows(input$frames[[1]], which(!chosen))
+  }
+  input$source <- input$source[!chosen]
+  input$names <- setdiff(input$names, wanted)
+  input
+}
+
+#' The column `name` of each frame. It is never looked for anywhere else.
+#' @param frames A list of data frames, named for messages.
+#' @noRd
+get_columns <- function(frames, name) {
+  Map(function(frame, where) {
+    found <- which(names(frame) == name)
+    if (length(found) == 0) {
+      stop_cgdro("column", c("There is no column {.var {name}} in {where}.", i = suggestion(name, names(frame))))
+    }
+    if (length(found) > 1) {
+      stop_cgdro("column", c("There are {length(found)} columns named {.var {name}} in {where}.", i = "Rename them."))
+    }
+    frame[[found]]
+  }, frames, names(frames))
+}
+
+#' One frame of the columns `names`, with the rows of all `frames` in turn
+#' @noRd
+stack_frames <- function(frames, names, voters = seq_along(frames)) {
+  columns <- lapply(setNames(nm = names), function(name) stack_column(get_columns(frames, name), name, voters))
+  new_frame(columns, sum(vapply(frames, nrow, 0L)))
+}

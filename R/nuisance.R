@@ -1,0 +1,126 @@
+#' The predictions behind a fit
+#'
+#' A fit rests on two nuisances per source: its class probabilities, and the ratio of the target's
+#' covariate density to its own. `nuisance()` returns them in the form that `fit(nuisance = )` takes,
+#' so passing them back reproduces the fit, and you can supply predictions made anywhere else.
+#'
+#' @param object A model from [fit()].
+#' @return A list named by source. Each item is a list with a row for each row as it was given, and
+#'   `NA` in the rows that were dropped:
+#'   * `prob`: a matrix of out-of-fold probabilities on the source's rows, with a column named for
+#'     each class.
+#'   * `prob_target`: the same on the target's rows.
+#'   * `ratio`: a vector of out-of-fold density ratios on the source's rows. With `shift = FALSE` it
+#'     is 1, and need not be supplied.
+#'
+#'   A source that came as a [site_summary()] has no item.
+#' @examplesIf requireNamespace("carData", quietly = TRUE)
+#' m <- fit(vote ~ age + statusquo, carData::Chile, "region", "SA")
+#' str(nuisance(m)$C)
+#' all.equal(coef(update(m, nuisance = nuisance(m))), coef(m))
+#' @export
+nuisance <- function(object) {
+  check_saved(object)
+  if (length(object$nuisance) == 0) {
+    stop_cgdro("argument", c(
+      "This fit holds no nuisances.",
+      i = "Group DRO, ERM and {.code estimator = \"mean\"} fit none, and site summaries keep theirs at the site."
+    ))
+  }
+  Map(function(parts, source) {
+    list(
+      prob = restore_rows(parts$prob, source$kept, object$classes),
+      prob_target = restore_rows(parts$prob_target, object$target$kept, object$classes),
+      ratio = restore_rows(matrix(parts$ratio), source$kept, NULL)[, 1]
+    )
+  }, object$nuisance, object$sources[names(object$nuisance)])
+}
+
+#' The matrix `x` with rows of `NA` where the logical `kept` is false, and the strings `columns` as names
+#' @noRd
+restore_rows <- function(x, kept, columns) {
+  if (!all(kept)) x <- x[replace(cumsum(kept), !kept, NA), , drop = FALSE]
+  dimnames(x) <- list(NULL, columns)
+  x
+}
+
+#' The nuisances of the sources that have rows, on their usable rows, or `NULL` if none are needed
+#' @noRd
+find_nuisance <- function(problem, basis, settings, seed) {
+  sources <- Filter(Negate(is_site_summary), problem$sources)
+  if (!uses_nuisance(settings) || length(sources) == 0) {
+    return(NULL)
+  }
+  if (is.null(settings$nuisance)) {
+    return(cross_fit(problem, basis, settings, seed))
+  }
+  given <- setNames(settings$nuisance, source_names(settings$nuisance, "nuisance"))
+  unknown <- setdiff(names(given), names(problem$sources))
+  absent <- setdiff(names(sources), names(given))
+  if (length(unknown) + length(absent) > 0) {
+    stop_cgdro("nuisance", c(
+      "{.arg nuisance} must be a list with an item named for each source.",
+      x = if (length(absent) > 0) "It lacks {.val {absent}}.",
+      x = if (length(unknown) > 0) "{.val {unknown}} {?is not a source/are not sources}."
+    ))
+  }
+  Map(read_nuisance, given[names(sources)], sources, names(sources), list(problem), settings$shift)
+}
+
+read_nuisance <- function(parts, source, name, problem, shift) {
+  what <- function(part) sprintf("`%s` in the nuisance of %s", part, source_label(name))
+  for (part in setdiff(c("prob", "prob_target", if (shift) "ratio"), if (is.list(parts)) names(parts))) {
+    stop_cgdro("nuisance", "{what(part)} is missing.")
+  }
+  list(
+    prob = as_probabilities(parts[["prob"]], source$kept, problem$classes, what("prob"), "nuisance"),
+    prob_target = as_probabilities(parts[["prob_target"]], problem$target$kept, problem$classes, what("prob_target"), "nuisance"),
+    ratio = if (shift) as_ratio(parts[["ratio"]], source$kept, what("ratio")) else rep(1, source$n)
+  )
+}
+
+#' A checked matrix of probabilities, on the kept rows and in the order of the classes
+#' @param prob What the user or a learner gave.
+#' @param kept A logical vector over the rows that it should have.
+#' @param classes,required Character vectors: all classes, and those that must have a column.
+#' @param what,kind Strings: the subject of a message, and the kind of error.
+#' @noRd
+as_probabilities <- function(prob, kept, classes, what, kind, required = classes) {
+  if (is.data.frame(prob)) prob <- as.matrix(prob)
+  if (!is.matrix(prob) || !is.numeric(prob) || nrow(prob) != length(kept)) {
+    stop_cgdro(kind, "{what} must be a numeric matrix with {length(kept)} row{?s} and a column per class,
+                      not {describe(prob)}.")
+  }
+  names <- clean_text(colnames(prob) %||% character())
+  if (!all(required %in% names) || anyDuplicated(names)) {
+    stop_cgdro(kind, c(
+      "{what} must have one column named for each class: {.val {required}}.",
+      x = if (length(names) == 0) "Its columns have no names." else "Its columns are {.val {names}}."
+    ))
+  }
+  found <- matrix(0, sum(kept), length(classes))
+  found[, classes %in% names] <- prob[kept, match(intersect(classes, names), names)]
+  refuse_rows(rowSums(is.na(found)) > 0, kept, kind, what, "must have no missing values", found)
+  refuse_rows(rowSums(found < 0 | found > 1 + 1e-9) > 0, kept, kind, what, "must lie between 0 and 1", found)
+  totals <- rowSums(found)
+  refuse_rows(abs(totals - 1) > 1e-4 * length(classes), kept, kind, what, "must sum to 1 over the classes", found)
+  found
+}
+
+as_ratio <- function(ratio, kept, what) {
+  if (!is.numeric(ratio) || length(ratio) != length(kept)) {
+    stop_cgdro("nuisance", "{what} must be {length(kept)} numbers, one per row, not {describe(ratio)} of
+                            length {length(ratio)}.")
+  }
+  ratio <- as.double(ratio)[kept]
+  refuse_rows(is.na(ratio), kept, "nuisance", what, "must have no missing values", matrix(ratio))
+  refuse_rows(ratio < 0 | ratio > 1e100, kept, "nuisance", what, "must be finite and not negative", matrix(ratio))
+  ratio
+}
+
+refuse_rows <- function(bad, kept, kind, what, rule, values) {
+  if (any(bad)) {
+    first <- which(bad)[1]
+    stop_cgdro(kind, c("{what} {rule}.", x = "Row {which(kept)[first]} holds {signif(values[first, ], 4)}."))
+  }
+}

@@ -1,0 +1,92 @@
+#' Prior knowledge of the source weights
+#'
+#' By default the target's outcome law may be any mixture of the sources'. If you know more, narrow
+#' the mixtures: the fit is then less cautious. Both solvers, the duality gap and every perturbed
+#' draw honour the prior.
+#'
+#' @param lower,upper Numbers between 0 and 1 that bound the weights: one for all sources, one per
+#'   source in order, or named by source. A source that is not named has no bound.
+#' @param center A numeric vector of weights that sum to one, in the sources' order or named by
+#'   source, where a source that is not named has zero. `NULL` means equal weights.
+#' @param radius A non-negative number: the greatest Euclidean distance from `center`.
+#' @return A list of class `cgdro_prior`, for the `prior` option of [fit()].
+#' @examplesIf requireNamespace("carData", quietly = TRUE)
+#' m <- fit(vote ~ age + statusquo, carData::Chile, "region", "SA", prior = prior_box(lower = c(C = 0.5)))
+#' source_weights(m)
+#' source_weights(update(m, prior = prior_ball(radius = 0.1)))
+#' @export
+prior_box <- function(lower = 0, upper = 1) {
+  structure(list(kind = "box", lower = check_shares(lower, "lower"), upper = check_shares(upper, "upper")),
+            class = "cgdro_prior")
+}
+
+#' @rdname prior_box
+#' @export
+prior_ball <- function(center = NULL, radius) {
+  if (missing(radius)) stop_cgdro("argument", "{.arg radius} is missing: give the greatest distance from the centre.")
+  check_that(is_numbers(radius) && length(radius) == 1 && radius >= 0, radius, "radius", "a number of at least 0")
+  if (!is.null(center)) center <- check_shares(center, "center")
+  structure(list(kind = "ball", center = center, radius = radius), class = "cgdro_prior")
+}
+
+#' @export
+print.cgdro_prior <- function(x, ...) print_specification(x, "prior")
+
+check_shares <- function(x, arg) {
+  check_that(is_numbers(x) && all(x >= 0 & x <= 1), x, arg, "numbers between 0 and 1")
+  if (is.null(names(x))) {
+    return(as.double(x))
+  }
+  names <- clean_text(names(x))
+  if (anyNA(names) || anyDuplicated(names)) {
+    stop_cgdro("prior", "{.arg {arg}} must name each of its sources once, or name none.")
+  }
+  setNames(as.double(x), names)
+}
+
+#' The prior with a value for each source
+#' @param prior A `cgdro_prior` or `NULL`.
+#' @param sources A character vector of names.
+#' @param method A string, as in `fit()`.
+#' @noRd
+match_prior <- function(prior, sources, method) {
+  if (is.null(prior)) {
+    return(NULL)
+  }
+  if (method == "erm") {
+    warn_cgdro("prior", "{.arg prior} is ignored: {.code method = \"erm\"} weighs sources by their rows.")
+    return(NULL)
+  }
+  if (prior$kind == "ball") {
+    center <- by_source(prior$center %||% (1 / length(sources)), "center", sources, 0)
+    if (abs(sum(center) - 1) > 1e-6) {
+      stop_cgdro("prior", "{.arg center} must sum to 1, not {signif(sum(center), 6)}.")
+    }
+    prior$center <- center / sum(center)
+    return(prior)
+  }
+  lower <- prior$lower <- by_source(prior$lower, "lower", sources, 0)
+  upper <- prior$upper <- by_source(prior$upper, "upper", sources, 1)
+  faults <- c(
+    x = if (any(lower > upper)) "{.arg lower} is above {.arg upper} for {.val {sources[lower > upper]}}.",
+    x = if (sum(lower) > 1 + 1e-9) "{.arg lower} sums to {signif(sum(lower), 6)} over the sources, more than 1.",
+    x = if (sum(upper) < 1 - 1e-9) "{.arg upper} sums to {signif(sum(upper), 6)} over the sources, less than 1."
+  )
+  if (length(faults) > 0) stop_cgdro("prior", c("No weights satisfy the prior's bounds.", faults))
+  prior
+}
+
+by_source <- function(values, arg, sources, default) {
+  if (is.null(names(values))) {
+    if (!length(values) %in% c(1, length(sources))) {
+      stop_cgdro("prior", "The prior's {.arg {arg}} has {length(values)} values for the sources {.val {sources}}.")
+    }
+    return(setNames(rep_len(values, length(sources)), sources))
+  }
+  unknown <- setdiff(names(values), sources)
+  if (length(unknown) > 0) {
+    stop_cgdro("prior", c("The prior's {.arg {arg}} names {.val {unknown}}, which {?is not a source/are not sources}.",
+                          i = "The sources are {.val {sources}}."))
+  }
+  replace(setNames(rep(default, length(sources)), sources), names(values), values)
+}

@@ -1,0 +1,149 @@
+# A problem is what both forms of `fit()` reduce their input to, a list of:
+#
+# sources    by name: `x`, class numbers `y`, `n`, which given rows were `kept`, the counts `dropped`,
+#            and the target's levels that it is `lacking`. A site summary stands for itself.
+# target     `x`, `kept`, and for a formula the `frame` of its covariates.
+# classes, columns, intercept, blueprint, and the count of rows with no source, `unassigned`.
+
+#' @param formula,data,source,target As in `fit()`.
+#' @param site `NULL`, or for `site_summary()` a list that may hold its `classes`.
+#' @noRd
+problem_from_frames <- function(formula, data, source, target, site = NULL) {
+  input <- split_input(data, source, target)
+  # Sites share only the target, so where there are summaries it alone decides every order.
+  federated <- length(input$summaries) > 0 || !is.null(site)
+  if (federated) check_summaries_usable(input)
+  dot <- unique(c(unlist(lapply(input$frames, names)), unlist(lapply(input$summaries, `[[`, "covariates"))))
+  if (federated) dot <- dot[order(match(dot, names(input$target)))]
+  model <- read_formula(formula, input$frames, input$target, source, dot)
+  y <- if (length(input$frames) > 0) read_outcome(model, input$frames) else factor()
+  eligible <- !is.na(y) & !is.na(input$source)
+
+  rows <- read_covariates(model, input, federated)
+  in_target <- if (is.null(input$target)) eligible else TRUE
+  blueprint <- new_blueprint(model$formula, rows$target, in_target)
+  Map(warn_case, blueprint$levels, paste0("`", names(blueprint$levels), "`", recycle0 = TRUE))
+  classes <- site$classes %||% if (length(input$summaries) > 0) input$summaries[[1]]$classes
+  check_size(blueprint$columns, length(classes %||% used_levels(y[eligible])), deparse1(formula[[2]]))
+  target <- encode_rows(blueprint, rows$target, function(row) "the target", in_target)
+
+  sources <- input$summaries
+  if (length(input$frames) > 0) {
+    encoded <- encode_rows(blueprint, rows$sources, row_origin(input$source), eligible)
+    report_unseen(encoded)
+    sources <- c(sources, split_sources(encoded, y, input$source, setdiff(input$names, names(sources)), blueprint))
+  }
+  new_problem(
+    sources[input$names], list(x = target$x, kept = target$kept, frame = rows$target), classes,
+    outcome = deparse1(formula[[2]]), columns = blueprint$columns, intercept = blueprint$intercept,
+    blueprint = blueprint, unassigned = sum(is.na(input$source))
+  )
+}
+
+#' A function from a row's number in the factor `source` to a phrase for its origin
+#' @noRd
+row_origin <- function(source) {
+  function(row) if (missing(row) || is.na(source[row])) "`data`" else source_label(as.character(source[row]))
+}
+
+#' The checked covariates of the `sources` and of the `target`, as two data frames
+#' @noRd
+read_covariates <- function(model, input, federated) {
+  frames <- c(input$frames, if (!is.null(input$target)) list("the target" = input$target))
+  rows <- stack_frames(frames, model$covariates, if (federated) length(frames) else seq_along(frames))
+  labelled <- length(input$source)
+  sources <- if (is.null(input$target)) rows else take_rows(rows, seq_len(labelled))
+  target <- if (is.null(input$target)) rows else take_rows(rows, labelled + seq_len(nrow(input$target)))
+  terms <- as.list(attr(stats::terms(model$formula), "variables"))
+  where <- function(row) if (row > labelled) "the target" else row_origin(input$source)(row)
+  for (name in model$covariates) {
+    check_finite(rows[[name]], name, where)
+    if (name %in% as.character(Filter(is.symbol, terms))) {
+      check_categories(sources[[name]], name)
+      check_categories(target[[name]], name)
+    }
+    if (name %in% model$dot) check_not_counter(sources[[name]], name)
+  }
+  list(sources = sources, target = target)
+}
+
+report_unseen <- function(encoded) {
+  if (length(encoded$unseen) > 0) {
+    found <- unlist(Map(function(name, levels) cli::format_inline("{.var {name}} is {.or {.val {levels}}}"),
+                        names(encoded$unseen), encoded$unseen), use.names = FALSE)
+    inform_cgdro("level", c(
+      "Left out {sum(!encoded$kept & !encoded$missing)} source row{?s} where {.or {found}}.",
+      i = "The target has no such rows, so they say nothing about it."
+    ))
+  }
+}
+
+split_sources <- function(encoded, y, source, names, blueprint) {
+  place <- cumsum(encoded$kept)
+  lapply(split(seq_along(source), source)[names], function(given) {
+    kept <- encoded$kept[given]
+    lacking <- Map(function(levels, name) setdiff(levels, encoded$frame[[name]][given[kept]]),
+                   blueprint$levels, names(blueprint$levels))
+    new_source(encoded$x[place[given[kept]], , drop = FALSE], y[given[kept]], kept,
+               unseen = sum(!kept & !encoded$missing[given]), lacking = Filter(length, lacking))
+  })
+}
+
+#' @param x A numeric matrix, and `y` a factor, of the usable rows.
+#' @param kept A logical vector over the rows as given.
+#' @param unseen The number of rows dropped for a level that the target lacks.
+#' @param lacking A list of character vectors, by variable.
+#' @noRd
+new_source <- function(x, y, kept, unseen = 0L, lacking = list()) {
+  dropped <- c(missing = sum(!kept) - unseen, level = unseen)
+  list(x = x, y = y, n = length(y), kept = kept, dropped = dropped, lacking = lacking)
+}
+
+#' @param columns A character vector: the model matrix's names.
+#' @param classes The number of classes.
+#' @param outcome A string: the outcome's name.
+#' @noRd
+check_size <- function(columns, classes, outcome) {
+  if (length(columns) == 0) {
+    stop_cgdro("formula", "The model needs an intercept or a covariate.")
+  }
+  check_limit(classes, "classes", paste0("the outcome `", outcome, "`"))
+  check_limit(length(columns) * (classes - 1), "coefficients", "the model")
+}
+
+new_problem <- function(sources, target, classes, outcome, columns, intercept, blueprint = NULL, unassigned = 0L) {
+  check_rows(sources, target, columns)
+  own <- !vapply(sources, is_site_summary, TRUE)
+  if (any(own)) {
+    classes <- find_classes(unlist(lapply(sources[own], `[[`, "y"), use.names = FALSE), outcome, classes)
+    sources[own] <- lapply(sources[own], function(source) {
+      source$y <- match(levels(source$y), classes)[source$y]
+      source
+    })
+  }
+  list(sources = sources, target = target, classes = classes, columns = columns, intercept = intercept,
+       blueprint = blueprint, unassigned = unassigned)
+}
+
+source_sizes <- function(sources) vapply(sources, `[[`, 0L, "n")
+
+check_rows <- function(sources, target, columns) {
+  if (length(sources) == 0) {
+    stop_cgdro("rows", "{.arg data} has no rows with a source.")
+  }
+  sizes <- source_sizes(sources)
+  small <- sizes[sizes < limits$rows_per_source]
+  if (length(small) > 0) {
+    stop_cgdro("rows", c(
+      "Each source needs at least {limits$rows_per_source} usable rows.",
+      x = "{cli::qty(length(small))}Source{?s} {.val {names(small)}} {?has/have} {as.character(small)}.",
+      i = "Rows with a missing value do not count. Drop small sources, or merge them with others."
+    ))
+  }
+  if (nrow(target$x) < length(columns)) {
+    stop_cgdro("rows", c(
+      "The target has {nrow(target$x)} usable row{?s}, fewer than the model's {length(columns)} column{?s}.",
+      i = "Give more target rows, or fewer covariates."
+    ))
+  }
+}

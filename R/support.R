@@ -1,0 +1,48 @@
+# Whether the sources can speak for the target.
+
+#' Check the levels and sizes of a problem's sources
+#' @param all A flag: whether these are all the sources, so that each target level must be in one.
+#' @noRd
+check_support <- function(problem, all = TRUE) {
+  lacking <- lapply(problem$sources, `[[`, "lacking")
+  for (name in unique(unlist(lapply(lacking, names)))) {
+    by_source <- lapply(lacking, `[[`, name)
+    nowhere <- Reduce(intersect, by_source)
+    if (all && length(nowhere) > 0) {
+      stop_cgdro("level", c(
+        "{.var {name}} is {.val {nowhere}} in the target, but in no usable source row.",
+        i = "Drop those target rows, or merge the level with another."
+      ))
+    }
+    warn_cgdro("level", c(
+      "{.var {name}} has {cli::qty(unique(unlist(by_source)))}{?a level/levels} in the target,
+       {.val {unique(unlist(by_source))}}, missing from {cli::qty(sum(lengths(by_source) > 0))}source{?s}
+       {.val {names(Filter(length, by_source))}}.",
+      i = "Predictions from there for those target rows are extrapolation."
+    ))
+  }
+  coefficients <- length(problem$columns) * (length(problem$classes) - 1)
+  small <- names(which(source_sizes(problem$sources) < coefficients))
+  if (length(small) > 0) {
+    warn_cgdro("rows", c(
+      "Source{?s} {.val {small}} {?has/have} fewer rows than the model's {coefficients} coefficients.",
+      i = "Intervals may be unreliable. Consider fewer covariates, or merging small sources."
+    ))
+  }
+}
+
+#' @param moments A list of each source's moments.
+#' @noRd
+warn_overlap <- function(moments) {
+  poor <- names(Filter(function(source) {
+    found <- source$diagnostics
+    !is.null(found) && (found$ess < max(5, min(source$n / 10, 100)) || abs(log(found$mean_ratio)) > log(2))
+  }, moments))
+  if (length(poor) > 0) {
+    warn_cgdro("overlap", c(
+      "Source{?s} {.val {poor}} barely overlap{?s/} the target.",
+      i = "The effective sample size is small, or the density ratios average far from 1, so the fit leans on
+           extrapolation. See {.fn diagnose}."
+    ))
+  }
+}

@@ -1,0 +1,106 @@
+//! One pass over the rows, which sums `w x` and `w x x'` for many columns of weights `w` at once.
+
+use std::ops::Range;
+
+use super::{Block, Design, BLOCK_ROWS};
+use crate::kernel::{add_scaled, dots, gram, triangle, Buffer, GRAM_SCRATCH};
+use crate::runtime::checkpoint;
+use crate::{Matrix, Vector};
+
+/// The blocks that one task sums. It fixes the order of additions, whatever the thread count.
+const LEAF_BLOCKS: usize = 12;
+
+/// The parts of a pass: how many columns each has, or the columns themselves for one block.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Columns<T> {
+    /// Weights of `x`.
+    pub first: T,
+    /// Weights of `x x'`.
+    pub second: T,
+    /// Working space.
+    pub scratch: T,
+}
+
+/// The totals of a pass.
+pub(crate) struct Sums {
+    /// The sum of what the filling function returned.
+    pub scalar: f64,
+    first: Vec<f64>,
+    second: Vec<f64>,
+    width: usize,
+}
+
+impl Sums {
+    /// The sums of `w x` for `classes` columns from `start`, stacked.
+    pub fn vector(&self, start: usize, classes: usize) -> Vector {
+        Vector::from_column_slice(&self.first[start * self.width..][..classes * self.width])
+    }
+
+    /// The symmetric matrix with a block for each pair of classes, from the columns at `start`.
+    pub fn matrix(&self, start: usize, classes: usize) -> Matrix {
+        let (width, size) = (self.width, classes * self.width);
+        let mut out = vec![0.0; size * size];
+        let pairs = (0..classes).flat_map(|a| (0..=a).map(move |b| (a * width, b * width)));
+        for ((a, b), packed) in pairs.zip(self.second.chunks_exact(triangle(width)).skip(start)) {
+            for j in 0..width {
+                for (k, &value) in packed[triangle(j)..][..=j].iter().enumerate() {
+                    for (row, column) in [(a + j, b + k), (a + k, b + j)] {
+                        out[row * size + column] = value;
+                        out[column * size + row] = value;
+                    }
+                }
+            }
+        }
+        Matrix::from_vec(size, size, out)
+    }
+}
+
+impl Design {
+    /// `fill` writes each block's weights and returns a number to be summed.
+    pub(crate) fn sweep(
+        &self,
+        counts: Columns<usize>,
+        fill: impl Fn(&Block<'_>, Columns<&mut [f64]>) -> f64 + Sync,
+    ) -> Sums {
+        self.sweep_blocks(0..self.block_count(), counts, &fill)
+    }
+
+    fn sweep_blocks(
+        &self,
+        blocks: Range<usize>,
+        counts: Columns<usize>,
+        fill: &(dyn Fn(&Block<'_>, Columns<&mut [f64]>) -> f64 + Sync),
+    ) -> Sums {
+        if blocks.len() > LEAF_BLOCKS {
+            let middle = blocks.start + blocks.len() / 2;
+            let (mut left, right) = rayon::join(
+                || self.sweep_blocks(blocks.start..middle, counts, fill),
+                || self.sweep_blocks(middle..blocks.end, counts, fill),
+            );
+            left.scalar += right.scalar;
+            add_scaled(1.0, &right.first, &mut left.first);
+            add_scaled(1.0, &right.second, &mut left.second);
+            return left;
+        }
+        let width = self.width();
+        let mut sums = Sums {
+            scalar: 0.0,
+            first: vec![0.0; counts.first * width],
+            second: vec![0.0; counts.second * triangle(width)],
+            width,
+        };
+        let columns = counts.first + counts.second + counts.scratch.max(GRAM_SCRATCH);
+        let tallest = BLOCK_ROWS.min(self.rows().next_multiple_of(crate::kernel::STEP));
+        let mut space = Buffer::zeros(columns * tallest);
+        for block in blocks.map(|index| self.block(index)) {
+            checkpoint();
+            let (first, rest) = space.split_at_mut(counts.first * block.height);
+            let (second, rest) = rest.split_at_mut(counts.second * block.height);
+            let scratch = &mut rest[..counts.scratch * block.height];
+            sums.scalar += fill(&block, Columns { first, second, scratch });
+            dots(first, block.x, block.height, &mut sums.first, width);
+            gram(second, block.x, block.height, rest, &mut sums.second);
+        }
+        sums
+    }
+}

@@ -1,0 +1,94 @@
+//! A borrowed column-major matrix.
+
+use std::ops::Range;
+
+use crate::error::require;
+use crate::{Matrix, Result};
+
+/// Columns of numbers that the caller owns.
+#[derive(Clone, Copy)]
+pub struct Table<'a> {
+    values: &'a [f64],
+    rows: usize,
+    columns: usize,
+}
+
+impl<'a> Table<'a> {
+    /// Views `values` as a matrix.
+    pub fn new(values: &'a [f64], rows: usize, columns: usize) -> Result<Self> {
+        require(values.len() == rows * columns, "a table's size must match its shape")?;
+        Ok(Self { values, rows, columns })
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// The number of columns.
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    /// One column.
+    pub fn column(&self, j: usize) -> &'a [f64] {
+        &self.values[j * self.rows..][..self.rows]
+    }
+
+    /// The same rows in each column.
+    pub(crate) fn slices(self, rows: Range<usize>) -> impl Iterator<Item = &'a [f64]> {
+        (0..self.columns).map(move |j| &self.column(j)[rows.clone()])
+    }
+
+    /// Drops the first column, which in a table of probabilities is the reference class.
+    pub fn without_first(&self) -> Self {
+        Self { values: &self.values[self.rows..], rows: self.rows, columns: self.columns - 1 }
+    }
+
+    /// An owned copy.
+    pub fn to_matrix(&self) -> Matrix {
+        Matrix::from_column_slice(self.rows, self.columns, self.values)
+    }
+}
+
+impl<'a> From<&'a Matrix> for Table<'a> {
+    fn from(matrix: &'a Matrix) -> Self {
+        Self { values: matrix.as_slice(), rows: matrix.nrows(), columns: matrix.ncols() }
+    }
+}
+
+/// The count, mean and sum of squared deviations of some values.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Spread {
+    pub count: f64,
+    pub mean: f64,
+    pub squares: f64,
+}
+
+impl Spread {
+    /// Deviations are taken from the first value, so that a constant has a spread of exactly zero.
+    pub fn of(values: impl Iterator<Item = f64> + Clone) -> Self {
+        let Some(first) = values.clone().next() else {
+            return Self::default();
+        };
+        let (count, sum) = values.clone().fold((0.0, 0.0), |(n, s), v| (n + 1.0, s + (v - first)));
+        let mean = first + sum / count;
+        Self { count, mean, squares: values.map(|v| (v - mean).powi(2)).sum() }
+    }
+
+    pub fn merge(self, other: Self) -> Self {
+        if self.count == 0.0 {
+            return other;
+        }
+        let count = self.count + other.count;
+        let (gap, share) = (other.mean - self.mean, other.count / count);
+        let squares = self.squares + other.squares + gap * gap * self.count * share;
+        Self { count, mean: self.mean + gap * share, squares }
+    }
+
+    /// The standard deviation, or `None` where it is mere rounding error of the mean.
+    pub fn deviation(&self) -> Option<f64> {
+        let deviation = (self.squares / (self.count - 1.0).max(1.0)).sqrt();
+        (deviation > 1e-12 * self.mean.abs()).then_some(deviation)
+    }
+}

@@ -1,0 +1,193 @@
+//! Matrix products on a block, in tiles that fill the vector registers.
+
+use super::elementwise::multiply_on;
+use super::lanes::Lanes;
+use super::STEP;
+
+/// The number of entries in a triangle with `side` on its diagonal.
+pub const fn triangle(side: usize) -> usize {
+    side * (side + 1) / 2
+}
+
+dispatch! {
+    /// `out = x * coefficients`, where each column of `coefficients` has an entry per column of `x`.
+    pub fn project(x: &[f64], coefficients: &[f64], height: usize, out: &mut [f64]) = project_on
+}
+
+#[inline(always)]
+fn project_on<L: Lanes>(x: &[f64], coefficients: &[f64], height: usize, out: &mut [f64]) {
+    assert!(height % STEP == 0 && x.len() % height == 0);
+    let width = x.len() / height;
+    for (tile, out) in coefficients.chunks(3 * width).zip(out.chunks_mut(3 * height)) {
+        match tile.len() / width {
+            3 => project_tile::<L, 3>(x, tile, height, out),
+            2 => project_tile::<L, 2>(x, tile, height, out),
+            _ => project_tile::<L, 1>(x, tile, height, out),
+        }
+    }
+}
+
+#[inline(always)]
+fn project_tile<L: Lanes, const M: usize>(x: &[f64], tile: &[f64], height: usize, out: &mut [f64]) {
+    let width = tile.len() / M;
+    assert!(x.len() == width * height);
+    let tile: [&[f64]; M] = std::array::from_fn(|m| &tile[m * width..][..width]);
+    for row in (0..height).step_by(STEP) {
+        let mut sums = [[L::splat(0.0); 4]; M];
+        for j in 0..width {
+            for i in 0..4 {
+                // SAFETY: j < width and row + STEP <= height, and `x` is width by height.
+                let values = unsafe { L::load_unchecked(x, j * height + row + 4 * i) };
+                for (sums, column) in sums.iter_mut().zip(tile) {
+                    sums[i] = values.mul_add(L::splat(column[j]), sums[i]);
+                }
+            }
+        }
+        for (m, sums) in sums.into_iter().enumerate() {
+            let out = &mut out[m * height + row..][..STEP];
+            for (i, sum) in sums.into_iter().enumerate() {
+                sum.store(out, 4 * i);
+            }
+        }
+    }
+}
+
+dispatch! {
+    /// Adds the inner product of column `i` of `a` and column `j` of `b` to `out[i * stride + j]`.
+    pub fn dots(a: &[f64], b: &[f64], height: usize, out: &mut [f64], stride: usize) = dots_on
+}
+
+#[inline(always)]
+fn dots_on<L: Lanes>(a: &[f64], b: &[f64], height: usize, out: &mut [f64], stride: usize) {
+    assert!(height % STEP == 0);
+    for (i, a) in a.chunks(3 * height).enumerate() {
+        for (j, b) in b.chunks(4 * height).enumerate() {
+            let out = &mut out[3 * i * stride + 4 * j..];
+            macro_rules! by_shape {
+                ($(($m:literal, $n:literal)),*) => {
+                    $(if a.len() == $m * height && b.len() == $n * height {
+                        dots_tile::<L, $m, $n>(a, b, height, out, stride);
+                        continue;
+                    })*
+                };
+            }
+            by_shape!((3, 4), (3, 3), (3, 2), (3, 1), (2, 4), (2, 3), (2, 2), (2, 1));
+            by_shape!((1, 4), (1, 3), (1, 2), (1, 1));
+            unreachable!("blocks hold whole columns");
+        }
+    }
+}
+
+#[inline(always)]
+fn dots_tile<L: Lanes, const M: usize, const N: usize>(
+    a: &[f64],
+    b: &[f64],
+    height: usize,
+    out: &mut [f64],
+    stride: usize,
+) {
+    let mut sums = [[L::splat(0.0); 4]; M];
+    for row in (0..height / 4).map(|i| 4 * i) {
+        let mut left = [L::splat(0.0); M];
+        for (m, left) in left.iter_mut().enumerate() {
+            // SAFETY: the caller matched `a` to M columns, and row + 4 <= height.
+            *left = unsafe { L::load_unchecked(a, m * height + row) };
+        }
+        for n in 0..N {
+            // SAFETY: the caller matched `b` to N columns, and row + 4 <= height.
+            let right = unsafe { L::load_unchecked(b, n * height + row) };
+            for (sums, left) in sums.iter_mut().zip(left) {
+                sums[n] = left.mul_add(right, sums[n]);
+            }
+        }
+    }
+    for (m, [s0, s1, s2, s3]) in sums.into_iter().enumerate() {
+        let totals = L::sums(s0, s1, s2, s3).to_array();
+        for (out, total) in out[m * stride..][..N].iter_mut().zip(totals) {
+            *out += total;
+        }
+    }
+}
+
+/// The columns of scratch space that [`gram`] needs.
+pub const GRAM_SCRATCH: usize = 8;
+
+dispatch! {
+    /// For each column of `weights`, adds the packed triangle of `x' diag(weights) x` to `out`.
+    pub fn gram(weights: &[f64], x: &[f64], height: usize, scratch: &mut [f64], out: &mut [f64]) = gram_on
+}
+
+#[inline(always)]
+fn gram_on<L: Lanes>(weights: &[f64], x: &[f64], height: usize, scratch: &mut [f64], out: &mut [f64]) {
+    let (count, width) = (weights.len() / height, x.len() / height);
+    let stride = triangle(width);
+    let column = |j: usize| &x[j * height..][..height];
+    if count >= 3 {
+        // The products of two columns are shared by all the weights, and stay in the first cache.
+        let mut pairs = (0..width).flat_map(|j| (0..=j).map(move |k| (j, k)));
+        for start in (0..stride).step_by(GRAM_SCRATCH) {
+            let products = &mut scratch[..GRAM_SCRATCH.min(stride - start) * height];
+            for (product, (j, k)) in products.chunks_exact_mut(height).zip(&mut pairs) {
+                multiply_on::<L>(column(j), column(k), product);
+            }
+            dots_on::<L>(weights, products, height, &mut out[start..], stride);
+        }
+        return;
+    }
+    // With too few weights to fill a tile, it is cheaper to scale the columns.
+    for (weight, out) in weights.chunks_exact(height).zip(out.chunks_exact_mut(stride)) {
+        for first in (0..width).step_by(3) {
+            let end = width.min(first + 3);
+            let (scaled, sums) = scratch.split_at_mut(3 * height);
+            let scaled = &mut scaled[..(end - first) * height];
+            for (j, scaled) in (first..end).zip(scaled.chunks_exact_mut(height)) {
+                multiply_on::<L>(weight, column(j), scaled);
+            }
+            for (start, others) in (0..).step_by(STEP).zip(x[..end * height].chunks(STEP * height)) {
+                sums[..3 * STEP].fill(0.0);
+                dots_on::<L>(scaled, others, height, sums, STEP);
+                for (j, sums) in (first..end).zip(sums.chunks_exact(STEP)) {
+                    let row = out[triangle(j)..][..=j].iter_mut().skip(start);
+                    row.zip(sums).for_each(|(out, sum)| *out += sum);
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::normal_matrix;
+    use crate::Matrix;
+
+    #[test]
+    fn products_match_dense_algebra_in_every_shape() {
+        for (height, width, count) in shapes() {
+            let x = normal_matrix(height, width, 1);
+            let coefficients = normal_matrix(width, count, 2);
+            let mut links = Matrix::zeros(height, count);
+            project(x.as_slice(), coefficients.as_slice(), height, links.as_mut_slice());
+            assert!((&links - &x * &coefficients).amax() < 1e-12);
+
+            let mut sums = Matrix::zeros(width, count);
+            dots(links.as_slice(), x.as_slice(), height, sums.as_mut_slice(), width);
+            assert!((sums - x.transpose() * &links).amax() < 1e-10);
+
+            let mut packed = vec![0.0; count * triangle(width)];
+            let mut scratch = vec![0.0; GRAM_SCRATCH * height];
+            gram(links.as_slice(), x.as_slice(), height, &mut scratch, &mut packed);
+            for (weights, packed) in links.column_iter().zip(packed.chunks(triangle(width))) {
+                let dense = x.transpose() * Matrix::from_diagonal(&weights) * &x;
+                for (j, k) in (0..width).flat_map(|j| (0..=j).map(move |k| (j, k))) {
+                    assert!((packed[triangle(j) + k] - dense[(j, k)]).abs() < 1e-10);
+                }
+            }
+        }
+    }
+
+    fn shapes() -> impl Iterator<Item = (usize, usize, usize)> {
+        let widths = (1..10).chain([17, 35]);
+        widths.flat_map(|width| (1..8).map(move |count| (16 * (1 + count % 3), width, count)))
+    }
+}

@@ -1,0 +1,32 @@
+//! Conditional Group DRO with cross-entropy loss (Guo, Wang, Hu and Bach, arXiv:2507.09905).
+//!
+//! Data moves through the modules in this order: [`design`] holds rows, [`learner`] predicts the
+//! nuisances, [`moments`] reduces each source to a vector, [`solver`] finds the saddle point and
+//! [`inference`] gives intervals. All of them pass over rows through [`loss`] and `kernel`.
+//!
+//! Coefficients are stacked class by class, without the reference class. Every result is the same,
+//! bit for bit, on any number of threads.
+#![warn(missing_docs)]
+#![deny(unsafe_code)]
+
+pub mod design;
+mod error;
+pub mod inference;
+#[allow(unsafe_code)]
+pub mod kernel;
+pub mod learner;
+mod linalg;
+pub mod loss;
+pub mod moments;
+mod random;
+pub mod runtime;
+pub mod solver;
+#[cfg(test)]
+mod testing;
+
+pub use error::{Error, Result};
+
+/// A dense column-major matrix.
+pub type Matrix = nalgebra::DMatrix<f64>;
+/// A dense vector.
+pub type Vector = nalgebra::DVector<f64>;

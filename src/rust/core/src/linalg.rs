@@ -1,0 +1,168 @@
+//! Dense algebra on matrices of the size of the coefficients.
+//!
+//! nalgebra's Cholesky factor refuses a singular matrix and cannot be interrupted. Collinear
+//! columns, singular covariances and 2,000 coefficients need both, so the factor is written here.
+
+use crate::kernel::{add_scaled, dot, forward_substitute, invert_column, triangle};
+use crate::runtime::checkpoint;
+use crate::{Matrix, Vector};
+
+/// The upper triangular `R` with `R'R = A`, for a positive semidefinite `A`.
+#[derive(Clone)]
+pub struct Cholesky {
+    packed: Vec<f64>,
+    /// Zero for a column that depends on those before it.
+    inverse_pivots: Vec<f64>,
+}
+
+impl Cholesky {
+    /// A column counts as dependent when the earlier ones leave under `tolerance` of its diagonal.
+    pub fn new(a: &Matrix, tolerance: f64) -> Self {
+        let size = a.nrows();
+        let mut packed = vec![0.0; triangle(size)];
+        let mut inverse_pivots = vec![0.0; size];
+        for j in 0..size {
+            checkpoint();
+            let (earlier, column) = packed.split_at_mut(triangle(j));
+            column[..j].copy_from_slice(&a.as_slice()[j * size..][..j]);
+            forward_substitute(earlier, &inverse_pivots, &mut column[..j]);
+            let left = a[(j, j)] - dot(&column[..j], &column[..j]);
+            if left > tolerance * a[(j, j)].abs() {
+                column[j] = left.sqrt();
+                inverse_pivots[j] = 1.0 / column[j];
+            }
+        }
+        Self { packed, inverse_pivots }
+    }
+
+    /// Factors `a` plus as little of the identity as makes it safely positive definite.
+    pub fn damped(a: &Matrix) -> Self {
+        let mut factor = Self::new(a, 1e-13);
+        let mut shift = 1e-13 * a.diagonal().amax().max(1e-3);
+        while !factor.is_definite() && shift < 1e30 {
+            factor = Self::new(&(a + Matrix::identity(a.nrows(), a.ncols()) * shift), 1e-14);
+            shift *= 1e3;
+        }
+        factor
+    }
+
+    pub fn is_independent(&self, column: usize) -> bool {
+        self.inverse_pivots[column] > 0.0
+    }
+
+    pub fn is_definite(&self) -> bool {
+        self.inverse_pivots.iter().all(|&pivot| pivot > 0.0)
+    }
+
+    /// The smallest squared pivot, which bounds the smallest eigenvalue from above.
+    pub fn least_pivot(&self) -> f64 {
+        let pivots = (0..self.inverse_pivots.len()).map(|j| self.column(j)[j].powi(2));
+        pivots.fold(f64::INFINITY, f64::min)
+    }
+
+    fn column(&self, j: usize) -> &[f64] {
+        &self.packed[triangle(j)..][..=j]
+    }
+
+    /// Replaces each column `b` by the `x` with `R'x = b`, so that `x'x = b' inverse(A) b`.
+    pub fn whiten(&self, columns: &mut [f64]) {
+        for column in columns.chunks_exact_mut(self.inverse_pivots.len()) {
+            checkpoint();
+            forward_substitute(&self.packed, &self.inverse_pivots, column);
+        }
+    }
+
+    /// Writes `R'z`, which has covariance `A` when `z` is standard normal.
+    pub fn colour(&self, z: &[f64], out: &mut [f64]) {
+        for (j, out) in out.iter_mut().enumerate() {
+            *out = dot(self.column(j), z);
+        }
+    }
+
+    pub fn solve(&self, b: &Vector) -> Vector {
+        let mut solution = b.clone();
+        let x = solution.as_mut_slice();
+        forward_substitute(&self.packed, &self.inverse_pivots, x);
+        for j in (0..x.len()).rev() {
+            x[j] *= self.inverse_pivots[j];
+            add_scaled(-x[j], self.column(j), &mut x[..j]);
+        }
+        solution
+    }
+
+    /// The inverse of `R`, with zeros in the rows and columns of dependent columns.
+    pub fn inverse_root(&self) -> Matrix {
+        let size = self.inverse_pivots.len();
+        let mut inverse = Matrix::zeros(size, size);
+        for (j, &pivot) in self.inverse_pivots.iter().enumerate() {
+            checkpoint();
+            let (earlier, rest) = inverse.as_mut_slice().split_at_mut(j * size);
+            invert_column(&self.column(j)[..j], pivot, earlier, &mut rest[..size]);
+        }
+        inverse
+    }
+
+    pub fn inverse(&self) -> Matrix {
+        let root = self.inverse_root();
+        product(&root, &root.transpose())
+    }
+}
+
+/// `a * b`, in slices short enough to be interrupted.
+pub fn product(a: &Matrix, b: &Matrix) -> Matrix {
+    const SLICE: usize = 256;
+    let mut out = Matrix::zeros(a.nrows(), b.ncols());
+    for start in (0..b.ncols()).step_by(SLICE) {
+        checkpoint();
+        let count = SLICE.min(b.ncols() - start);
+        out.columns_mut(start, count).gemm(1.0, a, &b.columns(start, count), 0.0);
+    }
+    out
+}
+
+/// `a += scale * b`.
+pub fn add_multiple(a: &mut Matrix, scale: f64, b: &Matrix) {
+    add_scaled(scale, b.as_slice(), a.as_mut_slice());
+}
+
+/// Adds `scale * block` to each class's block on the diagonal of `a`.
+pub fn add_to_each_class(a: &mut Matrix, scale: f64, block: &Matrix) {
+    for start in (0..a.nrows()).step_by(block.nrows()) {
+        let mut view = a.view_mut((start, start), block.shape());
+        view += block * scale;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::normal_matrix;
+
+    #[test]
+    fn solves_and_inverts() {
+        for size in [1, 2, 7, 30] {
+            let x = normal_matrix(50, size, 3);
+            let a = x.transpose() * x;
+            let factor = Cholesky::new(&a, 1e-12);
+            let b = normal_matrix(size, 1, 4).column(0).into_owned();
+            assert!((&a * factor.solve(&b) - b).amax() < 1e-11);
+            assert!((&a * factor.inverse() - Matrix::identity(size, size)).amax() < 1e-11);
+        }
+    }
+
+    #[test]
+    fn a_singular_matrix_keeps_its_root() {
+        let mut x = normal_matrix(20, 5, 5);
+        x.set_column(2, &(x.column(0) - x.column(1)));
+        let a = x.transpose() * x;
+        let factor = Cholesky::new(&a, 1e-12);
+        let independent: Vec<bool> = (0..5).map(|j| factor.is_independent(j)).collect();
+        assert_eq!(independent, [true, true, false, true, true]);
+        let mut root = Matrix::zeros(5, 5);
+        for (j, out) in root.as_mut_slice().chunks_mut(5).enumerate() {
+            factor.colour(Matrix::identity(5, 5).column(j).as_slice(), out);
+        }
+        assert!((&root * root.transpose() - &a).amax() < 1e-11);
+        assert!(Cholesky::damped(&a).is_definite());
+    }
+}

@@ -1,0 +1,130 @@
+//! Threads, cancellation and progress.
+
+use std::any::Any;
+use std::cell::OnceCell;
+use std::panic::{catch_unwind, resume_unwind, AssertUnwindSafe};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use crate::{Error, Result};
+
+/// Lets another thread watch and stop a call to [`run`].
+#[derive(Default)]
+pub struct Control {
+    cancelled: AtomicBool,
+    done: AtomicUsize,
+    total: AtomicUsize,
+}
+
+impl Control {
+    /// Asks the work to stop at its next checkpoint.
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Relaxed);
+    }
+
+    /// Steps done and steps planned. The plan is zero while it is unknown.
+    pub fn progress(&self) -> (usize, usize) {
+        (self.done.load(Relaxed), self.total.load(Relaxed))
+    }
+}
+
+thread_local! {
+    static CONTROL: OnceCell<Arc<Control>> = const { OnceCell::new() };
+}
+
+fn with_control(action: impl FnOnce(&Control)) {
+    CONTROL.with(|cell| cell.get().map(|control| action(control)));
+}
+
+/// Runs `work` on a pool that ends with the call: a kept pool would hang a forked child.
+pub fn run<T: Send>(threads: usize, control: &Arc<Control>, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.max(1))
+        .stack_size(8 << 20)
+        .build_scoped(
+            |thread| {
+                CONTROL.with(|cell| {
+                    cell.get_or_init(|| Arc::clone(control));
+                });
+                thread.run();
+            },
+            |pool| catch_unwind(AssertUnwindSafe(|| pool.install(work))),
+        )
+        .map_err(|cause| Error::Invalid(format!("cannot start {threads} threads: {cause}")))?
+        .unwrap_or_else(|payload| Err(unwound(payload)))
+}
+
+fn unwound(payload: Box<dyn Any + Send>) -> Error {
+    if let Some(error) = payload.downcast_ref::<Error>() {
+        return error.clone();
+    }
+    let text = payload.downcast_ref::<String>().map(String::as_str);
+    let text = text.or(payload.downcast_ref::<&str>().copied());
+    Error::Invalid(text.unwrap_or("unknown failure").to_owned())
+}
+
+/// Unwinds to [`run`] if the work was cancelled, which spares every kernel an error path.
+pub(crate) fn checkpoint() {
+    with_control(|control| {
+        if control.cancelled.load(Relaxed) {
+            resume_unwind(Box::new(Error::Cancelled));
+        }
+    });
+}
+
+pub(crate) fn plan_steps(steps: usize) {
+    with_control(|control| {
+        control.done.store(0, Relaxed);
+        control.total.store(steps, Relaxed);
+    });
+}
+
+pub(crate) fn finish_steps(steps: usize) {
+    with_control(|control| {
+        control.done.fetch_add(steps, Relaxed);
+    });
+}
+
+/// Maps `0..count` in parallel with at most one task under way per thread. Plain work stealing
+/// would start new tasks inside waiting ones, and hold the memory of them all.
+pub(crate) fn map_tasks<T: Send>(count: usize, task: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let next = AtomicUsize::new(0);
+    let claim = || Some(next.fetch_add(1, Relaxed)).filter(|&index| index < count);
+    let mut results: Vec<(usize, T)> = (0..rayon::current_num_threads().min(count))
+        .into_par_iter()
+        .with_max_len(1)
+        .flat_map_iter(|_| std::iter::from_fn(claim))
+        .map(|index| {
+            checkpoint();
+            (index, task(index))
+        })
+        .collect();
+    results.sort_unstable_by_key(|(index, _)| *index);
+    results.into_iter().map(|(_, result)| result).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tasks_come_back_in_order() {
+        let squares = run(5, &Arc::default(), || Ok(map_tasks(100, |i| i * i)));
+        assert_eq!(squares, Ok((0..100).map(|i| i * i).collect()));
+    }
+
+    #[test]
+    fn cancelling_stops_the_work() {
+        let control = Arc::<Control>::default();
+        let outcome = run(2, &control, || Ok(map_tasks(100, |_| control.cancel())));
+        assert_eq!(outcome, Err(Error::Cancelled));
+    }
+
+    #[test]
+    fn a_panic_becomes_an_error() {
+        let outcome: Result<()> = run(2, &Arc::default(), || panic!("100% wrong"));
+        assert_eq!(outcome, Err(Error::Invalid("100% wrong".into())));
+    }
+}

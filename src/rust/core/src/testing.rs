@@ -1,0 +1,28 @@
+//! Seeded data for the tests.
+
+use rand::Rng;
+use rand_distr::StandardNormal;
+
+use crate::design::Design;
+use crate::random::{stream, Purpose};
+use crate::Matrix;
+
+pub fn normal_matrix(rows: usize, columns: usize, seed: u64) -> Matrix {
+    let mut generator = stream(seed, Purpose::Perturbation, 0);
+    Matrix::from_fn(rows, columns, |_, _| generator.sample(StandardNormal))
+}
+
+pub fn design_of(x: &Matrix) -> Design {
+    Design::scaled(x.into(), false, &vec![0.0; x.ncols()], &vec![1.0; x.ncols()])
+}
+
+pub fn dense(design: &Design) -> Matrix {
+    let values = (0..design.width()).flat_map(|j| design.column(j));
+    Matrix::from_iterator(design.rows(), design.width(), values)
+}
+
+/// The probabilities of the classes after the reference, by the plain formula.
+pub fn plain_softmax(links: &Matrix) -> Matrix {
+    let odds = links.map(f64::exp);
+    Matrix::from_fn(odds.nrows(), odds.ncols(), |i, k| odds[(i, k)] / (1.0 + odds.row(i).sum()))
+}

@@ -1,0 +1,49 @@
+//! The bridge between R and the core. It converts values and errors, and nothing else.
+//!
+//! R starts a [`job::Job`] and polls it from a loop of its own. So an interrupt or a time limit
+//! unwinds R frames only, no worker touches R, and every error reaches R as a value.
+#![deny(unsafe_code)]
+
+mod decode;
+mod job;
+mod tasks;
+#[allow(unsafe_code)]
+mod value;
+
+use std::time::Duration;
+
+use extendr_api::prelude::*;
+
+use job::Job;
+
+/// Starts `task` on `request`, a nested list of numbers and strings.
+#[extendr]
+fn job_start(task: String, request: Robj, threads: i32) -> ExternalPtr<Job> {
+    ExternalPtr::new(Job::start(task, request, threads.max(1) as usize))
+}
+
+/// Waits briefly. Gives `list(value)`, `list(error, message)`, or `list(done, total)` meanwhile.
+#[extendr]
+fn job_poll(mut job: ExternalPtr<Job>) -> Robj {
+    job.poll(Duration::from_millis(20)).into_r()
+}
+
+/// Stops the job and lets go of its request.
+#[extendr]
+fn job_stop(mut job: ExternalPtr<Job>) {
+    job.stop();
+}
+
+/// The cores that this process may use.
+#[extendr]
+fn available_cores() -> i32 {
+    std::thread::available_parallelism().map_or(1, |cores| cores.get() as i32)
+}
+
+extendr_module! {
+    mod cgdro;
+    fn job_start;
+    fn job_poll;
+    fn job_stop;
+    fn available_cores;
+}

@@ -1,0 +1,174 @@
+//! R's values in a form that other threads may hold.
+
+use std::borrow::Cow;
+
+use cgdro_core::design::Table;
+use cgdro_core::{Error, Matrix, Result, Vector};
+use extendr_api::{Attributes, Conversions, List, Rinternals, Robj};
+
+/// A request. Doubles are read in place; integers and logicals are copied.
+pub enum Input {
+    Null,
+    Numbers { values: Cow<'static, [f64]>, shape: (usize, usize) },
+    Text(String),
+    List(Vec<(String, Input)>),
+}
+
+impl Input {
+    /// # Safety
+    /// The caller must keep `object` protected, and unchanged, for as long as the result lives.
+    pub unsafe fn borrow(object: &Robj) -> Self {
+        let values = if let Some(values) = object.as_real_slice() {
+            // R never moves a vector, so the caller's promise covers this lifetime.
+            Cow::Borrowed(std::slice::from_raw_parts(values.as_ptr(), values.len()))
+        } else if let Some(values) = object.as_integer_slice() {
+            values.iter().map(|&value| f64::from(value)).collect()
+        } else if let Some(values) = object.as_logical_slice() {
+            values.iter().map(|value| f64::from(u8::from(value.is_true()))).collect()
+        } else if let Some(list) = object.as_list().filter(|_| !object.is_null()) {
+            let mut names = list.names().into_iter().flatten();
+            let name_and_borrow = |item| (names.next().unwrap_or("").to_owned(), Self::borrow(&item));
+            return Self::List(list.values().map(name_and_borrow).collect());
+        } else {
+            return object.as_str().map_or(Self::Null, |text| Self::Text(text.to_owned()));
+        };
+        let shape = match object.get_attrib("dim").as_ref().and_then(Robj::as_integer_slice) {
+            Some(&[rows, columns]) => (rows as usize, columns as usize),
+            _ => (values.len(), 1),
+        };
+        Self::Numbers { values, shape }
+    }
+
+    /// A list's field, unless it is absent or `NULL`.
+    pub fn optional(&self, name: &str) -> Option<&Self> {
+        let Self::List(fields) = self else { return None };
+        fields.iter().find(|(own, value)| own == name && !matches!(value, Self::Null)).map(|(_, value)| value)
+    }
+
+    pub fn field(&self, name: &str) -> Result<&Self> {
+        self.optional(name).ok_or_else(|| malformed(name))
+    }
+
+    /// Converts each item of the list `name`.
+    pub fn each<'a, T>(&'a self, name: &str, convert: impl Fn(&'a Self) -> Result<T>) -> Result<Vec<T>> {
+        match self.field(name)? {
+            Self::List(items) => items.iter().map(|(_, item)| convert(item)).collect(),
+            _ => Err(malformed(name)),
+        }
+    }
+
+    pub fn text(&self, name: &str) -> Result<&str> {
+        match self.field(name)? {
+            Self::Text(text) => Ok(text),
+            _ => Err(malformed(name)),
+        }
+    }
+
+    pub fn table(&self, name: &str) -> Result<Table<'_>> {
+        match self.field(name)? {
+            Self::Numbers { values, shape } => Table::new(values, shape.0, shape.1),
+            _ => Err(malformed(name)),
+        }
+    }
+
+    pub fn numbers(&self, name: &str) -> Result<&[f64]> {
+        match self.field(name)? {
+            Self::Numbers { values, .. } => Ok(values),
+            _ => Err(malformed(name)),
+        }
+    }
+
+    pub fn vector(&self, name: &str) -> Result<Vector> {
+        self.numbers(name).map(Vector::from_column_slice)
+    }
+
+    pub fn number(&self, name: &str) -> Result<f64> {
+        match self.numbers(name)? {
+            &[number] if !number.is_nan() => Ok(number),
+            _ => Err(malformed(name)),
+        }
+    }
+
+    pub fn count(&self, name: &str) -> Result<usize> {
+        self.number(name).map(|number| number as usize)
+    }
+
+    /// R's positions, which start at one, as indices.
+    pub fn indices(&self, name: &str) -> Result<Vec<usize>> {
+        let index = |&position: &f64| (position as usize).checked_sub(1).ok_or_else(|| malformed(name));
+        self.numbers(name)?.iter().map(index).collect()
+    }
+}
+
+pub fn malformed(name: &str) -> Error {
+    Error::Invalid(format!("`{name}` is missing or malformed"))
+}
+
+/// A result, which becomes an R object on the main thread.
+pub enum Output {
+    Null,
+    Numbers(Vec<f64>),
+    Matrix(Matrix),
+    Text(String),
+    List(Vec<Output>),
+    Record(Vec<(&'static str, Output)>),
+}
+
+/// A named list.
+macro_rules! record {
+    ($($name:ident: $value:expr),* $(,)?) => {
+        $crate::value::Output::Record(vec![$((stringify!($name), $value.into())),*])
+    };
+}
+pub(crate) use record;
+
+impl Output {
+    pub fn into_r(self) -> Robj {
+        match self {
+            Self::Null => ().into(),
+            Self::Numbers(values) => values.into(),
+            Self::Matrix(matrix) => {
+                let mut object = Robj::from(matrix.as_slice());
+                object.set_attrib("dim", [matrix.nrows() as i32, matrix.ncols() as i32]).ok();
+                object
+            }
+            Self::Text(text) => text.into(),
+            Self::List(items) => List::from_values(items.into_iter().map(Self::into_r)).into(),
+            Self::Record(fields) => {
+                List::from_pairs(fields.into_iter().map(|(name, value)| (name, value.into_r())).collect::<Vec<_>>())
+                    .into()
+            }
+        }
+    }
+}
+
+macro_rules! conversions {
+    ($($kind:ty => |$value:ident| $output:expr;)*) => {$(
+        impl From<$kind> for Output {
+            fn from($value: $kind) -> Self {
+                $output
+            }
+        }
+    )*};
+}
+
+conversions! {
+    f64 => |number| Self::Numbers(vec![number]);
+    usize => |count| Self::Numbers(vec![count as f64]);
+    Vec<f64> => |values| Self::Numbers(values);
+    Vector => |vector| Self::Numbers(vector.data.into());
+    Matrix => |matrix| Self::Matrix(matrix);
+    &str => |text| Self::Text(text.to_owned());
+}
+
+impl<T: Into<Output>> From<Option<T>> for Output {
+    fn from(value: Option<T>) -> Self {
+        value.map_or(Self::Null, Into::into)
+    }
+}
+
+impl<T: Into<Output>> FromIterator<T> for Output {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
+        Self::List(items.into_iter().map(Into::into).collect())
+    }
+}
