@@ -17,8 +17,10 @@ pub fn design_of(x: &Matrix) -> Design {
 }
 
 pub fn dense(design: &Design) -> Matrix {
-    let values = (0..design.width()).flat_map(|j| design.column(j));
-    Matrix::from_iterator(design.rows(), design.width(), values)
+    let unit = |j| crate::Vector::from_fn(design.width(), |i, _| f64::from(u8::from(i == j)));
+    let columns: Vec<_> =
+        (0..design.width()).map(|j| crate::loss::links(design, &unit(j)).column(0).into_owned()).collect();
+    Matrix::from_columns(&columns)
 }
 
 /// The probabilities of the classes after the reference, by the plain formula.

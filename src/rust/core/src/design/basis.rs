@@ -58,7 +58,7 @@ impl Basis {
         require(width > 0, "a basis needs columns")?;
         require(tables.iter().all(|x| x.columns() == columns), "tables must share their columns")?;
         let (centre, scale): (Vec<f64>, Vec<f64>) = map_tasks(columns, |j| {
-            let spreads = tables.iter().map(|x| Spread::of(x.column(j).iter().copied()));
+            let spreads = tables.iter().map(|x| Spread::of(x.column(j)));
             let spread = spreads.fold(Spread::default(), Spread::merge);
             // An infinite scale zeroes a constant column, which then counts as collinear.
             match (intercept, spread.deviation()) {

@@ -59,11 +59,6 @@ impl Design {
         self.width
     }
 
-    pub(crate) fn column(&self, j: usize) -> impl Iterator<Item = f64> + Clone + '_ {
-        let blocks = (0..self.block_count()).map(|index| self.block(index));
-        blocks.flat_map(move |block| block.x[j * block.height..][..block.rows.len()].iter().copied())
-    }
-
     pub(crate) fn block_count(&self) -> usize {
         self.rows.div_ceil(BLOCK_ROWS)
     }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::error::require;
+use crate::kernel::dot;
 use crate::{Matrix, Result};
 
 /// Columns of numbers that the caller owns.
@@ -66,14 +67,22 @@ pub(crate) struct Spread {
 }
 
 impl Spread {
-    /// Deviations are taken from the first value, so that a constant has a spread of exactly zero.
-    pub fn of(values: impl Iterator<Item = f64> + Clone) -> Self {
-        let Some(first) = values.clone().next() else {
-            return Self::default();
-        };
-        let (count, sum) = values.clone().fold((0.0, 0.0), |(n, s), v| (n + 1.0, s + (v - first)));
-        let mean = first + sum / count;
-        Self { count, mean, squares: values.map(|v| (v - mean).powi(2)).sum() }
+    /// Each run of values is taken from its first, which keeps the sums small and gives a constant
+    /// a spread of exactly zero.
+    pub fn of(values: &[f64]) -> Self {
+        let mut shifted = [0.0; 256];
+        let runs = values.chunks(shifted.len()).map(|run| {
+            let shifted = &mut shifted[..run.len()];
+            shifted.iter_mut().zip(run).for_each(|(shifted, value)| *shifted = value - run[0]);
+            Self::from_sums(run.len() as f64, run[0], dot(shifted, &[1.0; 256]), dot(shifted, shifted))
+        });
+        runs.fold(Self::default(), Self::merge)
+    }
+
+    /// From the `sum` and the sum of `squares` of the values' distances from `origin`.
+    pub fn from_sums(count: f64, origin: f64, sum: f64, squares: f64) -> Self {
+        let shift = sum / count.max(1.0);
+        Self { count, mean: origin + shift, squares: (squares - shift * sum).max(0.0) }
     }
 
     pub fn merge(self, other: Self) -> Self {

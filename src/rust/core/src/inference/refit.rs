@@ -1,6 +1,6 @@
 //! The coefficients and sandwich at each of a batch of weights.
 //!
-//! A Hessian costs many gradients, so each draw borrows one from an anchor nearby and takes
+//! Each draw borrows a Hessian from an anchor nearby and takes
 //! quasi-Newton steps. Its own Hessian, which the sandwich needs anyway, then checks the result.
 //! A draw that fails either stage goes to the damped Newton method, which alone declares it infinite.
 
@@ -8,12 +8,8 @@ use super::sandwich::{Estimate, Fit};
 use crate::design::Columns;
 use crate::kernel::{dot, softmax, Rest};
 use crate::linalg::Cholesky;
-use crate::solver::{minimize, Game, Status, FLAT};
+use crate::solver::{minimize, Game, Secants, Status, FLAT, SETTLED};
 use crate::{Matrix, Vector};
-
-/// The largest accepted step, which in working columns is a root mean square change of log-odds.
-const TOLERANCE: f64 = 1e-7;
-const MAX_PASSES: usize = 25;
 
 /// A solved point that others start from.
 pub(super) struct Anchor {
@@ -30,8 +26,7 @@ struct Search<'a> {
     theta: Vector,
     gradient: Vector,
     step: Vector,
-    /// Past steps, the changes of gradient that they made, and the inner product of the two.
-    history: Vec<(Vector, Vector, f64)>,
+    secants: Secants,
     lost: bool,
 }
 
@@ -39,40 +34,31 @@ impl<'a> Search<'a> {
     fn new(anchor: &'a Anchor, moment: Vector) -> Self {
         let (theta, gradient) = (anchor.theta.clone(), &moment + &anchor.gradient);
         let step = Vector::zeros(0);
-        let mut search = Self { anchor, moment, theta, gradient, step, history: Vec::new(), lost: false };
+        let mut search = Self { anchor, moment, theta, gradient, step, secants: Secants::default(), lost: false };
         search.take_step();
         search
     }
 
     fn is_active(&self) -> bool {
-        !self.lost && self.step.norm() > TOLERANCE
+        !self.lost && self.step.norm() > SETTLED
     }
 
     fn take_step(&mut self) {
-        let mut rest = -&self.gradient;
-        let mut shares = Vec::new();
-        for (step, change, curvature) in self.history.iter().rev() {
-            shares.push(step.dot(&rest) / curvature);
-            rest.axpy(-shares[shares.len() - 1], change, 1.0);
-        }
-        let rows = self.anchor.inverse.as_slice().chunks_exact(rest.len());
-        self.step = Vector::from_iterator(rest.len(), rows.map(|row| dot(row, rest.as_slice())));
-        for ((step, change, curvature), share) in self.history.iter().zip(shares.iter().rev()) {
-            self.step.axpy(share - change.dot(&self.step) / curvature, step, 1.0);
-        }
+        self.step = self.secants.step(&self.gradient, |rest| {
+            let rows = self.anchor.inverse.as_slice().chunks_exact(rest.len());
+            Vector::from_iterator(rest.len(), rows.map(|row| dot(row, rest.as_slice())))
+        });
         self.theta += &self.step;
         self.lost = !self.step.iter().all(|entry| entry.abs() < 100.0);
     }
 
     fn update(&mut self, partition_gradient: Vector) {
         let gradient = partition_gradient + &self.moment;
-        let change = &gradient - &self.gradient;
-        let curvature = change.dot(&self.step);
-        if curvature <= 0.0 || gradient.norm() > 2.0 * self.gradient.norm() || self.history.len() == MAX_PASSES {
+        let useful = self.secants.record(self.step.clone(), &gradient - &self.gradient);
+        if !useful || gradient.norm() > 2.0 * self.gradient.norm() {
             self.lost = true;
             return;
         }
-        self.history.push((self.step.clone(), change, curvature));
         self.gradient = gradient;
         self.take_step();
     }
@@ -88,7 +74,7 @@ impl Fit<'_> {
         }
         let mut estimates: Vec<Option<Estimate>> = batch.iter().map(|_| None).collect();
         let settled = searches.into_iter().enumerate().filter(|(_, search)| !search.lost);
-        self.finish(batch, settled.map(|(m, search)| (m, search.theta)).collect(), TOLERANCE, &mut estimates);
+        self.finish(batch, settled.map(|(m, search)| (m, search.theta)).collect(), SETTLED, &mut estimates);
 
         let unsolved = (0..batch.len()).filter(|&m| estimates[m].is_none());
         let rescued = unsolved.filter_map(|m| {

@@ -2,11 +2,12 @@
 
 use super::folds::tuning_folds;
 use super::{base_log_odds, Classifier, Part};
-use crate::design::{Design, Spread, Table};
+use crate::design::{Design, Spread, Table, BLOCK_ROWS};
 use crate::error::require;
+use crate::kernel::{dot, multiply};
 use crate::loss::{label_sums, probabilities, Loss, Order, Term};
 use crate::runtime::map_tasks;
-use crate::solver::{minimize, Status};
+use crate::solver::{minimize, minimize_near, Minimum, Status};
 use crate::{Matrix, Result, Vector};
 
 /// Small, but enough to keep the intercept of an absent class finite.
@@ -27,9 +28,28 @@ pub struct Rows {
     spreads: Vec<Spread>,
 }
 
+impl Rows {
+    /// Of the `used` rows. The columns are centred already, so sums of squares lose nothing.
+    fn spreads_of(&self, used: Option<&[f64]>) -> Vec<Spread> {
+        let Some(used) = used else { return self.spreads.clone() };
+        let mut sums = vec![(0.0, 0.0); self.design.width()];
+        let mut chosen = [0.0; BLOCK_ROWS];
+        for block in (0..self.design.block_count()).map(|index| self.design.block(index)) {
+            let used = &used[block.rows.clone()];
+            for (x, (sum, squares)) in block.x.chunks_exact(block.height).zip(&mut sums) {
+                multiply(x, used, &mut chosen);
+                *sum += dot(x, used);
+                *squares += dot(x, &chosen[..used.len()]);
+            }
+        }
+        let count = sums[0].0;
+        sums[1..].iter().map(|&(sum, squares)| Spread::from_sums(count, 0.0, sum, squares)).collect()
+    }
+}
+
 /// Coefficients on the shared scale.
 pub struct Model {
-    theta: Vector,
+    minimum: Minimum,
     penalty: f64,
 }
 
@@ -38,9 +58,8 @@ impl Classifier for Logit {
     type Model = Model;
 
     fn prepare(&self, tables: &[Table<'_>]) -> Vec<Rows> {
-        let spreads = map_tasks(tables[0].columns(), |j| {
-            tables.iter().map(|x| Spread::of(x.column(j).iter().copied())).collect::<Vec<_>>()
-        });
+        let spreads =
+            map_tasks(tables[0].columns(), |j| tables.iter().map(|x| Spread::of(x.column(j))).collect::<Vec<_>>());
         let pooled = spreads.iter().map(|column| column.iter().copied().fold(Spread::default(), Spread::merge));
         let (centre, scale): (Vec<f64>, Vec<f64>) =
             pooled.map(|spread| (spread.mean, spread.deviation().unwrap_or(f64::INFINITY))).unzip();
@@ -63,12 +82,11 @@ impl Classifier for Logit {
             (None, &[only]) => only,
             (None, _) => self.tune(parts, classes, seed)?,
         };
-        let theta = train(parts, classes, penalty, sibling.map(|model| model.theta.clone()))?;
-        Ok(Model { theta, penalty })
+        Ok(Model { minimum: train(parts, classes, penalty, sibling.map(|model| &model.minimum))?, penalty })
     }
 
     fn predict(&self, models: &[Model], rows: &Rows) -> Matrix {
-        let thetas: Vec<Vector> = models.iter().map(|model| model.theta.clone()).collect();
+        let thetas: Vec<Vector> = models.iter().map(|model| model.minimum.theta.clone()).collect();
         probabilities(&rows.design, &thetas, |_, _| {})
     }
 }
@@ -94,9 +112,9 @@ impl Logit {
             let mut start = None;
             let mut losses = Vector::zeros(self.penalties.len());
             for (loss, &penalty) in losses.iter_mut().zip(&self.penalties) {
-                let theta = train(&training, classes, penalty, start.take())?;
-                *loss = held_out.evaluate(&theta, Order::Gradient).value;
-                start = Some(theta);
+                let minimum = train(&training, classes, penalty, start.as_ref())?;
+                *loss = held_out.evaluate(&minimum.theta, Order::Gradient).value;
+                start = Some(minimum);
             }
             Ok(losses)
         });
@@ -118,7 +136,7 @@ fn likelihood<'a>(parts: &[Part<'a, Rows>], classes: usize, scale: f64) -> Loss<
     Loss { terms, linear, ridge: None }
 }
 
-fn train(parts: &[Part<'_, Rows>], classes: usize, penalty: f64, start: Option<Vector>) -> Result<Vector> {
+fn train(parts: &[Part<'_, Rows>], classes: usize, penalty: f64, similar: Option<&Minimum>) -> Result<Minimum> {
     let mut counts = vec![0.0; classes];
     for part in parts {
         let rows = part.rows.design.rows();
@@ -130,31 +148,28 @@ fn train(parts: &[Part<'_, Rows>], classes: usize, penalty: f64, start: Option<V
     }
     let scale = 1.0 / counts.iter().sum::<f64>().max(1.0);
     let loss = Loss { ridge: Some(ridge(parts, penalty) * scale), ..likelihood(parts, classes, scale) };
-    let start = start.unwrap_or_else(|| {
+    let from_scratch = || {
         let mut theta = Vector::zeros(loss.linear.len());
         let intercepts = theta.iter_mut().step_by(parts[0].rows.design.width());
         intercepts.zip(base_log_odds(&counts)).for_each(|(intercept, odds)| *intercept = odds);
-        theta
-    });
-    let minimum = minimize(&loss, start);
+        minimize(&loss, theta)
+    };
+    let minimum = similar.map_or_else(from_scratch, |similar| minimize_near(&loss, similar));
     require(minimum.status == Status::Converged, "the logit learner did not converge")?;
-    Ok(minimum.theta)
+    Ok(minimum)
 }
 
 /// The penalty on standardised coefficients, as a quadratic form on the shared scale.
 fn ridge(parts: &[Part<'_, Rows>], penalty: f64) -> Matrix {
     let width = parts[0].rows.design.width();
-    let spread_in = |part: &Part<'_, Rows>, j: usize| match part.used {
-        None => part.rows.spreads[j - 1],
-        Some(used) => Spread::of(part.rows.design.column(j).zip(used).filter(|(_, &w)| w > 0.0).map(|(x, _)| x)),
-    };
+    let spreads: Vec<Vec<Spread>> = parts.iter().map(|part| part.rows.spreads_of(part.used)).collect();
     let mut means = Vector::repeat(width, 1.0);
     let mut ridge = Matrix::zeros(width, width);
     for j in 1..width {
-        let spread = parts.iter().map(|part| spread_in(part, j)).fold(Spread::default(), Spread::merge);
+        let spread = spreads.iter().map(|part| part[j - 1]).fold(Spread::default(), Spread::merge);
         means[j] = spread.mean;
         // Any penalty sets a constant column's slope to zero, as the intercept can do its work.
-        ridge[(j, j)] = penalty * spread.deviation().filter(|&deviation| deviation > 1e-9).unwrap_or(1.0).powi(2);
+        ridge[(j, j)] = penalty * spread.deviation().filter(|&deviation| deviation > 1e-6).unwrap_or(1.0).powi(2);
     }
     ridge.ger(INTERCEPT_PENALTY, &means, &means, 1.0);
     ridge

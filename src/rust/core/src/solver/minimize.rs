@@ -1,13 +1,16 @@
 //! Damped Newton steps on a smooth loss, which also find out when it has no minimum.
 
-use super::NEGATIVE;
+use super::{Secants, NEGATIVE};
 use crate::linalg::Cholesky;
-use crate::loss::{Loss, Order};
+use crate::loss::{Evaluation, Loss, Order};
 use crate::Vector;
 
 /// Curvature under this, in working columns, means probabilities within rounding of zero or one.
 pub(crate) const FLAT: f64 = 1e-11;
-const MAX_STEPS: usize = 300;
+/// A quasi-Newton step this short ends a search. In working columns it is a root mean square change
+/// of log-odds, and the error after taking it is many times smaller.
+pub(crate) const SETTLED: f64 = 1e-7;
+const MAX_HESSIANS: usize = 300;
 
 /// How a minimisation ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,58 +33,112 @@ pub struct Minimum {
     pub value: f64,
     /// Whether that is a minimum.
     pub status: Status,
+    /// The last Hessian used, which a similar problem can borrow.
+    factor: Cholesky,
 }
 
 /// Minimises `loss` from `theta`. Without a ridge, the rows must be in working columns.
-pub fn minimize(loss: &Loss<'_>, mut theta: Vector) -> Minimum {
+pub fn minimize(loss: &Loss<'_>, theta: Vector) -> Minimum {
+    let at = loss.evaluate(&theta, Order::Hessian);
+    minimize_from(loss, theta, at)
+}
+
+/// Minimises a `loss` that has a ridge, from the minimum and Hessian of a similar one.
+pub(crate) fn minimize_near(loss: &Loss<'_>, similar: &Minimum) -> Minimum {
+    let mut theta = similar.theta.clone();
+    let at = loss.evaluate(&theta, Order::Gradient);
+    match descend(loss, &mut theta, at, &similar.factor) {
+        Descent::Settled(value) => Minimum { theta, value, status: Status::Converged, factor: similar.factor.clone() },
+        Descent::Slowed | Descent::Stuck => minimize(loss, theta),
+    }
+}
+
+/// As [`minimize`], given the loss and its Hessian `at` the start.
+pub(super) fn minimize_from(loss: &Loss<'_>, mut theta: Vector, mut at: Evaluation) -> Minimum {
     let penalised = loss.ridge.is_some();
-    let mut at = loss.evaluate(&theta, Order::Hessian);
-    for _ in 0..MAX_STEPS {
-        if !penalised && at.value < NEGATIVE {
-            return Minimum { theta, value: at.value, status: Status::Unbounded };
-        }
+    for hessians in 1.. {
         let factor = Cholesky::damped(&at.hessian);
         let step = -factor.solve(&at.gradient);
-        let decrement = -at.gradient.dot(&step);
+        let (value, decrement) = (at.value, -at.gradient.dot(&step));
+        if !penalised && value < NEGATIVE {
+            return Minimum { theta, value, status: Status::Unbounded, factor };
+        }
         if decrement <= 1e-13 {
             let curvature = factor.least_pivot().min(decrement / step.norm_squared());
             let flat = !penalised && curvature < FLAT;
             // Towards a minimum at infinity the decrement vanishes too, but the steps stay long.
             if penalised || flat || step.norm() <= 1e-6 * (1.0 + theta.norm()) {
                 let status = if flat { Status::Flat } else { Status::Converged };
-                return Minimum { theta: theta + step, value: at.value - decrement / 2.0, status };
+                return Minimum { theta: theta + step, value: value - decrement / 2.0, status, factor };
             }
         }
+        match descend(loss, &mut theta, at, &factor) {
+            // Without a ridge, only a fresh Hessian can tell a minimum from a flat.
+            Descent::Settled(value) if penalised => return Minimum { theta, value, status: Status::Converged, factor },
+            Descent::Settled(_) | Descent::Slowed if hessians < MAX_HESSIANS => {
+                at = loss.evaluate(&theta, Order::Hessian)
+            }
+            _ => return Minimum { theta, value, status: Status::Stalled, factor },
+        }
+    }
+    unreachable!("the last Hessian returns")
+}
+
+/// How the steps on one Hessian ended.
+enum Descent {
+    /// At this value, with a negligible step.
+    Settled(f64),
+    Slowed,
+    /// Without a single step.
+    Stuck,
+}
+
+/// Takes quasi-Newton steps on `factor` for as long as each is under half of the one before.
+fn descend(loss: &Loss<'_>, theta: &mut Vector, mut at: Evaluation, factor: &Cholesky) -> Descent {
+    let mut secants = Secants::default();
+    let mut last_length = f64::INFINITY;
+    loop {
+        let step = secants.step(&at.gradient, |rest| factor.solve(rest));
+        let decrement = -at.gradient.dot(&step);
+        if step.norm() <= SETTLED {
+            *theta += step;
+            return Descent::Settled(at.value - decrement / 2.0);
+        }
+        if step.norm() > last_length / 2.0 {
+            return Descent::Slowed;
+        }
         let noise = 1e-14 * (1.0 + loss.linear.abs().dot(&theta.abs()));
-        let found = backtrack(&theta, &step, decrement, at.value + noise, |trial, order| {
-            let there = loss.evaluate(trial, order);
+        let found = backtrack(theta, &step, decrement, at.value + noise, |trial, _| {
+            let there = loss.evaluate(trial, Order::Gradient);
             (there.value, there)
         });
-        let Some(next) = found else { break };
-        (theta, at) = next;
+        let Some((point, there)) = found else {
+            return if last_length.is_finite() { Descent::Slowed } else { Descent::Stuck };
+        };
+        let taken = &point - &*theta;
+        (*theta, last_length) = (point, taken.norm());
+        if !secants.record(taken, &there.gradient - &at.gradient) {
+            return Descent::Slowed;
+        }
+        at = there;
     }
-    Minimum { theta, value: at.value, status: Status::Stalled }
 }
 
 /// Halves `step` until the value falls below `ceiling` by a share of the promised `decrease`.
-/// The first trial asks for the Hessian too, because it is nearly always accepted.
+/// `evaluate` is told whether a trial is the first, which is nearly always accepted.
 pub(super) fn backtrack<T>(
     theta: &Vector,
     step: &Vector,
     decrease: f64,
     ceiling: f64,
-    evaluate: impl Fn(&Vector, Order) -> (f64, T),
+    evaluate: impl Fn(&Vector, bool) -> (f64, T),
 ) -> Option<(Vector, T)> {
     // A nearly flat Hessian proposes vast steps; letting the point double at most is enough.
-    let mut length = ((10.0 + theta.norm()) / step.norm()).min(1.0);
-    for trial in 0..50 {
+    let longest = ((10.0 + theta.norm()) / step.norm()).min(1.0);
+    (0..50).find_map(|trial| {
+        let length = longest * 0.5f64.powi(trial);
         let point = theta + step * length;
-        let (value, there) = evaluate(&point, if trial == 0 { Order::Hessian } else { Order::Gradient });
-        if value <= ceiling - 1e-4 * length * decrease {
-            let there = if trial == 0 { there } else { evaluate(&point, Order::Hessian).1 };
-            return Some((point, there));
-        }
-        length /= 2.0;
-    }
-    None
+        let (value, there) = evaluate(&point, trial == 0);
+        (value <= ceiling - 1e-4 * length * decrease).then_some((point, there))
+    })
 }

@@ -56,9 +56,10 @@ pub(super) fn solve<G: Game>(
 
         // Each gap costs a minimisation, so the checks thin out.
         next_check = iteration + 1 + iteration / 4;
-        let last = Solution::measure(game, set, &probe.theta, &probe.weights, heading.weights.clone())?;
-        let risks = direction(game, &average).weights;
-        let mean = Solution::measure(game, set, &average.theta, &average.weights, risks)?;
+        let measure = |at: &Pair| {
+            Solution::measure(game, set, &at.theta, &at.weights, &game.risks(&at.theta, &at.weights, Order::Gradient))
+        };
+        let (last, mean) = (measure(&probe)?, measure(&average)?);
         let mut solution = if mean.gap < last.gap { mean } else { last };
         if !solution.attained && !known_finite {
             // First-order steps would take for ever to show that no finite solution exists.

@@ -4,14 +4,17 @@ mod game;
 mod minimize;
 mod mirror_prox;
 mod newton;
+mod secants;
 mod weights;
 
-pub use game::{Conditional, Game, Grouped};
-pub(crate) use minimize::FLAT;
+pub use game::{Conditional, Game, Grouped, Risks};
 pub use minimize::{minimize, Minimum, Status};
+pub(crate) use minimize::{minimize_near, FLAT, SETTLED};
+pub(crate) use secants::Secants;
 pub use weights::WeightSet;
 
 use crate::error::require;
+use crate::loss::Evaluation;
 use crate::{Error, Result, Vector};
 
 /// The algorithm.
@@ -74,12 +77,22 @@ const NEGATIVE: f64 = -1e-9;
 
 impl Solution {
     /// Measures the true duality gap, by minimising over the coefficients at `weights`.
-    fn measure(game: &impl Game, set: &WeightSet, theta: &Vector, weights: &Vector, risks: Vector) -> Result<Self> {
+    fn measure<G: Game>(game: &G, set: &WeightSet, theta: &Vector, weights: &Vector, at: &Risks) -> Result<Self> {
+        let risks = at.values.clone();
         let risk = set.worst(&risks);
         if risk < NEGATIVE {
             return Err(Error::NoFiniteSolution);
         }
-        let best = minimize(&game.mixture(weights), theta.clone());
+        let best = if G::SHARED_CURVATURE && !at.hessian.is_empty() {
+            let (value, gradient) = (risks.dot(weights), &at.gradients * weights);
+            minimize::minimize_from(
+                &game.mixture(weights),
+                theta.clone(),
+                Evaluation { value, gradient, hessian: at.hessian.clone() },
+            )
+        } else {
+            minimize(&game.mixture(weights), theta.clone())
+        };
         let gap = match best.status {
             Status::Converged | Status::Flat => (risk - best.value).max(0.0),
             Status::Unbounded | Status::Stalled => f64::INFINITY,

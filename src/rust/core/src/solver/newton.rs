@@ -28,16 +28,17 @@ pub(super) fn solve<G: Game>(game: &G, set: &WeightSet, solver: &Solver) -> Resu
         // A source with no weight may be the only one with curvature in some direction.
         let blended = weights.lerp(&centre, decrease.clamp(1e-8, 0.1));
         let noise = 1e-14 * (1.0 + theta.lp_norm(1));
-        let found = backtrack(&theta, &step, decrease, worst + noise, |trial, order| {
-            let there = game.risks(trial, &blended, order);
+        let found = backtrack(&theta, &step, decrease, worst + noise, |trial, first| {
+            let there = game.risks(trial, &blended, if first { Order::Hessian } else { Order::Gradient });
             (set.worst(&there.values), there)
         });
         let stuck = found.is_none();
-        if let Some(next) = found {
-            (theta, at) = next;
+        if let Some((point, there)) = found {
+            at = if there.hessian.is_empty() { game.risks(&point, &blended, Order::Hessian) } else { there };
+            theta = point;
         }
 
-        let mut solution = Solution::measure(game, set, &theta, &weights, at.values.clone())?;
+        let mut solution = Solution::measure(game, set, &theta, &weights, &at)?;
         trace.push((trace.len() + 1, solution.gap));
         finish_steps(1);
         // The gap is quadratic in the coefficients' error, so the step must be spent as well.
