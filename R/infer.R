@@ -43,8 +43,9 @@
 #' @return `infer()` gives a data frame of class `cgdro_inference`, with the columns `term`,
 #'   `estimate`, `conf.low`, `conf.high` and `p.value`. A p-value is the smallest `1 - level` at which
 #'   the interval excludes zero, so for a union it is never under `alpha0`. The attribute `draws` is a
-#'   list of the matrices `weights`, `estimate` and `std.error`, with a row per draw and the fit's own
-#'   first, for [plot()][plot.cgdro_fit]. The attribute `failed` counts infinite draws or failed refits.
+#'   list of the matrices `weights`, `estimate` and `std.error`, with a row for each draw that passed the
+#'   filter, and of each row's draw `number`, where 0 is the fit itself. [plot()][plot.cgdro_fit] shows
+#'   them. The attribute `failed` counts infinite draws or failed refits.
 #' @inherit cgdro-package references
 #' @examplesIf requireNamespace("carData", quietly = TRUE)
 #' m <- fit(vote ~ age + statusquo, carData::Chile, "region", "SA")
@@ -71,7 +72,8 @@ infer <- function(object, contrasts = NULL, level = 0.95, method = NULL, varianc
   table[unknown, -1] <- NA
   by_term <- function(x) structure(replace(x, col(x) %in% which(unknown), NA), dimnames = list(NULL, table$term))
   kept <- list(
-    weights = structure(found$weights %||% t(object$weights), dimnames = list(NULL, names(object$weights))),
+    number = found$draws$number %||% 0,
+    weights = structure(found$draws$weights %||% t(object$weights), dimnames = list(NULL, names(object$weights))),
     estimate = by_term(found$estimates), std.error = by_term(found$errors)
   )
   structure(table, class = c("cgdro_inference", "data.frame"), draws = kept, failed = found$failed,
@@ -144,7 +146,7 @@ find_intervals <- function(object, plan, query) {
   if (found$infinite > 0) {
     settings <- object$settings
     warn_cgdro("infinite", c(
-      "The intervals are infinite: {found$infinite} of {nrow(found$weights)} draw{?s} had no finite coefficients.",
+      "The intervals are infinite: {found$infinite} of {length(found$draws$number)} draw{?s} had no finite coefficients.",
       why_infinite(settings)
     ))
   }

@@ -38,3 +38,47 @@ map_plan <- function(tasks, f, shared, progress, label) {
   })
   unlist(lapply(unname(futures), future::value), recursive = FALSE)
 }
+
+#' Keep the plan's workers busy, and hand over each result as it arrives
+#' @param todo An integer vector of tasks.
+#' @param launch A function from some tasks to a future of their results.
+#' @param keep A function of some tasks and their results.
+#' @noRd
+stream_plan <- function(todo, launch, keep) {
+  for (restarts in 0:3) {
+    failure <- tryCatch(
+      stream_once(todo, launch, function(tasks, results) {
+        keep(tasks, results)
+        todo <<- setdiff(todo, tasks)
+      }),
+      FutureError = identity
+    )
+    if (length(todo) == 0) {
+      return(invisible())
+    }
+    # Setting a plan anew replaces its workers.
+    try(withr::with_preserve_seed(future::plan(future::plan(future::sequential))), silent = TRUE)
+  }
+  stop_cgdro("study", "The plan's workers failed four times.", parent = failure)
+}
+
+stream_once <- function(todo, launch, keep) {
+  running <- list()
+  size <- 1
+  while (length(todo) + length(running) > 0) {
+    while (length(todo) > 0 && length(running) < min(future::nbrOfWorkers(), 100)) {
+      tasks <- utils::head(todo, min(size, ceiling(length(todo) / future::nbrOfWorkers())) |> max(1))
+      todo <- todo[-seq_along(tasks)]
+      running <- c(running, list(list(tasks = tasks, started = Sys.time(), future = launch(tasks))))
+    }
+    finished <- vapply(running, function(job) future::resolved(job$future), TRUE)
+    for (job in running[finished]) {
+      keep(job$tasks, future::value(job$future))
+      # Batches grow to about ten seconds, which hides the cost of a future and loses little to a crash.
+      seconds <- as.double(Sys.time() - job$started, units = "secs")
+      size <- max(1, floor(length(job$tasks) * min(4, 10 / seconds)))
+    }
+    running <- running[!finished]
+    if (!any(finished)) Sys.sleep(0.02)
+  }
+}

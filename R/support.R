@@ -25,7 +25,7 @@ check_support <- function(problem, all = TRUE) {
   small <- names(which(source_sizes(problem$sources) < coefficients))
   if (length(small) > 0) {
     warn_cgdro("rows", c(
-      "Source{?s} {.val {small}} {?has/have} fewer rows than the model's {coefficients} coefficients.",
+      "{cli::qty(small)}Source{?s} {.val {small}} {?has/have} fewer rows than the model's {coefficients} coefficients.",
       i = "Intervals may be unreliable. Consider fewer covariates, or merging small sources."
     ))
   }

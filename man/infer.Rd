@@ -52,8 +52,9 @@ combination; a vector is one row. Columns follow \code{coef(object)}, or are nam
 \code{infer()} gives a data frame of class \code{cgdro_inference}, with the columns \code{term},
 \code{estimate}, \code{conf.low}, \code{conf.high} and \code{p.value}. A p-value is the smallest \code{1 - level} at which
 the interval excludes zero, so for a union it is never under \code{alpha0}. The attribute \code{draws} is a
-list of the matrices \code{weights}, \code{estimate} and \code{std.error}, with a row per draw and the fit's own
-first, for \link[=plot.cgdro_fit]{plot()}. The attribute \code{failed} counts infinite draws or failed refits.
+list of the matrices \code{weights}, \code{estimate} and \code{std.error}, with a row for each draw that passed the
+filter, and of each row's draw \code{number}, where 0 is the fit itself. \link[=plot.cgdro_fit]{plot()} shows
+them. The attribute \code{failed} counts infinite draws or failed refits.
 }
 \description{
 The estimate is not normal when a source weight is at or near zero, or when sources are alike.

@@ -24,7 +24,7 @@ pub fn intervals(request: &Input) -> Result<Output> {
     let target = basis.design(request.table("target")?)?;
     let variance = if request.text("variance")? == "paper" { Variance::Paper } else { Variance::Joint };
     let fit = Fit::new(decode::conditional(request, &target)?, theta, request.each("moments", errors)?, variance)?;
-    let weights = if let Some(settings) = request.optional("perturbation") {
+    let (weights, numbers) = if let Some(settings) = request.optional("perturbation") {
         let perturbation = Perturbation {
             draws: settings.count("draws")?,
             limit: settings.number("limit")?,
@@ -33,9 +33,11 @@ pub fn intervals(request: &Input) -> Result<Output> {
         let set = decode::weight_set(request, weights.len())?;
         perturbation.weights(&fit, weights, &set, &basis)?
     } else {
-        Matrix::from_columns(&[weights])
+        (Matrix::from_columns(&[weights]), vec![0])
     };
-    read(request, &basis, &Draws::Refits(&fit, &weights), Some(weights.transpose()))
+    let numbers: Vec<f64> = numbers.into_iter().map(|number| number as f64).collect();
+    let kept = record! { number: numbers, weights: weights.transpose() };
+    read(request, &basis, &Draws::Refits(&fit, &weights), Some(kept))
 }
 
 fn errors(source: &Input) -> Result<SourceErrors<'_>> {
@@ -46,12 +48,12 @@ fn errors(source: &Input) -> Result<SourceErrors<'_>> {
     })
 }
 
-fn read(request: &Input, basis: &Basis, draws: &Draws<'_>, weights: Option<Matrix>) -> Result<Output> {
+fn read(request: &Input, basis: &Basis, draws: &Draws<'_>, kept: Option<Output>) -> Result<Output> {
     let (query, critical) = (request.field("query")?, request.number("critical")?);
     if query.optional("contrasts").is_none() {
         let scale = if query.text("type")? == "link" { Scale::Link } else { Scale::Probability };
         let found = prediction_intervals(draws, &basis.design(query.table("x")?)?, scale, critical)?;
-        return Ok(record! { lower: found.lower, upper: found.upper, infinite: found.infinite, weights: weights });
+        return Ok(record! { lower: found.lower, upper: found.upper, infinite: found.infinite, draws: kept });
     }
     let found = contrast_intervals(draws, &basis.contrasts(query.table("contrasts")?)?, critical)?;
     Ok(record! {
@@ -61,6 +63,6 @@ fn read(request: &Input, basis: &Basis, draws: &Draws<'_>, weights: Option<Matri
         estimates: found.estimates,
         errors: found.errors,
         infinite: found.infinite,
-        weights: weights,
+        draws: kept,
     })
 }

@@ -24,8 +24,9 @@ pub struct Perturbation {
 }
 
 impl Perturbation {
-    /// A column for the fit's own `weights`, then one for each draw that passes the filter.
-    pub fn weights(&self, fit: &Fit<'_>, weights: Vector, set: &WeightSet, basis: &Basis) -> Result<Matrix> {
+    /// A column for the fit's own `weights`, then one for each draw that passes the filter; and
+    /// each column's draw, counting the fit's own as zero.
+    pub fn weights(&self, fit: &Fit<'_>, weights: Vector, set: &WeightSet, basis: &Basis) -> Result<(Matrix, Vec<usize>)> {
         let (size, sources) = fit.game.moments.shape();
         require(set.len() == sources && weights.len() == sources, "a fit needs a weight per source")?;
         plan_steps(sources + self.draws);
@@ -54,8 +55,9 @@ impl Perturbation {
             fit.hessian.whiten(moments.as_mut_slice());
             Some(set.maximize(moments, risks))
         });
-        let kept: Vec<Vector> = std::iter::once(weights).chain(drawn.into_iter().flatten()).collect();
-        Ok(Matrix::from_columns(&kept))
+        let all = std::iter::once(Some(weights)).chain(drawn).enumerate();
+        let (kept, numbers): (Vec<Vector>, Vec<usize>) = all.filter_map(|(number, found)| Some((found?, number))).unzip();
+        Ok((Matrix::from_columns(&kept), numbers))
     }
 }
 

@@ -24,7 +24,7 @@ fn with_fit<T>(check: impl FnOnce(&Fit<'_>, &Matrix) -> T) -> Result<T> {
     let errors =
         laws.iter().map(|p| SourceErrors { covariance: (&covariance).into(), on_target: Some(p.into()), rows: 200 });
     let fit = Fit::new(game, solution.theta, errors.collect(), Variance::Joint)?;
-    let weights = Perturbation { draws: 60, limit: 4.0, seed: 1 }.weights(&fit, solution.weights, &set, &basis)?;
+    let (weights, _) = Perturbation { draws: 60, limit: 4.0, seed: 1 }.weights(&fit, solution.weights, &set, &basis)?;
     Ok(check(&fit, &weights))
 }
 

@@ -1,0 +1,64 @@
+#' Rerun one of the paper's simulation studies
+#'
+#' @description
+#' Each study is a [sim_study()], summarised. `vignette("simulations")` shows and discusses them all.
+#'
+#' | `study` | what it measures |
+#' |---|---|
+#' | `"mixture"` | the worst-case risk of the three methods, as the first source's share of the rows varies |
+#' | `"group_dro"` | the error and risk of CG-DRO and Group DRO as n grows, with and without covariate shift |
+#' | `"distribution"` | the first weight and coefficient in the nonregular, unstable and regular examples |
+#' | `"error_S1"`, `"error_S2"` | the estimation error as n grows, with logit and with boosted nuisances |
+#' | `"coverage_S3"`, `"coverage_S4"`, `"coverage_S5"` | the coverage and length of intervals for the first coefficient |
+#' | `"bootstrap_S3"`, `"bootstrap_S4"` | the same for the bootstrap, with 200 resamples |
+#'
+#' Every study but the bootstrap's runs two recipes on the same data: `"paper"` (DML moments, two folds
+#' and the paper's variance) and `"default"`. The bootstrap runs the paper's.
+#'
+#' @param study A string from the table.
+#' @param replications A whole number, or `NULL` for the number in the vignette.
+#' @param levels A numeric vector of the study's shares, sizes, deltas or sigmas, or `NULL` for the vignette's.
+#' @param ... Arguments of [sim_study()]: `seed`, `path` and `progress`.
+#' @return A data frame. For `"distribution"` it has a row per replication and recipe, beside the truth.
+#'   Otherwise it has a row for each `setting`, `level`, `recipe`, `method` and `measure`, with the
+#'   `mean` over `replications`, its Monte Carlo standard error `se`, and the number `not_finite`.
+#'   Those had no finite fit or interval. They are left out of means, except that a missing fit counts
+#'   as a failure to cover, and an infinite interval as covering.
+#' @inherit cgdro-package references
+#' @examples
+#' sim_paper("mixture", replications = 3, levels = 0.2)
+#' @export
+sim_paper <- function(study, replications = NULL, levels = NULL, ...) {
+  design <- paper_studies()[[check_choice(study, "study", names(paper_studies()))]]
+  check_that(is.null(levels) || is_numbers(levels), levels, "levels", "numbers")
+  cells <- expand.grid(level = levels %||% design$levels, name = design$names, stringsAsFactors = FALSE)
+  settings <- unname(Map(design$setting, cells$name, cells$level))
+  results <- sim_study(settings, design$analysis, replications %||% design$replications, ...)
+  # Settings that differ only in their sizes share one truth.
+  populations <- lapply(settings, function(setting) setting[c("laws", "target_mean")])
+  first <- vapply(populations, function(own) Position(function(other) identical(own, other), populations), 0L)
+  truths <- lapply(settings[unique(first)], sim_truth)[match(first, unique(first))]
+  parts <- Map(function(rows, truth, name, level) cbind(setting = name, level = level, design$summarise(rows, truth)),
+               split(results, results$setting), truths, cells$name, cells$level)
+  data.frame(do.call(rbind, parts), row.names = NULL)
+}
+
+paper_studies <- function() {
+  study <- function(names, levels, setting, analysis, summarise, replications) as.list(environment())
+  by_n <- function(name, n) sim_setting(name, n = n)
+  by_delta <- function(name, delta) sim_setting(name, delta = delta)
+  by_sigma <- function(name, sigma) sim_setting(name, sigma = sigma)
+  by_share <- function(name, share) sim_setting(name, n = round(4000 * c(share, 1 - share)))
+  list(
+    mixture = study("worst_case", 1:9 / 10, by_share, compare_methods, summarise_estimates, 500),
+    group_dro = study(c("no_shift", "shift"), 1:10 * 500, by_n, compare_methods, summarise_estimates, 500),
+    distribution = study(c("nonregular", "unstable", "regular"), 400, by_n, estimate_both, list_estimates, 500),
+    error_S1 = study("S1", 1:10 * 200, by_n, estimate_both, summarise_estimates, 500),
+    error_S2 = study("S2", c(200, 500, 1000, 2000), by_n, estimate_both, summarise_estimates, 100),
+    coverage_S3 = study("S3", 0:8 / 2, by_delta, perturb_both, summarise_coverage, 500),
+    coverage_S4 = study("S4", 2:10 / 20, by_sigma, perturb_both, summarise_coverage, 200),
+    coverage_S5 = study("S5", c(0, 0.3, 0.6, 1), by_delta, perturb_both, summarise_coverage, 100),
+    bootstrap_S3 = study("S3", c(0, 2, 4), by_delta, bootstrap_first, summarise_intervals, 100),
+    bootstrap_S4 = study("S4", c(0.1, 0.3, 0.5), by_sigma, bootstrap_first, summarise_intervals, 100)
+  )
+}

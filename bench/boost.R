@@ -1,0 +1,34 @@
+# learner_boost() beside XGBoost: the same rows, search and threads. Run from the project's root.
+threads <- 2
+set.seed(1)
+
+public <- function(formula, name) {
+  data <- get(utils::data(list = name, package = "AER", envir = environment()))
+  list(x = model.matrix(formula, data)[, -1], y = as.integer(model.response(model.frame(formula, data))))
+}
+simulated <- cgdro::sim_data(cgdro::sim_setting("S2"), n = 10000)
+problems <- list(
+  S2 = list(x = simulated$x[[1]], y = simulated$y[[1]] + 1L),
+  CPS1988 = public(parttime ~ ., "CPS1988"),
+  HealthInsurance = public(region ~ ., "HealthInsurance")
+)
+
+compare <- function(problem, seed) {
+  train <- sample(length(problem$y)) %% 2 == 0
+  request <- list(
+    learner = cgdro::learner_boost(), sources = list(list(x = problem$x[train, ], y = problem$y[train])),
+    target = problem$x[!train, ], classes = max(problem$y), seed = seed
+  )
+  seconds <- system.time(prob <- cgdro:::run_core("train", request, cgdro:::new_runtime(threads))[[1]])[["elapsed"]]
+  file <- tempfile()
+  utils::write.table(cbind(train, problem$y - 1, problem$x), file, row.names = FALSE, col.names = FALSE)
+  # R's library path would make Python load the wrong interpreter library.
+  printed <- system2(Sys.getenv("PYTHON", "python3"), c("bench/boost.py", file, threads, seed), stdout = TRUE,
+                     env = "LD_LIBRARY_PATH=")
+  theirs <- scan(text = printed, quiet = TRUE)
+  c(loss = -mean(log(prob[cbind(seq_len(nrow(prob)), problem$y[!train])])), xgboost_loss = theirs[1],
+    seconds = seconds, xgboost_seconds = theirs[2])
+}
+
+results <- data.frame(t(vapply(problems, function(problem) rowMeans(vapply(1:3, compare, numeric(4), problem = problem)), numeric(4))))
+print(transform(results, loss_ratio = loss / xgboost_loss, time_ratio = seconds / xgboost_seconds), digits = 4)
