@@ -27,7 +27,7 @@ is_numbers <- function(x) is.numeric(x) && length(x) > 0 && all(is.finite(x))
 check_number <- function(x, arg, above = 0, below = Inf) {
   check_that(
     is_numbers(x) && length(x) == 1 && x > above && x < below, x, arg,
-    if (is.finite(below)) paste("a number between", above, "and", below) else paste("a number above", above)
+    if (is.finite(below)) paste("a number above", above, "and under", below) else paste("a number above", above)
   )
 }
 

@@ -29,6 +29,12 @@ describe <- function(x) {
   if (is.matrix(x)) {
     return(sprintf("a %d by %d %s matrix", nrow(x), ncol(x), mode(x)))
   }
+  if (is.language(x)) {
+    return(paste0("`", deparse1(x), "`"))
+  }
+  if (rlang::is_bare_list(x) || rlang::is_bare_atomic(x)) {
+    return(sprintf("a %s of length %d", if (is.list(x)) "list" else paste(mode(x), "vector"), length(x)))
+  }
   cli::format_inline("{.obj_type_friendly {x}}")
 }
 

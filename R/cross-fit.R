@@ -94,10 +94,9 @@ map_folds <- function(step, learner, job, runtime, label) {
 }
 
 run_fold <- function(task, step, learner, job) {
-  functions <- learner_functions(learner, job$threads)
   train <- function(x, labels, classes, role) {
     where <- sprintf("`%s` on fold %d of %s", role, task$fold, source_label(task$name))
-    train_learner(functions, x, labels, classes, job$columns, where)
+    train_learner(learner_functions(learner, role, job$threads), x, labels, classes, job$columns, where)
   }
   with_seed(derive_seeds(job$seed, task$fold)[task$fold], step(task$source, task$source$fold == task$fold, job, train))
 }

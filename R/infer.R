@@ -70,7 +70,10 @@ infer <- function(object, contrasts = NULL, level = 0.95, method = NULL, varianc
     p.value = pmin(1, plan$alpha0 + 2 * stats::pnorm(-found$statistic)), row.names = NULL
   )
   table[unknown, -1] <- NA
-  by_term <- function(x) structure(replace(x, col(x) %in% which(unknown), NA), dimnames = list(NULL, table$term))
+  by_term <- function(x) {
+    x[, unknown] <- NA
+    structure(x, dimnames = list(NULL, table$term))
+  }
   kept <- list(
     number = found$draws$number %||% 0,
     weights = structure(found$draws$weights %||% t(object$weights), dimnames = list(NULL, names(object$weights))),

@@ -17,12 +17,13 @@ package_learner <- function(package, options) {
 }
 
 #' The `fit` and `predict` functions of a learner that runs in R
+#' @param role A string: "outcome_learner" or "ratio_learner".
 #' @param threads A whole number.
 #' @noRd
-learner_functions <- function(learner, threads) {
+learner_functions <- function(learner, role, threads) {
   switch(learner$kind,
     custom = learner,
-    ranger = list(fit = function(x, y) fit_ranger(x, y, learner$options, threads),
+    ranger = list(fit = function(x, y) fit_ranger(x, y, learner$options, role, threads),
                   predict = function(model, x) predict_ranger(model, x, threads)),
     glmnet = list(fit = function(x, y) fit_glmnet(x, y, learner$options), predict = predict_glmnet)
   )
@@ -30,9 +31,10 @@ learner_functions <- function(learner, threads) {
 
 plain_names <- function(x) structure(x, dimnames = list(NULL, paste0("x", seq_len(ncol(x)))))
 
-fit_ranger <- function(x, y, options, threads) {
-  defaults <- list(min.node.size = max(10, round(sqrt(nrow(x)))), num.threads = threads, oob.error = FALSE,
-                   verbose = FALSE)
+fit_ranger <- function(x, y, options, role, threads) {
+  # A ratio divides by the source's share of a leaf, so nodes must be large enough to hold source rows.
+  node <- if (role == "ratio_learner") 3 * nrow(x) / sqrt(min(tabulate(y))) else max(10, sqrt(nrow(x)))
+  defaults <- list(min.node.size = round(node), num.threads = threads, oob.error = FALSE, verbose = FALSE)
   grow <- function(...) ranger::ranger(x = plain_names(x), y = y, probability = TRUE, seed = draw_seed(), ...)
   do.call(grow, utils::modifyList(defaults, options))
 }

@@ -75,8 +75,8 @@ learner_boost <- function(depth = c(1, 2, 4, 6), max_rounds = 1000, learning_rat
 
 #' @rdname learner
 #' @param ... Named arguments for [ranger::ranger()] or [glmnet::cv.glmnet()]. The forest's
-#'   `min.node.size` defaults to the root of the number of rows, at least 10, since small leaves give
-#'   wild density ratios.
+#'   `min.node.size` defaults to the root of the number of rows, at least 10. For the ratio it is larger,
+#'   enough to hold three times the root of the smaller class, since small leaves give wild ratios.
 #' @export
 learner_ranger <- function(...) package_learner("ranger", list(...))
 

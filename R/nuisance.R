@@ -109,8 +109,7 @@ as_probabilities <- function(prob, kept, classes, what, kind, required = classes
 
 as_ratio <- function(ratio, kept, what) {
   if (!is.numeric(ratio) || length(ratio) != length(kept)) {
-    stop_cgdro("nuisance", "{what} must be {length(kept)} numbers, one per row, not {describe(ratio)} of
-                            length {length(ratio)}.")
+    stop_cgdro("nuisance", "{what} must be {length(kept)} numbers, one per row, not {describe(ratio)}.")
   }
   ratio <- as.double(ratio)[kept]
   refuse_rows(is.na(ratio), kept, "nuisance", what, "must have no missing values", matrix(ratio))

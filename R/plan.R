@@ -57,7 +57,8 @@ stream_plan <- function(todo, launch, keep) {
       return(invisible())
     }
     # Setting a plan anew replaces its workers.
-    try(withr::with_preserve_seed(future::plan(future::plan(future::sequential))), silent = TRUE)
+    chosen <- future::plan(future::sequential)
+    withr::with_preserve_seed(future::plan(chosen))
   }
   stop_cgdro("study", "The plan's workers failed four times.", parent = failure)
 }

@@ -37,7 +37,9 @@ predict.cgdro_fit <- function(object, newdata = NULL, type = "prob", interval = 
   }
   query <- list(x = rows$x, type = type)
   classes <- if (type == "link") object$classes[-1] else object$classes
-  estimate <- restore_rows(run_core("predict", c(query, object[c("basis", "theta")]), new_runtime()), rows$kept, classes)
+  runtime <- if (interval) plan$runtime else new_runtime(progress = interactive())
+  estimate <- run_core("predict", c(query, object[c("basis", "theta")]), runtime, "Predicting")
+  estimate <- restore_rows(estimate, rows$kept, classes)
   if (!interval) {
     return(if (type == "class") likeliest(estimate) else estimate)
   }

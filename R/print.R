@@ -21,7 +21,7 @@ summary.cgdro_fit <- function(object, ...) {
 print.cgdro_fit <- function(x, digits = 3, ...) {
   print_overview(overview(x), digits)
   coefficients <- coef(x, matrix = TRUE)
-  if (nrow(coefficients) <= 8 && ncol(coefficients) <= 5) {
+  if (nrow(coefficients) + min(length(x$sources), 7) <= 11 && ncol(coefficients) <= 5) {
     cat("\nCoefficients (log-odds against ", x$classes[1], "):\n", sep = "")
     print(noquote(format_numbers(coefficients, digits)), right = TRUE)
   } else {
@@ -100,6 +100,10 @@ print_overview <- function(x, digits) {
     Gap = cli::pluralize("{format(x$gap, digits = 2)} after {x$iterations} iteration{?s}",
                          if (x$converged) "" else ", NOT CONVERGED")
   ))
+  if (x$method != "erm" && x$risk > log(length(x$classes)) - 1e-8) {
+    print_note("The sources disagree so much that no model beats equal probabilities in the worst case, so every
+                coefficient is zero. A `prior` on the weights, or fewer and larger sources, may help.")
+  }
   cat("\n")
   print_sources(x$sources)
 }

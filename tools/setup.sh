@@ -4,7 +4,7 @@
 set -eu
 
 packages="cli future generics ggplot2 globals rlang tibble withr carData"
-tests="testthat AER callr data.table glmnet haven mlmRev nnet palmerpenguins quadprog ranger survival"
+tests="testthat AER callr data.table dplyr glmnet haven mlmRev nnet palmerpenguins quadprog ranger survival"
 case "$1" in
   run) ;;
   test) packages="$packages $tests" ;;

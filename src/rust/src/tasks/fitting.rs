@@ -63,6 +63,9 @@ fn play(request: &Input, game: &impl Game, set: &WeightSet) -> Result<Output> {
 pub fn predict(request: &Input) -> Result<Output> {
     let rows = decode::basis(request)?.design(request.table("x")?)?;
     let theta = request.vector("theta")?;
+    if theta.is_empty() || theta.len() % rows.width() != 0 {
+        return Err(malformed("theta"));
+    }
     match request.text("type")? {
         "link" => Ok(loss::links(&rows, &theta).into()),
         _ => Ok(loss::probabilities(&rows, &[theta], |_, _| {}).into()),

@@ -1,0 +1,4 @@
+library(testthat)
+library(cgdro)
+
+test_check("cgdro")

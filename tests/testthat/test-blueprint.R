@@ -1,0 +1,36 @@
+test_that("one basis, built on the target, serves sources and new data", {
+  data <- toy()
+  knots <- 6
+  formulas <- c(y ~ poly(x, 2), y ~ scale(x) * g, y ~ splines::ns(z, knots = knots), y ~ g + x - 1, y ~ ordered(g) + (x > 0))
+  for (formula in formulas) {
+    frame <- model.frame(formula[-2], data$target)
+    expand <- function(rows) model.matrix(terms(frame), model.frame(terms(frame), rows))
+    intercept <- attr(terms(frame), "intercept") == 1
+    without <- function(x) x[, setdiff(colnames(x), "(Intercept)")]
+    sources <- split(data$data, data$data$site)
+    x <- lapply(sources, function(rows) without(expand(rows)))
+    by_hand <- withr::with_seed(1, fit(x, lapply(sources, `[[`, "y"), without(expand(data$target)), intercept))
+    model <- fit_toy(formula = formula)
+    expect_equal(coef(model), coef(by_hand))
+    expect_equal(predict(model, data$target[7, ]), predict(model)[7, , drop = FALSE])
+    expect_identical(dim(predict(model, data$target[0, ])), c(0L, 2L))
+    expect_true(all(is.na(predict(model, data.frame(x = NA, z = NA, g = NA)))))
+  }
+})
+
+test_that("the dot leaves out the source column", {
+  expect_same_fit(fit_toy(formula = y ~ .))
+})
+
+test_that("formulas that cannot be honoured are refused", {
+  elsewhere <- rnorm(450)
+  expect_refusal(fit_toy(formula = y ~ x + offset(z)))
+  expect_refusal(fit_toy(formula = y ~ x + (1 | g)))
+  expect_refusal(fit_toy(formula = y ~ x + site))
+  expect_refusal(fit_toy(formula = y ~ x + y:z))
+  expect_refusal(fit_toy(formula = ~x))
+  expect_refusal(fit_toy(formula = y ~ 0))
+  expect_refusal(fit_toy(formula = y ~ I(x - mean(x))))
+  expect_refusal(fit_toy(formula = y ~ abs(elsewhere)))
+  expect_refusal(fit_toy(formula = y ~ factor(x):factor(-x):factor(2 * x)))
+})

@@ -1,0 +1,39 @@
+test_that("numbers read as text are refused with an example", {
+  with_x <- function(change, ...) {
+    do.call(fit_toy, c(lapply(toy(), function(frame) replace(frame, "x", list(change(frame)))), list(...)))
+  }
+  expect_refusal(with_x(function(frame) sub(".", ",", round(frame$x, 1), fixed = TRUE)))
+  expect_refusal(with_x(function(frame) factor(paste(frame$z, "200"))))
+  expect_refusal(with_x(function(frame) paste0(frame$z, "%")))
+  expect_refusal(with_x(function(frame) replace(frame$z %% 3, 7, "n/a")))
+  expect_refusal(with_x(function(frame) paste0(frame$z, "%"), formula = y ~ log(x)))
+  expect_length(coef(with_x(function(frame) paste0(frame$z %% 2, "%"), formula = y ~ factor(x))), 2)
+  expect_length(coef(with_x(function(frame) c("18-29", "30-64", "65+")[frame$g], formula = y ~ x)), 3)
+})
+
+test_that("a column must have one type, and be no ID", {
+  data <- toy()$data
+  expect_refusal(fit_toy(target = transform(toy()$target, z = replace(z, 3, "twelve"))))
+  expect_refusal(fit_toy(transform(data, id = paste0("P", seq_along(x))), NULL, y ~ .))
+  expect_refusal(fit_toy(transform(data, X = seq_along(x)), NULL, y ~ .))
+  expect_refusal(fit_toy(transform(data, x = I(as.list(x)))))
+  expect_same_fit(fit_toy(transform(data, id = paste0("P", seq_along(x))), formula = y ~ . - id))
+})
+
+test_that("infinite covariates are refused by column and source", {
+  expect_refusal(fit_toy(transform(toy()$data, x = replace(x, 200, Inf)), formula = y ~ poly(x, 2)))
+  expect_refusal(fit_toy(target = transform(toy()$target, x = replace(x, 2, -Inf))))
+  expect_refusal(fit_toy(transform(toy()$data, z = replace(z + 1, 400, 0)), transform(toy()$target, z = z + 1), y ~ log(z)))
+})
+
+test_that("dates, times and durations act as their numbers", {
+  forms <- list(function(z) as.Date("2020-01-01") + z, function(z) as.POSIXct("2020-01-01", "UTC") + 3600 * z,
+                function(z) as.difftime(z, units = "days"))
+  for (form in forms) {
+    data <- lapply(toy(), function(frame) transform(frame, z = form(z)))
+    model <- fit_toy(data$data, data$target)
+    expect_equal(predict(model, data$target), predict(fit_toy()), tolerance = 1e-7)
+  }
+  units(data$target$z) <- "hours"
+  expect_equal(predict(model, data$target), predict(model))
+})

@@ -1,0 +1,55 @@
+slow_fit <- function() fit_toy(toy(classes = 4)$data, toy(n_target = 20000)$target)
+
+test_that("a time limit stops the core, and the next call works", {
+  model <- slow_fit()
+  withr::defer(setTimeLimit())
+  expect_error({
+    setTimeLimit(elapsed = 0.3, transient = TRUE)
+    confint(model, draws = 2e5)
+  }, "time limit")
+  setTimeLimit()
+  expect_true(all(is.finite(confint(model, draws = 5))))
+})
+
+test_that("Ctrl-C stops the core, and a progress bar shows meanwhile", {
+  skip_on_cran()
+  skip_if_not_installed("callr")
+  child <- callr::r_bg(function(model) {
+    options(cli.progress_show_after = 0, cli.dynamic = FALSE)
+    stopped <- tryCatch(cgdro::infer(model, draws = 1e6, progress = TRUE), interrupt = function(cause) "interrupted")
+    list(stopped, cgdro::infer(model, draws = 5)$conf.low)
+  }, list(slow_fit()))
+  withr::defer(child$kill())
+  shown <- ""
+  while (child$is_alive() && !grepl("Computing intervals", shown)) {
+    child$poll_io(1000)
+    shown <- paste(shown, child$read_error())
+  }
+  child$interrupt()
+  child$wait(60000)
+  expect_equal(child$get_result(), list("interrupted", infer(slow_fit(), draws = 5)$conf.low))
+})
+
+test_that("forked children can fit after a threaded parent", {
+  skip_on_os("windows")
+  parent <- confint(fit_toy(threads = 2))
+  children <- parallel::mclapply(1:2, function(i) confint(fit_toy(threads = 2)), mc.cores = 2)
+  expect_identical(children, list(parent, parent))
+})
+
+test_that("a damaged fit gives an R error, not a crash", {
+  model <- fit_toy()
+  for (part in c("theta", "weights", "basis", "moments")) {
+    damaged <- replace(model, part, list(model[[part]][-1]))
+    expect_error(confint(damaged), class = "cgdro_error")
+  }
+  expect_error(predict(replace(model, "theta", list(1:7 / 2))), class = "cgdro_error_core")
+})
+
+test_that("threads follow the option, and stay at two under R CMD check", {
+  withr::local_envvar(`_R_CHECK_LIMIT_CORES_` = NA, `_R_CHECK_PACKAGE_NAME_` = NA)
+  withr::local_options(cgdro.threads = 7)
+  expect_identical(new_runtime()$threads, 7L)
+  expect_identical(withr::with_options(list(cgdro.threads = NULL, mc.cores = 1), new_runtime()$threads), 1L)
+  expect_identical(withr::with_envvar(c(`_R_CHECK_LIMIT_CORES_` = "TRUE"), new_runtime()$threads), 2L)
+})

@@ -1,0 +1,29 @@
+test_that("tibbles, grouped tibbles, data.tables and reordered columns give the same fit", {
+  data <- toy()
+  expect_same_fit(fit_toy(tibble::as_tibble(data$data), tibble::as_tibble(data$target)))
+  frames <- split(data$data, data$data$site)
+  frames$b <- rev(frames$b)
+  expect_same_fit(fit_toy(frames, rev(data$target)))
+  skip_if_not_installed("data.table")
+  expect_same_fit(fit_toy(data.table::as.data.table(data$data), data.table::as.data.table(data$target)))
+  skip_if_not_installed("dplyr")
+  expect_same_fit(fit_toy(dplyr::group_by(data$data, site, g), dplyr::group_by(data$target, g)))
+})
+
+test_that("the target's outcome is never read", {
+  expect_same_fit(fit_toy(target = transform(toy()$target, y = I(as.list(x)))))
+  expect_same_fit(fit_toy(rbind(toy()$data, cbind(site = "t", toy()$target, y = "unknown")), "t"))
+})
+
+test_that("sources and targets that cannot be found are refused", {
+  expect_refusal(fit_toy(source = NULL))
+  expect_refusal(fit_toy(source = "Site"))
+  expect_refusal(fit_toy(target = "d"))
+  expect_refusal(fit_toy(target = c("a", "b", "c")))
+  expect_refusal(fit_toy(target = as.matrix(toy()$target[1:2])))
+  expect_refusal(fit_toy(target = toy()$target[-2]))
+  expect_refusal(fit_toy(list(a = toy()$data, a = toy()$data)))
+  expect_refusal(fit_toy(list(a = toy()$data, b = 1:3)))
+  expect_refusal(fit_toy(cbind(toy()$data, x = 1)))
+  expect_refusal(fit_toy(transform(toy(n = 400)$data, site = seq_along(x))))
+})

@@ -1,0 +1,31 @@
+test_that("the estimate is doubly robust", {
+  setting <- sim_setting("shift")
+  truth <- sim_truth(setting, n_target = 2e5)$coefficients
+  error <- function(n, right_outcome, right_ratio, estimator) {
+    data <- sim_data(setting, n, n_target = n, seed = 1)
+    nuisance <- Map(function(law, x) {
+      # The wrong outcome model is not a logit in the covariates, so no tilt can mend it.
+      model <- function(x) {
+        p <- if (right_outcome) plogis(x %*% law$slopes) else 0.1 + 0.8 * (x[, 1] * x[, 3] > 0.3)
+        cbind(`0` = 1 - c(p), `1` = c(p))
+      }
+      list(prob = model(x), prob_target = model(data$target), ratio = exp(right_ratio * (rowSums(x) / 2 - 0.5)))
+    }, setting$laws, data$x)
+    model <- fit(data$x, data$y, data$target, intercept = FALSE, nuisance = nuisance, estimator = estimator)
+    sqrt(sum((coef(model) - truth)^2))
+  }
+  for (estimator in c("targeted", "dml")) {
+    for (right_outcome in c(TRUE, FALSE)) {
+      errors <- vapply(c(1000, 2e5), error, 0, right_outcome, !right_outcome, estimator)
+      expect_lt(errors[2], min(0.04, errors[1] / 2))
+    }
+    expect_gt(error(2e5, FALSE, FALSE, estimator), 0.1)
+  }
+})
+
+test_that("shift = FALSE is a density ratio of one", {
+  model <- fit_toy(shift = FALSE)
+  ones <- lapply(nuisance(fit_toy()), function(parts) replace(parts, "ratio", list(rep(1, 150))))
+  expect_same_fit(model, fit_toy(nuisance = ones))
+  expect_same_fit(model, fit_toy(nuisance = lapply(ones, `[`, 1:2), shift = FALSE))
+})

@@ -1,0 +1,30 @@
+test_that("nuisances have a row per given row, and reproduce the fit", {
+  data <- toy(classes = 3)
+  data$data$x[c(2, 200)] <- NA
+  data$target$z[5] <- NA
+  model <- fit_toy(data$data, data$target)
+  parts <- nuisance(model)
+  expect_identical(lapply(parts$a, NROW), list(prob = 150L, prob_target = 400L, ratio = 150L))
+  expect_identical(which(is.na(parts$b$ratio)), 50L)
+  expect_identical(colnames(parts$a$prob), c("no", "yes", "often"))
+  parts$a$prob <- as.data.frame(parts$a$prob[, 3:1])
+  again <- fit_toy(data$data, data$target, nuisance = parts)
+  expect_identical(coef(again), coef(model))
+  expect_identical(confint(again), confint(model))
+})
+
+test_that("faulty nuisances are refused by source and part", {
+  parts <- nuisance(fit_toy())
+  with_part <- function(part, value) fit_toy(nuisance = replace(parts, "b", list(replace(parts$b, part, list(value)))))
+  expect_refusal(fit_toy(nuisance = parts[1:2]))
+  expect_refusal(fit_toy(nuisance = lapply(parts, `[`, 1:2)))
+  expect_refusal(with_part("prob", parts$b$prob[-1, ]))
+  expect_refusal(with_part("prob", unname(parts$b$prob)))
+  expect_refusal(with_part("prob_target", replace(parts$b$prob_target, c(3, 403), c(-0.5, 1.5))))
+  expect_refusal(with_part("prob", replace(parts$b$prob, c(3, 153), 0.2)))
+  expect_refusal(with_part("prob", replace(parts$b$prob, c(3, 153), NA)))
+  expect_refusal(with_part("ratio", replace(parts$b$ratio, 4, -1)))
+  expect_refusal(with_part("ratio", replace(parts$b$ratio, 4, NA)))
+  expect_refusal(with_part("ratio", 1))
+  expect_refusal(nuisance(fit_toy(estimator = "mean")))
+})

@@ -1,0 +1,28 @@
+test_that("every form of outcome gives the same fit", {
+  data <- toy()$data
+  yes <- data$y == "yes"
+  forms <- list(as.ordered(data$y), as.character(data$y), yes, as.integer(yes), 1e5 * yes + 9,
+                factor(data$y, c("never", "no", "yes")))
+  for (form in forms) expect_same_fit(fit_toy(replace(data, "y", list(form))))
+  expect_same_fit(fit_toy(formula = y == "yes" ~ x + z + g))
+  expect_same_fit(fit_toy(formula = factor(y, labels = 1:2) ~ .))
+  expect_equal(coef(fit_toy(transform(data, y = relevel(y, "yes")))), -coef(fit_toy()), tolerance = 1e-6)
+
+  skip_if_not_installed("haven")
+  data$y <- haven::labelled_spss(yes + 1, c(Zero = 1, Any = 2, Refused = 9), na_values = 9)
+  data <- data[c(seq_along(yes), 1), ]
+  data$y[451] <- 9
+  model <- fit_toy(data)
+  expect_same_fit(model)
+  expect_identical(colnames(predict(model)), c("Zero", "Any"))
+})
+
+test_that("an outcome that is not classes is refused", {
+  data <- toy()$data
+  expect_refusal(fit_toy(transform(data, y = round(x, 2))))
+  expect_refusal(fit_toy(transform(data, y = round(10 * x))))
+  expect_refusal(fit_toy(transform(data, y = "no")))
+  expect_refusal(fit_toy(transform(data, y = factor(seq_along(x) %% 101))))
+  expect_refusal(fit_toy(formula = cbind(z, z) ~ x))
+  expect_refusal(fit_toy(list(a = transform(data, y = y == "yes"), b = transform(data, y = as.integer(y)))))
+})

@@ -1,0 +1,13 @@
+steady <- function(lines) sub("^(Gap: +)\\S+", "\\1<gap>", lines)
+
+test_that("fits and summaries print", {
+  expect_snapshot(fit_toy(toy(classes = 3)$data), transform = steady)
+  expect_snapshot(summary(fit_toy()), transform = steady)
+  expect_snapshot(summary(fit_toy(method = "erm"), level = 0.9), transform = steady)
+  expect_snapshot(infer(fit_toy(method = "group_dro"), draws = 10))
+})
+
+test_that("a fit with many sources and coefficients fits one screen", {
+  model <- quietly(fit_toy(transform(toy(n = 500)$data, site = seq_along(x) %% 50), formula = y ~ x * z * g))
+  expect_lte(length(capture.output(model)), 24)
+})

@@ -1,0 +1,42 @@
+test_that("a saved fit gives the same results in a new session", {
+  skip_on_cran()
+  skip_if_not_installed("callr")
+  skip_if_not_installed("nnet")
+  degree <- 2
+  squash <- function(z) log1p(z)
+  model <- fit_toy(formula = y ~ poly(x, degree) + squash(z) + g, outcome_learner = multinom_learner())
+  file <- withr::local_tempfile()
+  saveRDS(model, file)
+  results <- function(file, rows) {
+    loadNamespace("cgdro")
+    model <- readRDS(file)
+    list(predict(model, rows), confint(model), confint(model, method = "bootstrap", draws = 3))
+  }
+  expect_identical(callr::r(results, list(file, toy()$target)), results(file, toy()$target))
+})
+
+test_that("a fit does not carry unrelated objects", {
+  size <- function(ballast) {
+    data <- toy()
+    ballast <- rnorm(ballast)
+    halves <- function(model, x) cbind(no = rep(0.5, nrow(x)), yes = 0.5)
+    flat <- learner(function(x, y) NULL, function(model, x) halves(model, x))
+    model <- fit(y ~ x, data$data, "site", data$target, outcome_learner = flat)
+    length(serialize(list(model, update(model, . ~ . + z), do.call(fit, list(y ~ x, data$data, "site", outcome_learner = flat))), NULL))
+  }
+  expect_lt(size(1e6) - size(1), 1e5)
+})
+
+test_that("a fit and a site summary of format 1 still open", {
+  saved <- readRDS(test_path("fixtures", "format-1.rds"))
+  expect_equal(coef(saved$fit), saved$results$coef)
+  expect_equal(predict(saved$fit, saved$target), saved$results$predict)
+  expect_equal(confint(saved$fit), saved$results$confint, tolerance = 1e-6)
+  expect_equal(confint(saved$fit, method = "bootstrap", draws = 5), saved$results$bootstrap, tolerance = 1e-5)
+  expect_equal(diagnose(saved$fit), saved$results$diagnose)
+  expect_equal(nuisance(saved$fit), saved$results$nuisance)
+  expect_output(print(summary(saved$fit)), "box prior")
+  model <- withr::with_seed(1, fit(formula(saved$fit), list(a = saved$summary), target = saved$target))
+  expect_equal(confint(model), saved$results$from_summary, tolerance = 1e-6)
+  expect_refusal(coef(replace(saved$fit, "format_version", 2L)))
+})

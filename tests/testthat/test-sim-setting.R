@@ -1,0 +1,34 @@
+test_that("the population coefficients are the known ones", {
+  settings <- list(sim_setting("S3"), sim_setting("S3", 2), sim_setting("nonregular"), sim_setting("regular"))
+  first <- vapply(settings, function(setting) sim_truth(setting, 4e5)$coefficients[[1]], 0)
+  expect_within(first, c(0.151, 0.228, 0.5, 0.236), 0.002)
+})
+
+test_that("random parameters are drawn once", {
+  slopes <- function(...) sim_setting("S4", ...)$laws[[2]]$slopes[1:5, ] - c(1, 1, 0, 0, 0)
+  expect_equal(slopes(sigma = 0.5), 5 * slopes(sigma = 0.1))
+  expect_false(identical(slopes(seed = 2), slopes()))
+  expect_identical(sim_setting("S5", delta = 1)$laws[-1], sim_setting("S5")$laws[-1])
+})
+
+test_that("samples follow their law", {
+  setting <- sim_setting("S5", delta = 1)
+  data <- sim_data(setting, n = c(40000, 10, 10), seed = 1)
+  prob <- true_probabilities(setting$laws[[1]], data$x[[1]])
+  expect_within(crossprod(cbind(1, data$x[[1]]), diag(4)[data$y[[1]] + 1, ] - prob) / 40000, 0, 0.008)
+  expect_within(c(colMeans(data$target) - 0.2, apply(data$target, 2, sd) - 0.5), 0, 0.02)
+})
+
+test_that("no fit has less true risk than the truth, and a large sample comes close", {
+  setting <- sim_setting("shift")
+  data <- sim_data(setting, 50000, 50000, seed = 1)
+  excess <- sim_risk(fit(data$x, data$y, data$target, intercept = FALSE), setting) - sim_truth(setting, 1e5)$risk
+  expect_true(excess > 0 && excess < 0.003)
+})
+
+test_that("wrong settings are refused", {
+  expect_refusal(sim_setting("S6"))
+  expect_refusal(sim_setting("S4", 0.2))
+  expect_refusal(sim_data(sim_setting("S3"), n = 1:3))
+  expect_snapshot(sim_setting("S3", 2))
+})

@@ -1,0 +1,56 @@
+small <- list(sim_setting("unstable", n = 60, n_target = 200), sim_setting("shift", n = 80, n_target = 200))
+
+test_that("a study resumes from its saved replications", {
+  path <- withr::local_tempdir()
+  calls <- withr::local_tempfile()
+  analysis <- function(data, setting) {
+    cat("call\n", file = calls, append = TRUE)
+    if (length(readLines(calls)) == 4) stop("power cut")
+    data.frame(mean = mean(data$target))
+  }
+  expect_error(sim_study(small, analysis, 3, path = path), "power cut", class = "cgdro_error_study")
+  resumed <- sim_study(small, analysis, 3, path = path)
+  expect_length(readLines(calls), 7)
+  expect_identical(resumed, sim_study(small, analysis, 3))
+  expect_error(sim_study(small, analysis, 3, seed = 2, path = path), "another seed", class = "cgdro_error_study")
+})
+
+test_that("replications with no finite solution keep a row", {
+  analysis <- function(data, setting) {
+    if (data$target[1] > 0) data$y <- lapply(data$x, function(x) x[, 1] > 0)
+    glance(fit(data$x, data$y, method = "erm"))
+  }
+  found <- sim_study(small[[1]], analysis, 10)
+  expect_identical(found$replication, 1:10)
+  expect_setequal(found$status, c("ok", "no_solution"))
+  expect_identical(is.na(found$risk), found$status == "no_solution")
+})
+
+test_that("a cluster gives the same numbers on single threads, even if a worker is killed", {
+  skip_on_cran()
+  marker <- withr::local_tempfile()
+  parent <- Sys.getpid()
+  analysis <- function(data, setting) {
+    if (Sys.getpid() != parent) {
+      stopifnot(getOption("cgdro.threads") == 1)
+      if (setting$name == "shift" && dir.create(marker, FALSE)) tools::pskill(Sys.getpid(), tools::SIGKILL)
+    }
+    first_interval(data, setting)
+  }
+  alone <- sim_study(small, analysis, 4)
+  old <- future::plan(future::multisession, workers = 2)
+  withr::defer(future::plan(old))
+  expect_identical(sim_study(small, analysis, 4), alone)
+  expect_true(dir.exists(marker))
+})
+
+test_that("a paper's study is summarised by recipe and method", {
+  skip_on_cran()
+  found <- sim_paper("coverage_S3", replications = 3, levels = 4)
+  expect_setequal(found$method, c("normality", "oracle", paste0("perturbation_", 3:5 * 100)))
+  length_of <- function(method) found$mean[found$measure == "length" & found$method == method]
+  expect_true(all(length_of("perturbation_300") <= length_of("perturbation_500")))
+
+  table <- infer(fit_toy(), c(x = 1))
+  expect_equal(first_draws(table, 300), unname(c(confint(fit_toy(), "x", draws = 300))), tolerance = 1e-7)
+})
