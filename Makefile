@@ -3,17 +3,17 @@ BUILD := $(CURDIR)/build
 export CARGO_TARGET_DIR ?= $(BUILD)/cargo
 export R_LIBS := $(BUILD)/library$(if $(R_LIBS),:$(R_LIBS))
 export PATH := $(PATH):$(HOME)/.cargo/bin
-CARGO := cd src/rust && cargo
+CORE := --manifest-path src/rust/Cargo.toml --locked --package cgdro-core
 
-.PHONY: demo test lint check docs install clean
+.PHONY: demo test install lint docs tarball check site bench bench-boost simulations clean
 
 demo: install
 	@Rscript tools/demo.R
 
 test: install
 	@sh tools/setup.sh test
-	$(CARGO) test --locked --package cgdro-core
-	$(CARGO) --version >/dev/null && CGDRO_PORTABLE=true cargo test --locked --package cgdro-core --lib
+	cargo test $(CORE) --release --lib
+	CGDRO_PORTABLE=true cargo test $(CORE) --release --lib
 	NOT_CRAN=true Rscript -e 'testthat::test_local(load_package = "installed", reporter = "check")'
 
 install:
@@ -21,9 +21,43 @@ install:
 	@mkdir -p "$(BUILD)/library"
 	R CMD INSTALL --library="$(BUILD)/library" .
 
+lint: install
+	@sh tools/setup.sh develop
+	cd src/rust && cargo fmt --all --check && cargo clippy --locked --workspace --all-targets -- -D warnings
+	Rscript tools/lint.R
+	Rscript tools/credits.R | diff inst/COPYRIGHTS -
+
 docs: install
 	@sh tools/setup.sh develop
 	Rscript -e 'roxygen2::roxygenise(load_code = "installed")'
+	Rscript tools/credits.R > inst/COPYRIGHTS
+	Rscript -e 'knitr::knit("README.Rmd", quiet = TRUE)'
+
+tarball:
+	@sh tools/setup.sh develop
+	sh tools/tarball.sh
+
+check: tarball
+	sh tools/check.sh
+
+site: install
+	@sh tools/setup.sh site
+	Rscript -e 'options(pkgdown.internet = FALSE); pkgdown::build_site(install = FALSE, new_process = FALSE)'
+
+bench: install
+	@sh tools/setup.sh bench
+	cargo bench $(CORE) --bench kernels
+	OPENBLAS_NUM_THREADS=1 Rscript bench/speed.R
+	OPENBLAS_NUM_THREADS=1 Rscript bench/scale.R
+
+bench-boost: install
+	@sh tools/setup.sh bench
+	python3 -m venv "$(BUILD)/python" && "$(BUILD)/python/bin/pip" install --quiet xgboost-cpu
+	PYTHON="$(BUILD)/python/bin/python" Rscript bench/boost.R
+
+simulations: install
+	OPENBLAS_NUM_THREADS=1 Rscript tools/simulations.R $(STUDIES)
 
 clean:
-	rm -rf build src/Makevars src/*.o src/*.so
+	rm -rf build src/*.o src/*.so
+	sh cleanup

@@ -26,7 +26,8 @@ coef.cgdro_fit <- function(object, matrix = FALSE, ...) {
     return(coefficients)
   }
   terms <- rownames(coefficients)[row(coefficients)]
-  setNames(c(coefficients), if (ncol(coefficients) == 1) terms else paste0(colnames(coefficients)[col(coefficients)], ":", terms))
+  if (ncol(coefficients) > 1) terms <- paste0(colnames(coefficients)[col(coefficients)], ":", terms)
+  setNames(c(coefficients), terms)
 }
 
 #' @rdname coef.cgdro_fit

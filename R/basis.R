@@ -6,7 +6,7 @@
 find_basis <- function(problem, method, runtime) {
   on_target <- method == "cgdro"
   basis <- basis_of(if (on_target) list(problem$target) else problem$sources, problem$intercept, runtime)
-  where <- if (on_target) "the target" else "the sources"
+  where <- if (on_target) "the target" else "the sources" # nolint: object_usage_linter. Used in messages.
   aliased <- problem$columns[is_aliased(basis)]
   if (length(aliased) == length(problem$columns)) {
     stop_cgdro("column", "Every column of the model is zero on {where}: {.var {aliased}}.")

@@ -14,8 +14,9 @@ bootstrap <- function(object, plan) {
   refits <- lapply(derive_seeds(plan$seed, plan$draws), function(seed) {
     if (!is.null(bar)) cli::cli_progress_update(id = bar)
     tryCatch(refit_resample(object, settings, seed), cgdro_error = function(cause) {
-      # A time limit that strikes inside a learner is the user's wish to stop, not a failed refit.
-      if (grepl("time limit", conditionMessage(cause$parent %||% cause), fixed = TRUE)) stop(cause$parent)
+      # Ctrl-C or a time limit can leave a learner as an error. That is a wish to stop, not a failed refit.
+      stops <- c("interrupt", gettext(c("reached elapsed time limit", "reached CPU time limit"), domain = "R"))
+      if (any(vapply(stops, grepl, TRUE, conditionMessage(cause$parent %||% cause), fixed = TRUE))) stop(cause)
       cause
     })
   })
@@ -38,20 +39,24 @@ refit_resample <- function(object, settings, seed) {
   problem <- object[c("sources", "target", "classes", "columns", "intercept")]
   sizes <- c(source_sizes(problem$sources), nrow(problem$target$x))
   drawn <- with_seed(seed, lapply(sizes, sample.int, replace = TRUE))
-  picks <- drawn[-length(drawn)]
-  problem$sources <- Map(function(source, rows) list(x = source$x[rows, , drop = FALSE], y = source$y[rows], n = source$n),
-                         problem$sources, picks)
+  problem$sources <- Map(resample_source, problem$sources, drawn[-length(drawn)], list(settings), seed)
   if (settings$method == "cgdro") {
     problem$target$x <- problem$target$x[drawn[[length(drawn)]], , drop = FALSE]
-  }
-  if (uses_nuisance(settings)) {
-    # Copies of a row share a fold, or its own label would leak into its prediction.
-    distinct <- Map(function(source, rows) list(y = source$y[unique(rows)]), object$sources, picks)
-    problem$sources <- Map(function(source, rows, folds) c(source, list(fold = folds[match(rows, unique(rows))])),
-                           problem$sources, picks, assign_folds(distinct, min(settings$folds, max(lengths(lapply(picks, unique)))), seed))
   }
   nuisance <- find_nuisance(problem, object$basis, settings, seed)
   solution <- solve_saddle(problem, object$basis, estimate_moments(problem, object$basis, nuisance, settings), settings)
   if (!solution$converged) stop_cgdro("convergence", "The solver did not converge.")
   solution$theta
+}
+
+#' @param rows An integer vector of the rows drawn.
+#' @noRd
+resample_source <- function(source, rows, settings, seed) {
+  drawn <- list(x = source$x[rows, , drop = FALSE], y = source$y[rows], n = source$n)
+  if (uses_nuisance(settings)) {
+    # Copies of a row share a fold, or its own label would leak into its prediction.
+    distinct <- unique(rows)
+    drawn$fold <- assign_folds(list(list(y = source$y[distinct])), settings$folds, seed)[[1]][match(rows, distinct)]
+  }
+  drawn
 }

@@ -75,7 +75,7 @@ suggestion <- function(name, known) {
   distance <- utils::adist(name, known, ignore.case = TRUE)[1, ]
   distance[startsWith(known, name)] <- 1
   if (length(known) > 0 && min(distance) <= min(2, nchar(name) %/% 2)) {
-    gsub("([{}])", "\\1\\1", paste0("Did you mean `", known[which.min(distance)], "`?"))
+    verbatim(paste0("Did you mean `", known[which.min(distance)], "`?"))
   }
 }
 

@@ -28,7 +28,7 @@ column_kind <- function(x) {
   found <- c(
     unusable = !is.null(dim(x)), text = is.factor(x) || is.character(x), `logical values` = is.logical(x),
     dates = inherits(x, "Date"), times = inherits(x, "POSIXct"), durations = inherits(x, "difftime"),
-    numbers = is.numeric(x), unusable = TRUE
+    numbers = typeof(x) %in% c("integer", "double"), unusable = TRUE
   )
   names(which(found))[1]
 }
@@ -50,7 +50,8 @@ stack_column <- function(pieces, name, voters = seq_along(pieces)) {
     return(structure(stacked, contrasts = attr(coded, "contrasts")))
   }
   if (is.matrix(model)) {
-    return(do.call(rbind, lapply(pieces, function(x) matrix(x, NROW(x), ncol(model), dimnames = list(NULL, colnames(model))))))
+    widen <- function(x) matrix(x, NROW(x), ncol(model), dimnames = list(NULL, colnames(model)))
+    return(do.call(rbind, lapply(pieces, widen)))
   }
   if (inherits(model, "difftime")) {
     values <- unlist(lapply(pieces, as.double, units = units(model)), use.names = FALSE)
@@ -62,7 +63,7 @@ stack_column <- function(pieces, name, voters = seq_along(pieces)) {
 }
 
 check_kinds <- function(pieces, kinds, name) {
-  where <- names(pieces)
+  where <- names(pieces) # nolint: object_usage_linter. Used in messages.
   if ("unusable" %in% kinds) {
     at <- match("unusable", kinds)
     stop_cgdro("column", c(
@@ -94,15 +95,7 @@ check_categories <- function(x, name) {
     return(invisible())
   }
   values <- as.character(unique(x[!is.na(x)]))
-  example <- misread_number(values, declared = is.factor(x))
-  if (!is.null(example)) {
-    stop_cgdro("column", c(
-      "Column {.var {name}} is text, but looks like numbers: one value is {.val {example}}.",
-      i = "Convert it with {.fn as.numeric} after removing separators and units, or read the file again with the
-           right {.arg dec} and {.arg na.strings}.",
-      i = "If its values are categories, wrap it in {.fn factor} in the formula."
-    ))
-  }
+  check_not_numbers(values, name, declared = is.factor(x))
   if (length(values) > 20 && length(values) > sum(!is.na(x)) / 2) {
     stop_cgdro("column", c(
       "Column {.var {name}} looks like an ID: it has {big_number(length(values))} different values in
@@ -112,18 +105,25 @@ check_categories <- function(x, name) {
   }
 }
 
-#' The value that best shows that distinct strings `values` are numbers read as text, or `NULL`
+#' Refuse numbers that were read as text
+#' @param values A character vector of a column's distinct values.
 #' @param declared A flag: whether they are a factor's levels, which get the benefit of the doubt.
 #' @noRd
-misread_number <- function(values, declared) {
+check_not_numbers <- function(values, name, declared) {
   placeholder <- grepl("^(#?n/?a|n\\.a\\.|nan|null|none|missing|unknown|[-.?*\u2013\u2014]+|#.*[!?])$", tolower(values))
-  bare <- gsub("[\\h,.'\u2019%$\u20ac\u00a3\u00a5()]", "", sub("\u2212", "-", values, fixed = TRUE), perl = TRUE)
+  bare <- gsub("[\\h,.'\u2019%$\u20ac\u00a3\u00a5()]", "", sub("^\u2212|-$", "", values), perl = TRUE)
   numeric <- is_plain_number(bare)
   whole <- grepl("^[-+]?[0-9]+$", values)
   many <- sum(numeric) > 10 && mean(numeric[!placeholder]) >= 0.8
   few <- !declared && sum(numeric) > 1 && all(numeric | placeholder)
   if (if (all(whole)) many && !declared else many || few) {
-    c(values[!numeric], values[!is_plain_number(values)], values[!whole], values)[1]
+    stop_cgdro("column", c(
+      "Column {.var {name}} is text, but looks like numbers: one value is
+       {.val {c(values[!numeric], values[!is_plain_number(values)], values[!whole], values)[1]}}.",
+      i = "Convert it with {.fn as.numeric} after removing separators and units, or read the file again with the
+           right {.arg dec} and {.arg na.strings}.",
+      i = "If its values are categories, wrap it in {.fn factor} in the formula."
+    ))
   }
 }
 
@@ -148,10 +148,10 @@ check_not_counter <- function(x, name) {
 #' @noRd
 check_finite <- function(x, names, where) {
   if (is.double(x) && max(0, -min(0, unclass(x), na.rm = TRUE), unclass(x), na.rm = TRUE) > 1e100) {
-    at <- which(abs(unclass(x)) > 1e100)[1]
+    cell <- which(abs(as.matrix(unclass(x))) > 1e100, arr.ind = TRUE)[1, , drop = FALSE]
+    names <- rep_len(names, NCOL(x))[cell[2]]
     stop_cgdro("column", c(
-      "Column {.var {rep_len(names, NCOL(x))[(at - 1) %/% NROW(x) + 1]}} holds {unclass(x)[at]} in
-       {where((at - 1) %% NROW(x) + 1)}.",
+      "Column {.var {names}} holds {as.matrix(unclass(x))[cell]} in {where(cell[1])}.",
       i = "Covariates must be finite and under 1e100. Set such values to {.code NA} to drop their rows."
     ))
   }

@@ -43,4 +43,8 @@ describe <- function(x) {
 #' @noRd
 source_label <- function(name) paste("source", encodeString(name, quote = "\""))
 
+#' Finished `text` as part of a cli template
+#' @noRd
+verbatim <- function(text) gsub("([{}])", "\\1\\1", text)
+
 big_number <- function(n) format(n, big.mark = ",", scientific = FALSE, trim = TRUE)

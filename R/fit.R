@@ -40,16 +40,9 @@
 #' \item{`progress`}{A flag: whether slow steps show a progress bar. Default [interactive()].}
 #' }
 #'
-#' @section Departures from the paper:
-#' `estimator = "dml", folds = 2` with `variance = "paper"` in [infer()] is the paper's recipe.
-#' The defaults differ in four ways.
-#'
-#' * **Targeted moments.** The DML estimate can be a value that no probabilities could give, and
-#'   then no finite coefficients exist. The targeted estimate moves the predicted log-odds instead,
-#'   by a ratio-weighted logit on the source with a light ridge, and so is always attainable.
-#' * **Five folds** in place of two, so that each nuisance model sees more rows.
-#' * **Joint variance.** See [infer()].
-#' * **Newton's method**, which closes the duality gap in a few steps. See [solver_newton()].
+#' @section The paper's recipe:
+#' `estimator = "dml", folds = 2` with `variance = "paper"` in [infer()] is the paper's own recipe.
+#' `vignette("method")` says how the defaults differ, and why.
 #'
 #' @section Data:
 #' One basis, built on the target, serves the sources and new data, so `poly()`, `scale()` and
@@ -127,7 +120,9 @@ fit_elsewhere <- function(...) {
   if (!any(vapply(c(.class2(subject), "default"), has_method, TRUE))) {
     stop_cgdro("argument", "{.fn fit} needs a formula, or a list with a matrix per source, not {describe(subject)}.")
   }
-  rlang::new_function(alist(... = ), quote(generics::fit(...)), caller)(...)
+  forward <- function(...) generics::fit(...)
+  environment(forward) <- caller
+  forward(...)
 }
 
 #' The whole flow, from a problem to a fit

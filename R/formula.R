@@ -53,7 +53,8 @@ expand_formula <- function(formula, dot) {
   labels <- attr(terms, "term.labels")
   removed <- if (length(labels) == 0) TRUE else any(rowSums(attr(terms, "factors"))[-1] == 0)
   if (!is.null(dot) || removed) {
-    formula[[3]] <- stats::reformulate(c(labels, if (length(labels) == 0) "1"), intercept = attr(terms, "intercept") == 1)[[2]]
+    if (length(labels) == 0) labels <- "1"
+    formula[[3]] <- stats::reformulate(labels, intercept = attr(terms, "intercept") == 1)[[2]]
   }
   formula
 }

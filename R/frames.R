@@ -62,6 +62,9 @@ split_frame <- function(data, source) {
   column <- get_columns(frames, source)[[1]]
   check_that(is.atomic(column) && NCOL(column) == 1, column, source, "a column of labels")
   labels <- as_labels(column)
+  if (all(is.na(labels))) {
+    stop_cgdro("rows", "{.arg data} has no rows with a source in column {.var {source}}.")
+  }
   list(frames = frames, source = labels, names = used_levels(labels), summaries = list(), codes = strip_column(column))
 }
 
@@ -130,7 +133,15 @@ get_columns <- function(frames, name) {
   Map(function(frame, where) {
     found <- which(names(frame) == name)
     if (length(found) == 0) {
-      stop_cgdro("column", c("There is no column {.var {name}} in {where}.", i = suggestion(name, names(frame))))
+      unsplit <- ncol(frame) == 1 && grepl(name, names(frame), fixed = TRUE)
+      stop_cgdro("column", c(
+        "There is no column {.var {name}} in {where}.",
+        i = if (unsplit) {
+          "Its only column is {.var {names(frame)}}. Was the file read with the wrong {.arg sep}?"
+        } else {
+          suggestion(name, names(frame)) %||% if (ncol(frame) > 0) "Its columns are {.var {names(frame)}}."
+        }
+      ))
     }
     if (length(found) > 1) {
       stop_cgdro("column", c("There are {length(found)} columns named {.var {name}} in {where}.", i = "Rename them."))

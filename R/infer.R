@@ -3,7 +3,8 @@
 #' @description
 #' The estimate is not normal when a source weight is at or near zero, or when sources are alike.
 #' So the default interval is a union,
-#' \deqn{\bigcup_m \; \hat\theta(\gamma_m) \pm z_{(\alpha - \alpha_0) / 2} \, se(\gamma_m),}{union over m of theta(gamma_m) +- z se(gamma_m),}
+#' \deqn{\bigcup_m \; \hat\theta(\gamma_m) \pm z_{(\alpha - \alpha_0) / 2} \, se(\gamma_m),}{union over m of
+#'   theta(gamma_m) +- z se(gamma_m),}
 #' over the fitted weights and over weights \eqn{\gamma_m} re-solved after adding random noise to each
 #' source's moments. Draws with extreme noise are filtered out, at a cost of \eqn{\alpha_0}. The union
 #' is reported by its two ends, and tends to cover more often than `level` says.
@@ -87,7 +88,8 @@ infer <- function(object, contrasts = NULL, level = 0.95, method = NULL, varianc
 #' @param parm A character or numeric vector of the terms wanted; all by default.
 #' @export
 confint.cgdro_fit <- function(object, parm, level = 0.95, ...) {
-  rows <- if (missing(parm)) TRUE else find_terms(parm, rownames(as_contrasts(list(...)$contrasts, names(coef(object)))), "parm")
+  terms <- rownames(as_contrasts(list(...)$contrasts, names(coef(object))))
+  rows <- if (missing(parm)) TRUE else find_terms(parm, terms, "parm")
   table <- infer(object, level = level, ...)
   ends <- paste(format(100 * (1 + c(-level, level)) / 2, trim = TRUE, scientific = FALSE, digits = 3), "%")
   matrix(c(table$conf.low, table$conf.high), ncol = 2, dimnames = list(table$term, ends))[rows, , drop = FALSE]
@@ -134,7 +136,8 @@ find_intervals <- function(object, plan, query) {
   }
   request <- c(
     game_request(object, object$basis, object$moments, object$settings),
-    list(theta = object$theta, weights = object$weights, variance = plan$variance, critical = plan$critical, query = query)
+    list(theta = object$theta, weights = object$weights, variance = plan$variance, critical = plan$critical,
+         query = query)
   )
   if (plan$method == "perturbation") {
     limit <- 1.1 * stats::qnorm(plan$alpha0 / (length(object$theta) * length(object$weights)), lower.tail = FALSE)
@@ -147,10 +150,10 @@ find_intervals <- function(object, plan, query) {
                                 i = "Use {.code method = \"bootstrap\"}, or fewer covariates."))
   })
   if (found$infinite > 0) {
-    settings <- object$settings
     warn_cgdro("infinite", c(
-      "The intervals are infinite: {found$infinite} of {length(found$draws$number)} draw{?s} had no finite coefficients.",
-      why_infinite(settings)
+      "The intervals are infinite: {found$infinite} of {length(found$draws$number)} draw{?s} had no
+       finite coefficients.",
+      why_infinite(object$settings)
     ))
   }
   c(found, list(failed = if (plan$method == "bootstrap") plan$draws - ncol(request$replicates) else found$infinite))

@@ -1,6 +1,6 @@
 # Labels name classes, sources and levels. They are matched by their text, never by their codes.
 
-#' Text in UTF-8 without surrounding spaces, and `NA` where empty
+#' Text in composed UTF-8 without surrounding spaces, and `NA` where empty
 #' @param x A character vector.
 #' @noRd
 clean_text <- function(x) {
@@ -9,6 +9,9 @@ clean_text <- function(x) {
   x[unmarked & !valid] <- iconv(x[unmarked & !valid], "latin1", "UTF-8")
   Encoding(x[unmarked]) <- "UTF-8"
   x <- trimws(enc2utf8(x), whitespace = "[\\h\\v\ufeff]")
+  # An accent may be one code point or two, depending on the system that typed it.
+  accented <- Encoding(x) == "UTF-8"
+  if (any(accented)) x[accented] <- utf8::utf8_normalize(x[accented])
   x[!is.na(x) & x == ""] <- NA
   x
 }

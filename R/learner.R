@@ -56,7 +56,8 @@ learner <- function(fit, predict) {
 #' @export
 learner_logit <- function(penalty = 1) {
   if (identical(penalty, "cv")) penalty <- 10^seq(4, -2, by = -0.5)
-  check_that(is_numbers(penalty) && all(penalty > 0 & penalty < 1e100), penalty, "penalty", "positive numbers or \"cv\"")
+  check_that(is_numbers(penalty) && all(penalty > 0 & penalty < 1e100), penalty, "penalty",
+             "positive numbers or \"cv\"")
   new_learner("logit", penalty = sort(as.double(penalty), decreasing = TRUE))
 }
 

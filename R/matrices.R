@@ -18,8 +18,8 @@ problem_from_matrices <- function(x, y, target, intercept) {
     stop_cgdro("rows", "For {labels[l]}, {.arg x} has {nrow(x[[l]])} row{?s} but {.arg y} has {NROW(y[[l]])}.")
   }
   outcome <- stack_outcome(setNames(y, labels), "y")
-  all_columns <- c(if (intercept) "(Intercept)", make.unique(ifelse(nzchar(columns), columns, paste0("x", seq_along(columns)))))
-  check_size(all_columns, length(used_levels(outcome)), "y")
+  terms <- c(if (intercept) "(Intercept)", ifelse(nzchar(columns), columns, paste0("x", seq_along(columns))))
+  check_size(terms, length(used_levels(outcome)), "y")
 
   y <- split(outcome, factor(rep(seq_along(x), vapply(x, nrow, 0L)), seq_along(x)))
   sources <- Map(function(x, y) {
@@ -27,11 +27,13 @@ problem_from_matrices <- function(x, y, target, intercept) {
     new_source(rows$x, y[rows$kept], rows$kept)
   }, x, y)
   target <- if (is.null(target)) {
-    list(x = do.call(rbind, lapply(sources, `[[`, "x")), kept = unlist(lapply(sources, `[[`, "kept"), use.names = FALSE))
+    list(x = do.call(rbind, lapply(sources, `[[`, "x")),
+         kept = unlist(lapply(sources, `[[`, "kept"), use.names = FALSE))
   } else {
     complete_rows(align_columns(target, "the target", columns, !is.null(given)))
   }
-  new_problem(sources, target, NULL, "y", all_columns, intercept, blueprint = list(names = columns, named = !is.null(given)))
+  new_problem(sources, target, NULL, "y", make.unique(as.character(terms)), intercept,
+              blueprint = list(names = columns, named = !is.null(given)))
 }
 
 #' The list `y`, in the order of the list `x` and with the sources' names
@@ -43,7 +45,8 @@ match_outcomes <- function(x, y) {
   }
   y <- setNames(as.list(y), source_names(y, "y"))
   if (!setequal(names(y), names)) {
-    stop_cgdro("argument", "{.arg y} must name the same sources as {.arg x}, but lacks {.val {setdiff(names, names(y))}}.")
+    stop_cgdro("argument",
+               "{.arg y} must name the same sources as {.arg x}, but lacks {.val {setdiff(names, names(y))}}.")
   }
   y[names]
 }

@@ -74,7 +74,8 @@ read_nuisance <- function(parts, source, name, problem, shift) {
   }
   list(
     prob = as_probabilities(parts[["prob"]], source$kept, problem$classes, what("prob"), "nuisance"),
-    prob_target = as_probabilities(parts[["prob_target"]], problem$target$kept, problem$classes, what("prob_target"), "nuisance"),
+    prob_target = as_probabilities(parts[["prob_target"]], problem$target$kept, problem$classes, what("prob_target"),
+                                   "nuisance"),
     ratio = if (shift) as_ratio(parts[["ratio"]], source$kept, what("ratio")) else rep(1, source$n)
   )
 }
@@ -119,7 +120,7 @@ as_ratio <- function(ratio, kept, what) {
 
 refuse_rows <- function(bad, kept, kind, what, rule, values) {
   if (any(bad)) {
-    first <- which(bad)[1]
-    stop_cgdro(kind, c("{what} {rule}.", x = "Row {which(kept)[first]} holds {signif(values[first, ], 4)}."))
+    values <- signif(values[which(bad)[1], ], 4)
+    stop_cgdro(kind, c("{what} {rule}.", x = "Row {which(kept)[bad][1]} holds {values}."))
   }
 }

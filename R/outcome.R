@@ -23,12 +23,15 @@ stack_outcome <- function(pieces, name) {
   kinds <- vapply(stripped, column_kind, "")
   for (at in which(!kinds %in% c("text", "numbers", "logical values", NA))) {
     stop_cgdro("outcome", c(
-      "The outcome {.var {name}} must be one column of classes, but is {describe(pieces[[at]])} in {names(pieces)[at]}.",
+      "The outcome {.var {name}} must be one column of classes, but is {describe(pieces[[at]])}
+       in {names(pieces)[at]}.",
       i = "Give a factor, text, logical values or whole-number codes."
     ))
   }
   labelled <- vapply(pieces, inherits, TRUE, "haven_labelled")
   check_codes(unlist(stripped[kinds %in% "numbers" & !labelled], use.names = FALSE), name)
+  text <- unique(unlist(Filter(is.character, stripped[!labelled]), use.names = FALSE))
+  if (length(text) > 0) check_not_numbers(levels(as_labels(text)), name, declared = FALSE)
   kinds[labelled] <- "labelled values"
   if (length(unique(kinds[!is.na(kinds)])) > 1) {
     # Different types are fine while they spell the classes alike.

@@ -6,6 +6,8 @@
 #'   * `"weights"`: each source's weight, with the middle half and the range of its perturbed draws.
 #'   * `"overlap"`: each source's rows beside its effective sample size on the target.
 #'   * `"gap"`: the solver's duality gap by iteration.
+#' @param standardize A flag: whether to show each coefficient per standard deviation of its column on
+#'   the target, which makes columns in different units comparable. Intercepts are then left out.
 #' @param term A string or number: the term whose draws to show. By default, the first that is not an
 #'   intercept. Each draw's interval is a line, and their union is shaded.
 #' @param ... For the first two types, arguments of [infer()].
@@ -16,12 +18,12 @@
 #' plot(m, "weights")
 #' plot(infer(m), "Y:statusquo")
 #' @export
-plot.cgdro_fit <- function(x, type = "coefficients", ...) {
+plot.cgdro_fit <- function(x, type = "coefficients", ..., standardize = FALSE) {
   check_saved(x, arg = "x")
   check_choice(type, "type", c("coefficients", "weights", "overlap", "gap"))
   if (type %in% c("overlap", "gap")) check_unused(...)
   switch(type,
-    coefficients = plot_coefficients(x, infer(x, ...)),
+    coefficients = plot_coefficients(x, infer(x, ...), check_flag(standardize, "standardize")),
     weights = plot_weights(x, if (x$settings$method == "cgdro") attr(infer(x, ...), "draws")$weights),
     overlap = plot_overlap(diagnose(x)),
     gap = plot_gap(x)
@@ -44,7 +46,8 @@ plot.cgdro_inference <- function(x, term = NULL, ...) {
   reach <- plan$critical * draws$error
   draws <- cbind(draws, low = draws$estimate - reach, high = draws$estimate + reach)
   ggplot2::ggplot(draws, ggplot2::aes(y = .data$rank, yend = .data$rank)) +
-    ggplot2::annotate("rect", xmin = union$conf.low, xmax = union$conf.high, ymin = -Inf, ymax = Inf, fill = accent, alpha = 0.12) +
+    ggplot2::annotate("rect", xmin = union$conf.low, xmax = union$conf.high, ymin = -Inf, ymax = Inf, fill = accent,
+                      alpha = 0.12) +
     ggplot2::geom_segment(ggplot2::aes(x = .data$low, xend = .data$high), colour = "grey55", linewidth = 0.25) +
     ggplot2::geom_point(ggplot2::aes(x = .data$estimate), size = 0.4) +
     ggplot2::geom_vline(xintercept = union$estimate, colour = accent) +
@@ -76,17 +79,23 @@ fit_labels <- function(count) if (count > 25) ggplot2::theme(axis.text.y = ggplo
 #' @param object A fit.
 #' @param found A table from `infer()`.
 #' @noRd
-plot_coefficients <- function(object, found) {
+plot_coefficients <- function(object, found, standardize) {
   table <- split_terms(object, found)
+  if (standardize) {
+    check_that(identical(found$term, names(coef(object))), TRUE, "standardize", "FALSE with `contrasts`")
+    spreads <- c(if (object$intercept) NA, apply(object$target$x, 2, stats::sd))
+    ends <- c("estimate", "conf.low", "conf.high")
+    table[ends] <- lapply(table[ends], `*`, spreads)
+  }
   table$term <- top_down(table$term)
   by_class <- if (!is.null(table$y.level)) ggplot2::facet_wrap(ggplot2::vars(factor(.data$y.level, object$classes)))
-  compared <- if (length(object$classes) == 2) paste("of", object$classes[2], "") else ""
+  axis <- paste0("Log-odds ", comparison(object$classes), if (standardize) ", per standard deviation")
   ggplot2::ggplot(table[!is.na(table$estimate), ], ggplot2::aes(.data$estimate, .data$term)) +
     ggplot2::geom_vline(xintercept = 0, linetype = "dashed", colour = "grey50") +
-    ggplot2::geom_pointrange(ggplot2::aes(xmin = .data$conf.low, xmax = .data$conf.high), colour = accent, size = 0.25) +
+    ggplot2::geom_pointrange(ggplot2::aes(xmin = .data$conf.low, xmax = .data$conf.high), colour = accent,
+                             size = 0.25) +
     by_class +
-    ggplot2::labs(x = paste0("Log-odds ", compared, "against ", object$classes[1]), y = NULL,
-                  title = paste0("Coefficients with ", interval_name(attr(found, "plan")), "s")) +
+    ggplot2::labs(x = axis, y = NULL, title = paste0("Coefficients with ", interval_name(attr(found, "plan")), "s")) +
     plot_theme() +
     fit_labels(nlevels(table$term))
 }

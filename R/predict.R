@@ -46,7 +46,8 @@ predict.cgdro_fit <- function(object, newdata = NULL, type = "prob", interval = 
   found <- find_intervals(object, plan, query)
   data.frame(
     row = c(row(estimate)), class = factor(classes[col(estimate)], object$classes), estimate = c(estimate),
-    conf.low = c(restore_rows(found$lower, rows$kept, classes)), conf.high = c(restore_rows(found$upper, rows$kept, classes))
+    conf.low = c(restore_rows(found$lower, rows$kept, classes)),
+    conf.high = c(restore_rows(found$upper, rows$kept, classes))
   )
 }
 

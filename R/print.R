@@ -22,7 +22,7 @@ print.cgdro_fit <- function(x, digits = 3, ...) {
   print_overview(overview(x), digits)
   coefficients <- coef(x, matrix = TRUE)
   if (nrow(coefficients) + min(length(x$sources), 7) <= 11 && ncol(coefficients) <= 5) {
-    cat("\nCoefficients (log-odds against ", x$classes[1], "):\n", sep = "")
+    cat("\nCoefficients (log-odds ", comparison(x$classes), "):\n", sep = "")
     print(noquote(format_numbers(coefficients, digits)), right = TRUE)
   } else {
     cat("\nSee coef() or summary() for the", length(coefficients), "coefficients.\n")
@@ -34,8 +34,7 @@ print.cgdro_fit <- function(x, digits = 3, ...) {
 #' @export
 print.summary.cgdro_fit <- function(x, digits = 3, ...) {
   print_overview(x, digits)
-  compared <- if (length(x$classes) == 2) paste("of", x$classes[2], "") else ""
-  cat("\nCoefficients (log-odds ", compared, "against ", x$classes[1], "):\n", sep = "")
+  cat("\nCoefficients (log-odds ", comparison(x$classes), "):\n", sep = "")
   print(x$coefficients, digits = digits)
   print_note(switch(x$method,
     cgdro = "An interval that excludes zero marks an effect that the best worst-case model for the target keeps,
@@ -78,7 +77,8 @@ overview <- function(object) {
   c(object[c("classes", "risk", "gap", "converged", "unassigned")], list(
     method = object$settings$method, formula = if (!is.null(object$blueprint$formula)) deparse1(formula(object)),
     estimator = if (object$settings$method == "cgdro") object$settings$estimator, prior = object$settings$prior$kind,
-    iterations = max(object$trace$iteration), target = c(used = nrow(object$target$x), dropped = sum(!object$target$kept)),
+    iterations = max(object$trace$iteration),
+    target = c(used = nrow(object$target$x), dropped = sum(!object$target$kept)),
     sources = data.frame(source = names(dropped), used = source_sizes(object$sources), dropped = dropped,
                          weight = object$weights, row.names = NULL)
   ))
@@ -114,7 +114,8 @@ print_sources <- function(sources, most = 6) {
   if (!is.null(hidden)) {
     shown <- rbind(shown, data.frame(source = paste(length(hidden), "others"), t(colSums(sources[hidden, -1]))))
   }
-  table <- cbind(used = big_number(shown$used), dropped = big_number(shown$dropped), weight = sprintf("%.3f", shown$weight))
+  table <- cbind(used = big_number(shown$used), dropped = big_number(shown$dropped),
+                 weight = sprintf("%.3f", shown$weight))
   print(noquote(structure(table, dimnames = list(shown$source, colnames(table)))), right = TRUE)
 }
 
@@ -127,11 +128,17 @@ print_fields <- function(fields) {
 
 print_note <- function(words) writeLines(strwrap(paste(words, collapse = " "), min(getOption("width"), 80)))
 
+comparison <- function(classes) {
+  paste(c(if (length(classes) == 2) c("of", classes[2]), "against", classes[1]), collapse = " ")
+}
+
 format_classes <- function(classes) paste(c(paste(classes[1], "(reference)"), classes[-1]), collapse = ", ")
 
 #' Each number to its own significant digits, since covariates differ in scale
 #' @noRd
-format_numbers <- function(x, digits) replace(x, TRUE, trimws(sub("\\.$", "", formatC(x, digits, format = "g", flag = "#"))))
+format_numbers <- function(x, digits) {
+  replace(x, TRUE, trimws(sub("\\.$", "", formatC(x, digits, format = "g", flag = "#"))))
+}
 
 #' @param x A learner, prior or solver.
 #' @param noun A string: which.
@@ -140,7 +147,8 @@ print_specification <- function(x, noun) {
   cat("cgdro ", noun, ": ", x$kind, "\n", sep = "")
   options <- Filter(function(value) is.atomic(value) && length(value) > 0, c(unclass(x)[-1], x$options))
   if (length(options) > 0) {
-    print_fields(vapply(options, function(value) toString(trimws(paste(names(value), vapply(value, format, "", digits = 3)))), ""))
+    show <- function(value) toString(trimws(paste(names(value), vapply(value, format, "", digits = 3))))
+    print_fields(vapply(options, show, ""))
   }
   invisible(x)
 }

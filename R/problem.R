@@ -13,9 +13,7 @@ problem_from_frames <- function(formula, data, source, target, site = NULL) {
   # Sites share only the target, so where there are summaries it alone decides every order.
   federated <- length(input$summaries) > 0 || !is.null(site)
   if (federated) check_summaries_usable(input)
-  dot <- unique(c(unlist(lapply(input$frames, names)), unlist(lapply(input$summaries, `[[`, "covariates"))))
-  if (federated) dot <- dot[order(match(dot, names(input$target)))]
-  model <- read_formula(formula, input$frames, input$target, source, dot)
+  model <- read_formula(formula, input$frames, input$target, source, dot_columns(input, federated))
   y <- if (length(input$frames) > 0) read_outcome(model, input$frames) else factor()
   eligible <- !is.na(y) & !is.na(input$source)
 
@@ -38,6 +36,26 @@ problem_from_frames <- function(formula, data, source, target, site = NULL) {
     outcome = deparse1(formula[[2]]), columns = blueprint$columns, intercept = blueprint$intercept,
     blueprint = blueprint, unassigned = sum(is.na(input$source))
   )
+}
+
+#' The columns that `.` may stand for
+#' @param input A list from `split_input()`.
+#' @param federated A flag.
+#' @noRd
+dot_columns <- function(input, federated) {
+  # Frames made by `split()` still hold the column that names their source: it has one value in each,
+  # which is no other frame's and not the target's.
+  names_source <- function(name) {
+    labels <- function(frame) {
+      if (is.atomic(frame[[name]]) && !is.null(frame[[name]])) used_levels(as_labels(unique(c(frame[[name]]))))
+    }
+    own <- lapply(input$frames, labels)
+    all(lengths(own) == 1) && !anyDuplicated(c(unlist(own), labels(input$target)))
+  }
+  columns <- unique(unlist(lapply(input$frames, names)))
+  if (isTRUE(input$listed)) columns <- Filter(Negate(names_source), columns)
+  columns <- unique(c(columns, unlist(lapply(input$summaries, `[[`, "covariates"))))
+  if (federated) columns[order(match(columns, names(input$target)))] else columns
 }
 
 #' A function from a row's number in the factor `source` to a phrase for its origin
@@ -69,10 +87,10 @@ read_covariates <- function(model, input, federated) {
 
 report_unseen <- function(encoded) {
   if (length(encoded$unseen) > 0) {
-    found <- unlist(Map(function(name, levels) cli::format_inline("{.var {name}} is {.or {.val {levels}}}"),
-                        names(encoded$unseen), encoded$unseen), use.names = FALSE)
+    clause <- function(name, levels) cli::format_inline("{.var {name}} is {.or {.val {levels}}}")
+    found <- paste(Map(clause, names(encoded$unseen), encoded$unseen), collapse = ", or ")
     inform_cgdro("level", c(
-      "Left out {sum(!encoded$kept & !encoded$missing)} source row{?s} where {.or {found}}.",
+      paste0("Left out {sum(!encoded$kept & !encoded$missing)} source row{?s} where ", verbatim(found), "."),
       i = "The target has no such rows, so they say nothing about it."
     ))
   }
@@ -128,9 +146,6 @@ new_problem <- function(sources, target, classes, outcome, columns, intercept, b
 source_sizes <- function(sources) vapply(sources, `[[`, 0L, "n")
 
 check_rows <- function(sources, target, columns) {
-  if (length(sources) == 0) {
-    stop_cgdro("rows", "{.arg data} has no rows with a source.")
-  }
   sizes <- source_sizes(sources)
   small <- sizes[sizes < limits$rows_per_source]
   if (length(small) > 0) {

@@ -34,7 +34,8 @@ compare_methods <- function(data, setting) {
 }
 
 interval_row <- function(model, recipe, method, ends = c(NA, NA)) {
-  data.frame(recipe = recipe, method = method, estimate = (model$coefficients %||% NA)[[1]], low = ends[[1]], high = ends[[2]])
+  data.frame(recipe = recipe, method = method, estimate = (model$coefficients %||% NA)[[1]], low = ends[[1]],
+             high = ends[[2]])
 }
 
 first_contrast <- function(model) replace(0 * coef(model), 1, 1)
@@ -46,7 +47,8 @@ perturb_both <- function(data, setting) {
       infer(model, first_contrast(model), variance = if (recipe == "paper") "paper" else "joint", progress = FALSE)
     }
     do.call(rbind, lapply(c(300, 400, 500), function(draws) {
-      interval_row(model, recipe, paste0("perturbation_", draws), if (is.null(model)) c(NA, NA) else first_draws(found, draws))
+      ends <- if (is.null(model)) c(NA, NA) else first_draws(found, draws)
+      interval_row(model, recipe, paste0("perturbation_", draws), ends)
     }))
   }))
 }

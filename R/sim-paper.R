@@ -9,7 +9,7 @@
 #' | `"group_dro"` | the error and risk of CG-DRO and Group DRO as n grows, with and without covariate shift |
 #' | `"distribution"` | the first weight and coefficient in the nonregular, unstable and regular examples |
 #' | `"error_S1"`, `"error_S2"` | the estimation error as n grows, with logit and with boosted nuisances |
-#' | `"coverage_S3"`, `"coverage_S4"`, `"coverage_S5"` | the coverage and length of intervals for the first coefficient |
+#' | `"coverage_S3"`, `"coverage_S4"`, `"coverage_S5"` | coverage and length, for the first coefficient |
 #' | `"bootstrap_S3"`, `"bootstrap_S4"` | the same for the bootstrap, with 200 resamples |
 #'
 #' Every study but the bootstrap's runs two recipes on the same data: `"paper"` (DML moments, two folds

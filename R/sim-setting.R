@@ -93,7 +93,8 @@ draw_laws <- function(name, delta, sigma) {
   }
   curved <- function(lean) {
     bumps <- stats::rexp(5)
-    list(slopes = replace(matrix(0, 5, 3), 1, lean), bumps = bumps / sum(bumps), mix = matrix(stats::runif(9, -0.5, 0.5), 3))
+    list(slopes = replace(matrix(0, 5, 3), 1, lean), bumps = bumps / sum(bumps),
+         mix = matrix(stats::runif(9, -0.5, 0.5), 3))
   }
   switch(name,
     S1 = lapply(1:2, function(l) linear(stats::rnorm(20, sd = 0.5))),

@@ -31,11 +31,12 @@ sim_study <- function(settings, analysis = NULL, replications = 500, seed = 1, p
   check_that(is.null(analysis) || is.function(analysis), analysis, "analysis", "a function of `data` and `setting`")
   study <- list(settings = lapply(unname(settings), resize_setting), analysis = analysis %||% first_interval,
                 seed = check_seed(seed))
+  check_flag(progress, "progress")
   tasks <- expand.grid(setting = seq_along(settings), replication = seq_len(check_count(replications, "replications")))
   store <- open_store(path, study)
   results <- lapply(task_names(tasks), store$read)
   todo <- which(vapply(results, is.null, TRUE))
-  bar <- if (check_flag(progress, "progress")) cli::cli_progress_bar("Replications", total = length(todo), auto_terminate = FALSE)
+  bar <- if (progress) cli::cli_progress_bar("Replications", total = length(todo), auto_terminate = FALSE)
   keep <- function(places, found) {
     results[places] <<- found
     Map(store$write, task_names(tasks[places, ]), found)
@@ -63,14 +64,20 @@ first_interval <- function(data, setting) {
 #' @noRd
 run_replications <- function(tasks, study) {
   withr::local_options(cgdro.threads = study$threads %||% getOption("cgdro.threads"))
-  Map(function(setting, seed, replication) {
-    found <- with_seed(seed, rlang::try_fetch(
-      suppressWarnings(study$analysis(sim_data(setting), setting), classes = "cgdro_warning"),
+  run <- function(setting, seed, replication) {
+    with_seed(seed, rlang::try_fetch(
+      {
+        found <- suppressWarnings(study$analysis(sim_data(setting), setting), classes = "cgdro_warning")
+        check_that(is.data.frame(found) && nrow(found) > 0, found, "analysis()", "a data frame with rows")
+      },
       cgdro_error_no_solution = function(cause) "no_solution",
-      error = function(cause) stop_cgdro("study", "{.arg analysis} failed in replication {replication}.", parent = cause)
+      error = function(cause) {
+        stop_cgdro("study", "{.arg analysis} failed in replication {replication}.", parent = cause)
+      }
     ))
-    check_that(identical(found, "no_solution") || (is.data.frame(found) && nrow(found) > 0), found, "analysis()", "a data frame with rows")
-  }, study$settings[tasks$setting], derive_seeds(study$seed, max(tasks$replication))[tasks$replication], tasks$replication)
+  }
+  seeds <- derive_seeds(study$seed, max(tasks$replication))
+  Map(run, study$settings[tasks$setting], seeds[tasks$replication], tasks$replication)
 }
 
 bind_replications <- function(tasks, results) {
@@ -90,7 +97,8 @@ open_store <- function(path, study) {
   if (is.null(path)) {
     return(list(read = function(name) NULL, write = function(name, value) NULL))
   }
-  check_that(rlang::is_string(path) && (dir.exists(path) || dir.create(path, FALSE, TRUE)), path, "path", "a writable folder")
+  check_that(rlang::is_string(path) && (dir.exists(path) || dir.create(path, FALSE, TRUE)), path, "path",
+             "a writable folder")
   file <- function(name) file.path(path, paste0(name, ".rds"))
   store <- list(
     read = function(name) if (file.exists(file(name))) readRDS(file(name)),

@@ -23,7 +23,8 @@
 #' @param classes A vector of all the outcome's classes, reference first, whether or not this site has them.
 #' @param ... The options `shift`, `estimator`, `outcome_learner`, `ratio_learner`, `folds`, `threads`
 #'   and `progress` of [fit()], and `nuisance`, a list of this site's `prob`, `prob_target` and `ratio`.
-#' @param source `NULL`, or a string: a column that names the site, which `.` in `formula` then leaves out.
+#' @param source `NULL`, or a string: a column that `.` in `formula` leaves out. A column with a single
+#'   value, which the target lacks, is taken to name the site and is left out anyway.
 #' @return A plain list of class `cgdro_site_summary`, to be saved with [saveRDS()].
 #' @examplesIf requireNamespace("carData", quietly = TRUE)
 #' regions <- split(carData::Chile, carData::Chile$region)
@@ -45,7 +46,8 @@ site_summary <- function(formula, data, target, classes, ..., source = NULL) {
   check_that(is.data.frame(data), data, "data", "a data frame")
   check_that(is.data.frame(target), target, "target", "a data frame")
   labels <- if (is.atomic(classes) && length(classes) > 1) as.character(as_labels(classes))
-  check_that(length(labels) > 1 && !anyNA(labels) && !anyDuplicated(labels), classes, "classes", "two or more distinct classes")
+  check_that(length(labels) > 1 && !anyNA(labels) && !anyDuplicated(labels), classes, "classes",
+             "two or more distinct classes")
   if (!is.null(settings$nuisance)) {
     nested <- length(settings$nuisance) == 1 && is.list(settings$nuisance[[1]])
     settings$nuisance <- list(`this site` = if (nested) settings$nuisance[[1]] else settings$nuisance)
@@ -116,8 +118,9 @@ check_summary <- function(summary, name, expected) {
              shift = "another `shift`", columns = "another target", target_rows = "another target")
   for (part in names(kinds)) {
     if (!identical(summary[[part]], expected[[part]])) {
-      found <- cli::format_inline("It has {.field {part}} {.val {summary[[part]]}}, where the fit has {.val {expected[[part]]}}.")
-      refuse(kinds[[part]], gsub("([{}])", "\\1\\1", found))
+      refuse(kinds[[part]], verbatim(cli::format_inline(
+        "It has {.field {part}} {.val {summary[[part]]}}, where the fit has {.val {expected[[part]]}}."
+      )))
     }
   }
   sums <- expected$target_sums

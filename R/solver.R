@@ -2,7 +2,8 @@
 #'
 #' @description
 #' Both solvers stop on the true duality gap,
-#' \deqn{\max_\gamma \phi(\hat\theta, \gamma) - \min_\theta \phi(\theta, \hat\gamma),}{max phi(theta-hat, .) - min phi(., gamma-hat),}
+#' \deqn{\max_\gamma \phi(\hat\theta, \gamma) - \min_\theta \phi(\theta, \hat\gamma),}{max phi(theta-hat, .) -
+#'   min phi(., gamma-hat),}
 #' which bounds how far the fit's worst-case risk is above the best possible. A fit that stops with a
 #' larger gap than `tol` gives a warning.
 #'
@@ -71,8 +72,9 @@ why_infinite <- function(settings) {
     ))
   }
   c(
-    i = "With {.code estimator = \"{settings$estimator}\"}, a source's estimated moments can be values that no
-         probabilities on the target could give. Rare classes, small sources and poor overlap make that likely.",
+    i = paste0("With {.code estimator = \"", settings$estimator, "\"}, a source's estimated moments can be values that
+               no probabilities on the target could give. Rare classes, small sources and poor overlap make that
+               likely."),
     i = "Use the default, {.code estimator = \"targeted\"}, whose moments can always be attained."
   )
 }

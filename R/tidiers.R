@@ -36,7 +36,8 @@ generics::augment
 #' augment(m)
 #' @method tidy cgdro_fit
 #' @export
-tidy.cgdro_fit <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, ...) {
+tidy.cgdro_fit <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: object_name_linter. broom's names.
+                           exponentiate = FALSE, ...) {
   check_flag(conf.int, "conf.int")
   scale <- if (check_flag(exponentiate, "exponentiate")) exp else identity
   if ("level" %in% ...names()) stop_cgdro("argument", "{.fn tidy} calls the level {.arg conf.level}, not {.arg level}.")
@@ -46,7 +47,8 @@ tidy.cgdro_fit <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate 
   tibble::tibble(
     y.level = terms$y.level, term = terms$term,
     estimate = scale(found$estimate), std.error = error, statistic = if (!is.null(error)) found$estimate / error,
-    p.value = found$p.value, conf.low = if (conf.int) scale(found$conf.low), conf.high = if (conf.int) scale(found$conf.high)
+    p.value = found$p.value, conf.low = if (conf.int) scale(found$conf.low),
+    conf.high = if (conf.int) scale(found$conf.high)
   )
 }
 
@@ -73,7 +75,8 @@ glance.cgdro_fit <- function(x, ...) {
 #' @rdname tidy.cgdro_fit
 #' @method augment cgdro_fit
 #' @export
-augment.cgdro_fit <- function(x, data = NULL, newdata = NULL, type.predict = NULL, ...) {
+augment.cgdro_fit <- function(x, data = NULL, newdata = NULL,
+                              type.predict = NULL, ...) { # nolint: object_name_linter. broom's name.
   check_unused(...)
   types <- c(if (length(check_saved(x, arg = "x")$classes) == 2) c("link", "response"), "class")
   type <- check_choice(type.predict %||% types[1], "type.predict", types)

@@ -30,5 +30,6 @@ compare <- function(problem, seed) {
     seconds = seconds, xgboost_seconds = theirs[2])
 }
 
-results <- data.frame(t(vapply(problems, function(problem) rowMeans(vapply(1:3, compare, numeric(4), problem = problem)), numeric(4))))
+average <- function(problem) rowMeans(vapply(1:3, compare, numeric(4), problem = problem))
+results <- data.frame(t(vapply(problems, average, numeric(4))))
 print(transform(results, loss_ratio = loss / xgboost_loss, time_ratio = seconds / xgboost_seconds), digits = 4)

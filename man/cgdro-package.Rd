@@ -22,5 +22,10 @@ Distributionally Robust Optimization with Cross-Entropy Loss. arXiv:2507.09905.
 \author{
 \strong{Maintainer}: The cgdro developers \email{cgdro@example.org} [copyright holder]
 
+Other contributors:
+\itemize{
+  \item The authors of the bundled Rust crates (listed in inst/COPYRIGHTS) [contributor, copyright holder]
+}
+
 }
 \keyword{internal}

@@ -69,18 +69,10 @@ available, at most the option \code{mc.cores}. Results do not depend on it.}
 }
 }
 
-\section{Departures from the paper}{
+\section{The paper's recipe}{
 
-\verb{estimator = "dml", folds = 2} with \code{variance = "paper"} in \code{\link[=infer]{infer()}} is the paper's recipe.
-The defaults differ in four ways.
-\itemize{
-\item \strong{Targeted moments.} The DML estimate can be a value that no probabilities could give, and
-then no finite coefficients exist. The targeted estimate moves the predicted log-odds instead,
-by a ratio-weighted logit on the source with a light ridge, and so is always attainable.
-\item \strong{Five folds} in place of two, so that each nuisance model sees more rows.
-\item \strong{Joint variance.} See \code{\link[=infer]{infer()}}.
-\item \strong{Newton's method}, which closes the duality gap in a few steps. See \code{\link[=solver_newton]{solver_newton()}}.
-}
+\verb{estimator = "dml", folds = 2} with \code{variance = "paper"} in \code{\link[=infer]{infer()}} is the paper's own recipe.
+\code{vignette("method")} says how the defaults differ, and why.
 }
 
 \section{Data}{

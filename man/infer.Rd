@@ -59,7 +59,8 @@ them. The attribute \code{failed} counts infinite draws or failed refits.
 \description{
 The estimate is not normal when a source weight is at or near zero, or when sources are alike.
 So the default interval is a union,
-\deqn{\bigcup_m \; \hat\theta(\gamma_m) \pm z_{(\alpha - \alpha_0) / 2} \, se(\gamma_m),}{union over m of theta(gamma_m) +- z se(gamma_m),}
+\deqn{\bigcup_m \; \hat\theta(\gamma_m) \pm z_{(\alpha - \alpha_0) / 2} \, se(\gamma_m),}{union over m of
+  theta(gamma_m) +- z se(gamma_m),}
 over the fitted weights and over weights \eqn{\gamma_m} re-solved after adding random noise to each
 source's moments. Draws with extreme noise are filtered out, at a cost of \eqn{\alpha_0}. The union
 is reported by its two ends, and tends to cover more often than \code{level} says.

@@ -42,8 +42,8 @@ stands for a grid from 0.01 to 10,000.}
 \item{folds}{A whole number of folds for the cross-validation.}
 
 \item{...}{Named arguments for \code{\link[ranger:ranger]{ranger::ranger()}} or \code{\link[glmnet:cv.glmnet]{glmnet::cv.glmnet()}}. The forest's
-\code{min.node.size} defaults to the root of the number of rows, at least 10, since small leaves give
-wild density ratios.}
+\code{min.node.size} defaults to the root of the number of rows, at least 10. For the ratio it is larger,
+enough to hold three times the root of the smaller class, since small leaves give wild ratios.}
 }
 \value{
 A list of class \code{cgdro_learner}.

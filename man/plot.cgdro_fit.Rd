@@ -5,7 +5,7 @@
 \alias{plot.cgdro_inference}
 \title{Plot a fit or its intervals}
 \usage{
-\method{plot}{cgdro_fit}(x, type = "coefficients", ...)
+\method{plot}{cgdro_fit}(x, type = "coefficients", ..., standardize = FALSE)
 
 \method{plot}{cgdro_inference}(x, term = NULL, ...)
 }
@@ -21,6 +21,9 @@
 }}
 
 \item{...}{For the first two types, arguments of \code{\link[=infer]{infer()}}.}
+
+\item{standardize}{A flag: whether to show each coefficient per standard deviation of its column on
+the target, which makes columns in different units comparable. Intercepts are then left out.}
 
 \item{term}{A string or number: the term whose draws to show. By default, the first that is not an
 intercept. Each draw's interval is a line, and their union is shaded.}

@@ -29,7 +29,7 @@ Each study is a \code{\link[=sim_study]{sim_study()}}, summarised. \code{vignett
    \code{"group_dro"} \tab the error and risk of CG-DRO and Group DRO as n grows, with and without covariate shift \cr
    \code{"distribution"} \tab the first weight and coefficient in the nonregular, unstable and regular examples \cr
    \code{"error_S1"}, \code{"error_S2"} \tab the estimation error as n grows, with logit and with boosted nuisances \cr
-   \code{"coverage_S3"}, \code{"coverage_S4"}, \code{"coverage_S5"} \tab the coverage and length of intervals for the first coefficient \cr
+   \code{"coverage_S3"}, \code{"coverage_S4"}, \code{"coverage_S5"} \tab coverage and length, for the first coefficient \cr
    \code{"bootstrap_S3"}, \code{"bootstrap_S4"} \tab the same for the bootstrap, with 200 resamples \cr
 }
 

@@ -18,7 +18,8 @@ site_summary(formula, data, target, classes, ..., source = NULL)
 \item{...}{The options \code{shift}, \code{estimator}, \code{outcome_learner}, \code{ratio_learner}, \code{folds}, \code{threads}
 and \code{progress} of \code{\link[=fit]{fit()}}, and \code{nuisance}, a list of this site's \code{prob}, \code{prob_target} and \code{ratio}.}
 
-\item{source}{\code{NULL}, or a string: a column that names the site, which \code{.} in \code{formula} then leaves out.}
+\item{source}{\code{NULL}, or a string: a column that \code{.} in \code{formula} leaves out. A column with a single
+value, which the target lacks, is taken to name the site and is left out anyway.}
 }
 \value{
 A plain list of class \code{cgdro_site_summary}, to be saved with \code{\link[=saveRDS]{saveRDS()}}.

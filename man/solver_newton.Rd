@@ -25,7 +25,8 @@ A list of class \code{cgdro_solver}, for the \code{solver} option of \code{\link
 }
 \description{
 Both solvers stop on the true duality gap,
-\deqn{\max_\gamma \phi(\hat\theta, \gamma) - \min_\theta \phi(\theta, \hat\gamma),}{max phi(theta-hat, .) - min phi(., gamma-hat),}
+\deqn{\max_\gamma \phi(\hat\theta, \gamma) - \min_\theta \phi(\theta, \hat\gamma),}{max phi(theta-hat, .) -
+  min phi(., gamma-hat),}
 which bounds how far the fit's worst-case risk is above the best possible. A fit that stops with a
 larger gap than \code{tol} gives a warning.
 

@@ -53,7 +53,8 @@ expect_refusal <- function(code) {
 expect_notice <- function(code, kind) {
   notices <- character()
   value <- quietly(withCallingHandlers(code, condition = function(notice) {
-    if (inherits(notice, paste0(c("cgdro_warning_", "cgdro_message_"), kind))) notices <<- c(notices, conditionMessage(notice))
+    wanted <- inherits(notice, paste0(c("cgdro_warning_", "cgdro_message_"), kind))
+    if (wanted) notices <<- c(notices, conditionMessage(notice))
   }))
   testthat::expect_length(notices, 1)
   testthat::expect_snapshot_output(cat(notices))

@@ -25,7 +25,9 @@ plain_hessian <- function(p, x, weights = 1) {
 # Minimises moment' theta + mean(weights * log-partition) + theta' ridge theta / 2.
 plain_minimum <- function(moment, x, theta = 0 * moment, ridge = 0 * diag(length(moment)), offset = 0, weights = 1) {
   links <- function(theta) offset + x %*% matrix(theta, ncol(x))
-  value <- function(theta) sum(theta * (moment + ridge %*% theta / 2)) + mean(weights * log1p(rowSums(exp(links(theta)))))
+  value <- function(theta) {
+    sum(theta * (moment + ridge %*% theta / 2)) + mean(weights * log1p(rowSums(exp(links(theta)))))
+  }
   for (iteration in 1:100) {
     p <- plain_probabilities(links(theta))
     hessian <- plain_hessian(p, x, weights) + ridge
@@ -85,7 +87,8 @@ plain_weights <- function(u, at, target) {
   slopes <- u + c(crossprod(target, at$p)) / nrow(target)
   # Adding a constant changes nothing on the simplex, and makes the programme well conditioned.
   curvature <- crossprod(slopes, solve(at$hessian, slopes)) + 1
-  found <- quadprog::solve.QP(curvature, crossprod(u, at$theta), cbind(1, diag(ncol(u))), c(1, numeric(ncol(u))), meq = 1)
+  found <- quadprog::solve.QP(curvature, crossprod(u, at$theta), cbind(1, diag(ncol(u))), c(1, numeric(ncol(u))),
+                              meq = 1)
   proportions(pmax(found$solution, 0))
 }
 
@@ -135,7 +138,8 @@ plain_draws <- function(fit, variance, draws) {
 }
 
 plain_intervals <- function(fit, variance = "joint", draws = 500) {
-  refits <- apply(rbind(fit$weights, plain_draws(fit, variance, draws)), 1, plain_sandwich, fit = fit, variance = variance)
+  refits <- apply(rbind(fit$weights, plain_draws(fit, variance, draws)), 1, plain_sandwich, fit = fit,
+                  variance = variance)
   ends <- function(sign) lapply(refits, function(refit) refit$estimate + sign * qnorm(0.98) * refit$std.error)
   cbind(do.call(pmin, ends(-1)), do.call(pmax, ends(1)))
 }

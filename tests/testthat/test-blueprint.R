@@ -1,7 +1,8 @@
 test_that("one basis, built on the target, serves sources and new data", {
   data <- toy()
   knots <- 6
-  formulas <- c(y ~ poly(x, 2), y ~ scale(x) * g, y ~ splines::ns(z, knots = knots), y ~ g + x - 1, y ~ ordered(g) + (x > 0))
+  formulas <- c(y ~ poly(x, 2), y ~ scale(x) * g, y ~ splines::ns(z, knots = knots), y ~ g + x - 1,
+                y ~ ordered(g) + (x > 0))
   for (formula in formulas) {
     frame <- model.frame(formula[-2], data$target)
     expand <- function(rows) model.matrix(terms(frame), model.frame(terms(frame), rows))
@@ -20,6 +21,9 @@ test_that("one basis, built on the target, serves sources and new data", {
 
 test_that("the dot leaves out the source column", {
   expect_same_fit(fit_toy(formula = y ~ .))
+  frames <- split(toy()$data, toy()$data$site)
+  expect_same_fit(fit_toy(frames, cbind(toy()$target, site = "t"), y ~ ., source = NULL))
+  expect_identical(site_summary(y ~ ., frames$a, toy()$target, c("no", "yes"))$formula, "y ~ x + z + g")
 })
 
 test_that("formulas that cannot be honoured are refused", {

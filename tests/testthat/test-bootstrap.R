@@ -25,3 +25,10 @@ test_that("failed refits are counted", {
 test_that("the bootstrap needs learners to refit", {
   expect_refusal(infer(fit_fixture(), method = "bootstrap"))
 })
+
+test_that("an interrupt that a learner turns into an error stops the bootstrap", {
+  skip_if_not_installed("nnet")
+  plain <- multinom_learner()
+  touchy <- learner(function(x, y) if (anyDuplicated(x)) stop("User interrupt") else plain$fit(x, y), plain$predict)
+  expect_error(infer(fit_toy(outcome_learner = touchy), method = "bootstrap"), class = "cgdro_error_learner")
+})

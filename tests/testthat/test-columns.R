@@ -7,6 +7,7 @@ test_that("numbers read as text are refused with an example", {
   expect_refusal(with_x(function(frame) paste0(frame$z, "%")))
   expect_refusal(with_x(function(frame) replace(frame$z %% 3, 7, "n/a")))
   expect_refusal(with_x(function(frame) paste0(frame$z, "%"), formula = y ~ log(x)))
+  expect_error(with_x(function(frame) paste0(frame$z, "-")), "looks like numbers")
   expect_length(coef(with_x(function(frame) paste0(frame$z %% 2, "%"), formula = y ~ factor(x))), 2)
   expect_length(coef(with_x(function(frame) c("18-29", "30-64", "65+")[frame$g], formula = y ~ x)), 3)
 })
@@ -23,7 +24,8 @@ test_that("a column must have one type, and be no ID", {
 test_that("infinite covariates are refused by column and source", {
   expect_refusal(fit_toy(transform(toy()$data, x = replace(x, 200, Inf)), formula = y ~ poly(x, 2)))
   expect_refusal(fit_toy(target = transform(toy()$target, x = replace(x, 2, -Inf))))
-  expect_refusal(fit_toy(transform(toy()$data, z = replace(z + 1, 400, 0)), transform(toy()$target, z = z + 1), y ~ log(z)))
+  expect_refusal(fit_toy(transform(toy()$data, z = replace(z + 1, 400, 0)), transform(toy()$target, z = z + 1),
+                         y ~ log(z)))
 })
 
 test_that("dates, times and durations act as their numbers", {

@@ -29,7 +29,8 @@ test_that("the ways to give sources and target agree", {
 
 test_that("fit() finds its form wherever the formula stands", {
   data <- toy()
-  expect_same_fit(withr::with_seed(1, fit(data = data$data, source = "site", target = data$target, formula = y ~ x + z + g)))
+  expect_same_fit(withr::with_seed(1, fit(data = data$data, source = "site", target = data$target,
+                                          formula = y ~ x + z + g)))
   expect_same_fit(withr::with_seed(1, data$data |> fit(formula = y ~ x + z + g, source = "site", target = data$target)))
 })
 

@@ -18,6 +18,7 @@ test_that("the target's outcome is never read", {
 test_that("sources and targets that cannot be found are refused", {
   expect_refusal(fit_toy(source = NULL))
   expect_refusal(fit_toy(source = "Site"))
+  expect_refusal(fit_toy(read.csv(text = "site;x;y\na;1;no")))
   expect_refusal(fit_toy(target = "d"))
   expect_refusal(fit_toy(target = c("a", "b", "c")))
   expect_refusal(fit_toy(target = as.matrix(toy()$target[1:2])))

@@ -13,6 +13,7 @@ test_that("spaces and encodings do not split a label, and an empty one is missin
   data$g[1:100] <- latin[1:100]
   data$g[101:200] <- vapply(latin[101:200], function(text) rawToChar(charToRaw(text)), "")
   data$g[201:300] <- paste0("\u00a0", data$g[201:300], " ")
+  data$g[301:350] <- sub("\u00e9", "e\u0301", data$g[301:350])
   data$site[1:9] <- "a "
   data$y <- factor(paste0(data$y, c("", "\t")))
   data <- rbind(data, transform(data[1:2, ], g = c("", "  ")))

@@ -1,6 +1,7 @@
 all_learners <- function() {
   for (package in c("ranger", "glmnet", "nnet")) testthat::skip_if_not_installed(package)
-  list(learner_logit("cv"), learner_boost(), learner_ranger(num.trees = 30), learner_glmnet(nlambda = 10), multinom_learner())
+  list(learner_logit("cv"), learner_boost(), learner_ranger(num.trees = 30), learner_glmnet(nlambda = 10),
+       multinom_learner())
 }
 
 test_that("the logit learner matches its formula", {
@@ -70,7 +71,8 @@ test_that("R learners give the same result on every plan", {
   })
   run <- function() {
     withr::local_seed(1)
-    model <- quietly(fit(y ~ x, toy()$data, "site", outcome_learner = noisy, ratio_learner = learner_ranger(num.trees = 20)))
+    model <- quietly(fit(y ~ x, toy()$data, "site", outcome_learner = noisy,
+                         ratio_learner = learner_ranger(num.trees = 20)))
     list(nuisance(model), runif(1))
   }
   alone <- run()

@@ -14,7 +14,8 @@ test_that("the matrix form is the formula form", {
   expect_same_fit(fit_matrices(), fit_toy(formula = y ~ x + z))
   expect_same_fit(fit_matrices(target = NULL, intercept = FALSE), fit_toy(target = NULL, formula = y ~ x + z - 1))
   expect_same_fit(fit_matrices(y = rev(matrices()$y), target = matrices()$target[, 2:1]), fit_matrices())
-  expect_named(coef(fit_matrices(lapply(matrices()$x, unname), target = unname(matrices()$target))), c("(Intercept)", "x1", "x2"))
+  expect_named(coef(fit_matrices(lapply(matrices()$x, unname), target = unname(matrices()$target))),
+               c("(Intercept)", "x1", "x2"))
 })
 
 test_that("missing values drop rows, and come back as NA", {

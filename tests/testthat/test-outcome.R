@@ -23,6 +23,7 @@ test_that("an outcome that is not classes is refused", {
   expect_refusal(fit_toy(transform(data, y = round(10 * x))))
   expect_refusal(fit_toy(transform(data, y = "no")))
   expect_refusal(fit_toy(transform(data, y = factor(seq_along(x) %% 101))))
+  expect_refusal(fit_toy(transform(data, y = replace(as.integer(y), 3, "n/a"))))
   expect_refusal(fit_toy(formula = cbind(z, z) ~ x))
   expect_refusal(fit_toy(list(a = transform(data, y = y == "yes"), b = transform(data, y = as.integer(y)))))
 })

@@ -13,6 +13,7 @@ test_that("plots show the fit's own numbers", {
   expect_equal(ggplot2::layer_data(plot(model), 2)$xmin, unname(confint(model)[, 1]))
   expect_equal(ggplot2::layer_data(plot(model, "weights"), 3)$x, unname(source_weights(model)))
   expect_equal(range(ggplot2::layer_data(plot(infer(model), "z"), 2)[c("x", "xend")]), unname(confint(model)["z", ]))
+  expect_equal(ggplot2::layer_data(plot(model, standardize = TRUE), 2)$x[2], coef(model)[["z"]] * sd(toy()$target$z))
   expect_refusal(plot(model, "residuals"))
   expect_refusal(plot(infer(model), "age"))
 })

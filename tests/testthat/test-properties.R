@@ -25,7 +25,8 @@ test_that("given the nuisances, the order of rows and sources changes nothing", 
     shuffled <- Map(function(parts, rows) {
       list(prob = parts$prob[rows, ], prob_target = parts$prob_target[on_target, ], ratio = parts$ratio[rows])
     }, nuisance(clean)[names(frames)], orders)
-    model <- fit_toy(Map(function(frame, rows) frame[rows, ], frames, orders), case$target[on_target, ], nuisance = rev(shuffled))
+    model <- fit_toy(Map(function(frame, rows) frame[rows, ], frames, orders), case$target[on_target, ],
+                     nuisance = rev(shuffled))
     expect_equal(coef(model), coef(clean), tolerance = 1e-8)
     expect_equal(source_weights(model)[c("a", "b", "c")], source_weights(clean), tolerance = 1e-6)
   }
@@ -35,7 +36,8 @@ test_that("under DML, probabilities do not depend on the reference class", {
   for (seed in 1:6) {
     case <- random_case(seed)
     clean <- fit_toy(case$data, case$target, estimator = "dml")
-    model <- fit_toy(transform(case$data, y = relevel(y, "yes")), case$target, estimator = "dml", nuisance = nuisance(clean))
+    model <- fit_toy(transform(case$data, y = relevel(y, "yes")), case$target, estimator = "dml",
+                     nuisance = nuisance(clean))
     expect_equal(predict(model)[, levels(case$data$y)], predict(clean), tolerance = 1e-8)
   }
 })
@@ -64,7 +66,8 @@ test_that("weights and their draws lie in their set, and the gap is sound", {
 test_that("a higher level, or more draws, never gives a shorter interval", {
   for (seed in 1:4) {
     model <- fit_toy(random_case(seed)$data)
-    ends <- Map(function(level, draws) confint(model, level = level, alpha0 = 0.005, draws = draws), c(0.8, 0.99, 0.99), c(50, 50, 90))
-    for (i in 1:2) expect_true(all(ends[[i + 1]][, 1] <= ends[[i]][, 1] + 1e-7 & ends[[i + 1]][, 2] >= ends[[i]][, 2] - 1e-7))
+    ends <- Map(function(level, draws) confint(model, level = level, alpha0 = 0.005, draws = draws),
+                c(0.8, 0.99, 0.99), c(50, 50, 90))
+    for (i in 1:2) expect_gte(min(t(ends[[i + 1]] - ends[[i]]) * c(-1, 1)), -1e-7)
   }
 })

@@ -22,7 +22,8 @@ test_that("a fit does not carry unrelated objects", {
     halves <- function(model, x) cbind(no = rep(0.5, nrow(x)), yes = 0.5)
     flat <- learner(function(x, y) NULL, function(model, x) halves(model, x))
     model <- fit(y ~ x, data$data, "site", data$target, outcome_learner = flat)
-    length(serialize(list(model, update(model, . ~ . + z), do.call(fit, list(y ~ x, data$data, "site", outcome_learner = flat))), NULL))
+    length(serialize(list(model, update(model, . ~ . + z),
+                          do.call(fit, list(y ~ x, data$data, "site", outcome_learner = flat))), NULL))
   }
   expect_lt(size(1e6) - size(1), 1e5)
 })

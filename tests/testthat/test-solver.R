@@ -29,7 +29,8 @@ test_that("an unfinished fit warns, and reports its true gap", {
     target <- cbind(1, as.matrix(given$target[c("x1", "x2")]))
     u <- vapply(plain_fixture("dml")$moments, `[[`, numeric(6), "moment")
     worst <- max(coef(model) %*% u) + mean(log1p(rowSums(exp(target %*% coef(model, matrix = TRUE)))))
-    expect_equal(glance(model)$gap, worst - plain_minimum(c(u %*% source_weights(model)), target)$value, tolerance = 1e-9)
+    expect_equal(glance(model)$gap, worst - plain_minimum(c(u %*% source_weights(model)), target)$value,
+                 tolerance = 1e-9)
     expect_false(glance(model)$converged)
     expect_warning(confint(model), class = "cgdro_warning_convergence")
   }
@@ -39,7 +40,8 @@ test_that("no finite solution is an error that says why", {
   given <- fixture()
   given$nuisance <- lapply(given$nuisance, function(parts) replace(parts, "ratio", list(200 * parts$ratio)))
   for (solver in list(solver_newton(), solver_mirror_prox())) {
-    expect_error(quietly(fit_fixture(given = given, estimator = "dml", solver = solver)), class = "cgdro_error_no_solution")
+    expect_error(quietly(fit_fixture(given = given, estimator = "dml", solver = solver)),
+                 class = "cgdro_error_no_solution")
   }
   expect_refusal(quietly(fit_fixture(given = given, estimator = "dml")))
   expect_true(glance(quietly(fit_fixture(given = given)))$converged)

@@ -26,7 +26,13 @@ pub struct Perturbation {
 impl Perturbation {
     /// A column for the fit's own `weights`, then one for each draw that passes the filter; and
     /// each column's draw, counting the fit's own as zero.
-    pub fn weights(&self, fit: &Fit<'_>, weights: Vector, set: &WeightSet, basis: &Basis) -> Result<(Matrix, Vec<usize>)> {
+    pub fn weights(
+        &self,
+        fit: &Fit<'_>,
+        weights: Vector,
+        set: &WeightSet,
+        basis: &Basis,
+    ) -> Result<(Matrix, Vec<usize>)> {
         let (size, sources) = fit.game.moments.shape();
         require(set.len() == sources && weights.len() == sources, "a fit needs a weight per source")?;
         plan_steps(sources + self.draws);
@@ -56,7 +62,8 @@ impl Perturbation {
             Some(set.maximize(moments, risks))
         });
         let all = std::iter::once(Some(weights)).chain(drawn).enumerate();
-        let (kept, numbers): (Vec<Vector>, Vec<usize>) = all.filter_map(|(number, found)| Some((found?, number))).unzip();
+        let (kept, numbers): (Vec<Vector>, Vec<usize>) =
+            all.filter_map(|(number, found)| Some((found?, number))).unzip();
         Ok((Matrix::from_columns(&kept), numbers))
     }
 }

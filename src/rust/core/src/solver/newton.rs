@@ -43,10 +43,11 @@ pub(super) fn solve<G: Game>(game: &G, set: &WeightSet, solver: &Solver) -> Resu
         finish_steps(1);
         // The gap is quadratic in the coefficients' error, so the step must be spent as well.
         let closed = solution.gap <= solver.tolerance && decrease <= solver.tolerance;
-        if G::SHARED_CURVATURE && !solution.attained && (closed || stuck) {
-            return Err(Error::NoFiniteSolution);
-        }
         if closed || stuck || trace.len() == solver.max_iterations {
+            // Towards a solution at infinity, rounding can keep the gap just above the tolerance.
+            if G::SHARED_CURVATURE && !solution.attained && (closed || stuck || solution.gap < 1e-7) {
+                return Err(Error::NoFiniteSolution);
+            }
             solution.trace = trace;
             return Ok(solution);
         }

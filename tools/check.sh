@@ -1,0 +1,12 @@
+#!/bin/sh
+# Runs R CMD check --as-cran on the tarball, with an empty cargo home. Any warning or note fails.
+# Only the checks that need the network, and the PDF manual, which needs LaTeX, are left out.
+set -eu
+cd build
+rm -rf cargo-home
+mkdir cargo-home
+env -u CARGO_TARGET_DIR CARGO_HOME="$(pwd)/cargo-home" CARGO_NET_OFFLINE=true \
+  _R_CHECK_CRAN_INCOMING_=false _R_CHECK_SYSTEM_CLOCK_=false \
+  R CMD check --as-cran --no-manual cgdro_*.tar.gz
+grep -qx "Status: OK" cgdro.Rcheck/00check.log
+[ -z "$(ls -A cargo-home)" ] || { echo "The build wrote to the cargo home." >&2; exit 1; }
