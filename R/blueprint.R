@@ -38,6 +38,11 @@ is_categorical <- function(x) is.factor(x) || is.character(x) || is.logical(x)
 is_complete <- function(frame) if (ncol(frame) == 0) rep(TRUE, nrow(frame)) else stats::complete.cases(frame)
 
 model_frame <- function(terms, frame, where) {
+  if (nrow(frame) == 1) {
+    # poly(x, z) would take a single z for the degree.
+    twice <- model_frame(terms, take_rows(frame, c(1, 1)), where)
+    return(structure(take_rows(twice, 1), terms = attr(twice, "terms")))
+  }
   evaluating(stats::model.frame(terms, frame, na.action = stats::na.pass), frame, where)
 }
 
@@ -129,12 +134,10 @@ encode_new_rows <- function(blueprint, newdata) {
   # A column that was text stays text, so that the formula reads it as it did in the fit.
   was_text <- vapply(blueprint$prototype, is.character, TRUE)
   rows[was_text] <- lapply(rows[was_text], as.character)
-  if (nrow(rows) == 0 || !any(is_complete(rows))) {
-    # Some bases, such as splines, cannot be evaluated on no values at all.
-    evaluates <- tryCatch(is.data.frame(model_frame(blueprint$terms, rows, "")), cgdro_error = function(cause) FALSE)
-    if (!evaluates) {
-      return(list(x = matrix(0, 0, length(blueprint$columns) - blueprint$intercept), kept = logical(nrow(rows))))
-    }
+  # Some bases, such as splines, cannot be evaluated on no values at all.
+  evaluates <- function() !inherits(try(model_frame(blueprint$terms, rows, ""), silent = TRUE), "try-error")
+  if (nrow(rows) == 0 || (!any(is_complete(rows)) && !evaluates())) {
+    return(list(x = matrix(0, 0, length(blueprint$columns) - blueprint$intercept), kept = logical(nrow(rows))))
   }
   where <- function(row) "`newdata`"
   Map(check_finite, rows, names(rows), list(where))

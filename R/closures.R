@@ -8,8 +8,11 @@
 #' @param into The environment to fill.
 #' @noRd
 lean_environment <- function(code, env, skip = character(), copied = list(), into = new.env(parent = globalenv())) {
-  called <- setdiff(all.names(if (is.function(code)) body(code) else code), all.vars(body_of(code)))
-  for (name in setdiff(globals::findGlobals(code, envir = env, dotdotdot = "return"), skip)) {
+  body <- if (is.function(code)) body(code) else code
+  called <- setdiff(all.names(body), all.vars(body))
+  # A formula has no local variables, and one with many terms is too deep for the search in R.
+  names <- if (is.function(code)) globals::findGlobals(code, envir = env, dotdotdot = "return") else all.names(code)
+  for (name in setdiff(names, skip)) {
     if (name == "...") {
       list2env(mget("...", env, inherits = TRUE, ifnotfound = list(NULL)), into)
       next
@@ -24,8 +27,6 @@ lean_environment <- function(code, env, skip = character(), copied = list(), int
   }
   into
 }
-
-body_of <- function(code) if (is.function(code)) body(code) else code
 
 #' @param value Any object. Functions and formulas, in plain lists too, lose their surroundings.
 #' @noRd

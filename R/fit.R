@@ -135,6 +135,7 @@ fit_problem <- function(problem, settings, call) {
   check_support(problem)
   seed <- draw_seed()
   basis <- find_basis(problem, settings$method, settings$runtime)
+  if (settings$method == "cgdro") warn_constant(problem, basis)
   nuisance <- find_nuisance(problem, basis, settings, seed)
   moments <- estimate_moments(problem, basis, nuisance, settings)
   warn_overlap(moments)
@@ -156,6 +157,6 @@ lean_call <- function(call) {
   as.call(lapply(call, function(arg) {
     if (inherits(arg, "cgdro_learner")) return(lean_learner(arg))
     if (inherits(arg, "formula")) attributes(arg) <- NULL
-    if (is.call(arg)) utils::removeSource(arg) else arg
+    if (is.call(arg) && "function" %in% all.names(arg)) utils::removeSource(arg) else arg
   }))
 }

@@ -3,9 +3,10 @@
 #' @param frames A list of the labelled data frames.
 #' @param target A data frame or `NULL`.
 #' @param source A string or `NULL`: the source column.
-#' @param dot A character vector: the columns that `.` may stand for.
+#' @param dot A character vector: the columns that `.` may stand for. It is not evaluated without one.
 #' @return A list of the expanded `formula`, the names of the columns that hold its `covariates` and
-#'   its `outcome`, and those that came in through the `dot` alone.
+#'   its `outcome`, those that stand `bare` of any function, and those that came
+#'   in through the `dot` alone.
 #' @noRd
 read_formula <- function(formula, frames, target, source, dot) {
   check_that(rlang::is_formula(formula, lhs = TRUE), formula, "formula", "a formula with an outcome, like `y ~ x`")
@@ -28,7 +29,8 @@ read_formula <- function(formula, frames, target, source, dot) {
   outcome <- Filter(is_column, all.vars(formula[[2]]))
   check_roles(formula, covariates, outcome, source)
   environment(formula) <- lean_environment(formula, env, skip = c(covariates, outcome))
-  list(formula = formula, covariates = covariates, outcome = outcome, dot = intersect(setdiff(dot, named), covariates))
+  list(formula = formula, covariates = covariates, outcome = outcome, bare = bare,
+       dot = intersect(setdiff(dot, named), covariates))
 }
 
 #' The formula with `.` spelt out and removed terms gone, so that their columns are never read

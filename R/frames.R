@@ -5,6 +5,9 @@
 #' @param data,source,target As in `fit()`.
 #' @noRd
 split_input <- function(data, source, target) {
+  rlang::try_fetch(force(source), error = function(cause) {
+    stop_cgdro("argument", "{.arg source} must be a column's name, in quotes.", parent = cause)
+  })
   check_that(is.null(source) || rlang::is_string(source), source, "source", "the name of a column")
   by_value <- is.atomic(target) && !is.null(target) && is.null(dim(target))
   check_that(

@@ -23,7 +23,9 @@ sort_text <- function(x) sort(x, method = "radix")
 #' @noRd
 as_labels <- function(x) {
   if (is.factor(x)) {
-    return(relabel(as.integer(x), clean_text(levels(x)), ordered = is.ordered(x)))
+    # A level of NA is deliberate, from addNA(), and so is a label like any other.
+    text <- replace(levels(x), is.na(levels(x)), "NA")
+    return(relabel(as.integer(x), clean_text(text), ordered = is.ordered(x)))
   }
   named <- if (inherits(x, "haven_labelled")) attr(x, "labels")
   x <- strip_column(x)
@@ -57,8 +59,8 @@ stack_labels <- function(pieces, voters = seq_along(pieces)) {
   declared <- vapply(pieces, function(x) is.factor(x) || inherits(x, "haven_labelled"), TRUE)
   declared <- factors[intersect(voters, which(declared))]
   orders <- lapply(declared, levels)
-  votes <- vapply(orders, function(own) sum(vapply(orders, identical, TRUE, own)), 0)
-  ranked <- declared[order(-lengths(orders), -votes)]
+  first_alike <- match(orders, orders)
+  ranked <- declared[order(-lengths(orders), -tabulate(first_alike)[first_alike])]
   rest <- unique(unlist(lapply(factors, levels)))
   rest <- if (all(vapply(pieces, is.numeric, TRUE)) && length(declared) == 0) {
     rest[order(as.numeric(rest))]

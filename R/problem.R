@@ -46,11 +46,9 @@ dot_columns <- function(input, federated) {
   # Frames made by `split()` still hold the column that names their source: it has one value in each,
   # which is no other frame's and not the target's.
   names_source <- function(name) {
-    labels <- function(frame) {
-      if (is.atomic(frame[[name]]) && !is.null(frame[[name]])) used_levels(as_labels(unique(c(frame[[name]]))))
-    }
-    own <- lapply(input$frames, labels)
-    all(lengths(own) == 1) && !anyDuplicated(c(unlist(own), labels(input$target)))
+    values <- function(frame) if (is.atomic(frame[[name]])) unique(stats::na.omit(as.vector(frame[[name]])))
+    own <- lapply(input$frames, values)
+    all(lengths(own) == 1) && !anyDuplicated(c(unlist(own), values(input$target)))
   }
   columns <- unique(unlist(lapply(input$frames, names)))
   if (isTRUE(input$listed)) columns <- Filter(Negate(names_source), columns)
@@ -72,11 +70,10 @@ read_covariates <- function(model, input, federated) {
   labelled <- length(input$source)
   sources <- if (is.null(input$target)) rows else take_rows(rows, seq_len(labelled))
   target <- if (is.null(input$target)) rows else take_rows(rows, labelled + seq_len(nrow(input$target)))
-  terms <- as.list(attr(stats::terms(model$formula), "variables"))
   where <- function(row) if (row > labelled) "the target" else row_origin(input$source)(row)
   for (name in model$covariates) {
     check_finite(rows[[name]], name, where)
-    if (name %in% as.character(Filter(is.symbol, terms))) {
+    if (name %in% model$bare) {
       check_categories(sources[[name]], name)
       check_categories(target[[name]], name)
     }

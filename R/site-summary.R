@@ -57,6 +57,7 @@ site_summary <- function(formula, data, target, classes, ..., source = NULL) {
   check_support(problem, all = FALSE)
   seed <- draw_seed()
   basis <- find_basis(problem, "cgdro", settings$runtime)
+  warn_constant(problem, basis)
   moments <- estimate_moments(problem, basis, find_nuisance(problem, basis, settings, seed), settings)
   warn_overlap(moments)
   parts <- list(format_version = format_version, moments = moments[[1]], basis = basis,

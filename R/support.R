@@ -31,6 +31,27 @@ check_support <- function(problem, all = TRUE) {
   }
 }
 
+#' Warn of a column that varies on the target but not in a source. No density ratio can mend that,
+#' and a logit for the ratio cannot even see it.
+#' @param basis A list from `find_basis()`.
+#' @noRd
+warn_constant <- function(problem, basis) {
+  slopes <- seq_len(ncol(problem$target$x)) + problem$intercept
+  # A source that lacks a level has been named already.
+  sources <- Filter(function(source) !is_site_summary(source) && length(source$lacking) == 0, problem$sources)
+  constant <- Filter(length, lapply(sources, function(source) {
+    found <- which(colSums(source$x != rep(source$x[1, ], each = source$n)) == 0 & !is_aliased(basis)[slopes])
+    problem$columns[slopes][Filter(function(j) any(problem$target$x[, j] != source$x[1, j]), found)]
+  }))
+  if (length(constant) > 0) {
+    warn_cgdro("constant", c(
+      "{.var {unique(unlist(constant))}} {?is/are} constant in {cli::qty(length(constant))}source{?s}
+       {.val {names(constant)}}, but not on the target.",
+      i = "Predictions from there for other values are extrapolation."
+    ))
+  }
+}
+
 #' @param moments A list of each source's moments.
 #' @noRd
 warn_overlap <- function(moments) {

@@ -1,7 +1,8 @@
 test_that("one basis, built on the target, serves sources and new data", {
   data <- toy()
   knots <- 6
-  formulas <- c(y ~ poly(x, 2), y ~ scale(x) * g, y ~ splines::ns(z, knots = knots), y ~ g + x - 1,
+  formulas <- c(y ~ poly(x, 2), y ~ poly(x, z, degree = 2),
+                y ~ scale(x) * g, y ~ splines::ns(z, knots = knots), y ~ g + x - 1,
                 y ~ ordered(g) + (x > 0))
   for (formula in formulas) {
     frame <- model.frame(formula[-2], data$target)
@@ -37,4 +38,14 @@ test_that("formulas that cannot be honoured are refused", {
   expect_refusal(fit_toy(formula = y ~ I(x - mean(x))))
   expect_refusal(fit_toy(formula = y ~ abs(elsewhere)))
   expect_refusal(fit_toy(formula = y ~ factor(x):factor(-x):factor(2 * x)))
+})
+
+test_that("a formula may have very many terms", {
+  wide <- data.frame(withr::with_seed(1, matrix(rnorm(1600 * 1200), 1600)), y = 0:1)
+  expect_length(problem_from_frames(y ~ ., list(wide), NULL, NULL)$columns, 1201)
+})
+
+test_that("a formula may make missing values a category", {
+  data <- lapply(toy(), transform, g = factor(g, c("u", "v")))
+  expect_same_fit(fit_toy(data$data, data$target, y ~ x + z + addNA(g)))
 })

@@ -25,6 +25,10 @@ test_that("poor overlap is named", {
   expect_no_warning(fit_toy())
 })
 
+test_that("a covariate that is constant in a source is named", {
+  expect_notice(fit_toy(transform(toy()$data, z = ifelse(site == "a", 6, z))), "constant")
+})
+
 test_that("collinear and constant columns get NA coefficients", {
   data <- lapply(toy(), transform, twice = 2 * x - 1, flat = 3.3)
   model <- expect_notice(fit_toy(data$data, data$target, y ~ x + z + g + twice + flat), "collinear")
