@@ -14,7 +14,7 @@ test: install
 	@sh tools/setup.sh test
 	cargo test $(CORE) --release --lib
 	CGDRO_PORTABLE=true cargo test $(CORE) --release --lib
-	NOT_CRAN=true Rscript -e 'testthat::test_local(load_package = "installed", reporter = "check")'
+	NOT_CRAN=true Rscript -e 'testthat::test_local(load_package = "installed", reporter = "check", stop_on_warning = TRUE)'
 
 install:
 	@sh tools/setup.sh run

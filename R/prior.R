@@ -11,7 +11,8 @@
 #' @param radius A non-negative number: the greatest Euclidean distance from `center`.
 #' @return A list of class `cgdro_prior`, for the `prior` option of [fit()].
 #' @examplesIf requireNamespace("carData", quietly = TRUE)
-#' m <- fit(vote ~ age + statusquo, carData::Chile, "region", "SA", prior = prior_box(lower = c(C = 0.5)))
+#' m <- fit(vote ~ age + statusquo, carData::Chile, "region", "SA",
+#'          prior = prior_box(lower = c(C = 0.5)))
 #' source_weights(m)
 #' source_weights(update(m, prior = prior_ball(radius = 0.1)))
 #' @export

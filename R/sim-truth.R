@@ -20,13 +20,15 @@
 sim_truth <- function(setting, n_target = 1e6, seed = 1, intercept = FALSE) {
   population <- draw_population(setting, n_target, seed)
   classes <- ncol(population$prob[[1]])
-  # With density ratios of zero, the DML moments are the plain target means of the true probabilities.
+  # With density ratios of zero, the DML moments are the plain target means of the true probabilities,
+  # so any rows can stand in for the sources.
   rows <- matrix(0, 10 * classes, ncol(population$x))
   named <- function(prob) structure(prob, dimnames = list(NULL, seq_len(classes) - 1))
   nuisance <- lapply(population$prob, function(prob) {
     list(prob = named(matrix(1 / classes, nrow(rows), classes)), prob_target = named(prob), ratio = numeric(nrow(rows)))
   })
-  model <- with_seed(seed, suppressWarnings(classes = c("cgdro_warning_overlap", "cgdro_warning_rows"), fit(
+  of_the_stand_ins <- paste0("cgdro_warning_", c("overlap", "rows", "constant"))
+  model <- with_seed(seed, suppressWarnings(classes = of_the_stand_ins, fit(
     lapply(nuisance, function(source) rows), lapply(nuisance, function(source) rep(seq_len(classes) - 1, 10)),
     population$x, intercept = intercept, estimator = "dml", nuisance = nuisance
   )))

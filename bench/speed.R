@@ -1,9 +1,12 @@
 # The package on two threads beside the plain-R version on one, with the same data.
 # Run from the project's root with OPENBLAS_NUM_THREADS=1, as `make bench` does.
 source("tests/testthat/helper-plain.R")
-cat("BLAS:", basename(extSoftVersion()[["BLAS"]]), "\n")
+cat("BLAS:", extSoftVersion()[["BLAS"]], "\n")
 
-seconds <- function(times, run) median(replicate(times, system.time(run())[["elapsed"]]))
+# The runs take turns, so that a slow spell of the machine falls on them all.
+seconds <- function(times, runs) {
+  apply(replicate(times, vapply(runs, function(run) system.time(run())[["elapsed"]], 0)), 1, median)
+}
 
 compare <- function(setting) {
   set.seed(1)
@@ -17,13 +20,15 @@ compare <- function(setting) {
   }
   model <- ours()
   baseline <- plain()
-  intervals <- function(threads) seconds(7, function() confint(model, threads = threads))
+  intervals <- function(threads) function() confint(model, threads = threads)
+  fits <- seconds(5, c(plain, ours))
+  unions <- seconds(3, c(function() plain_intervals(baseline), intervals(2)))
+  threads <- seconds(15, c(intervals(1), intervals(2)))
   data.frame(
-    setting = setting$name, step = c("fit", "intervals"),
-    plain = c(seconds(3, plain), seconds(1, function() plain_intervals(baseline))),
-    cgdro = c(seconds(15, ours), intervals(2)), one_thread = c(NA, intervals(1))
+    setting = setting$name, step = c("fit", "intervals"), plain = c(fits[1], unions[1]), cgdro = c(fits[2], unions[2]),
+    two_threads_gain = c(NA, threads[1] / threads[2])
   )
 }
 
 times <- rbind(compare(cgdro::sim_setting("S3", delta = 2)), compare(cgdro::sim_setting("S4", sigma = 0.3)))
-print(transform(times, ratio = plain / cgdro, two_threads_gain = one_thread / cgdro), digits = 3, row.names = FALSE)
+print(transform(times, ratio = plain / cgdro), digits = 3, row.names = FALSE)

@@ -28,7 +28,8 @@ draw honour the prior.
 }
 \examples{
 \dontshow{if (requireNamespace("carData", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-m <- fit(vote ~ age + statusquo, carData::Chile, "region", "SA", prior = prior_box(lower = c(C = 0.5)))
+m <- fit(vote ~ age + statusquo, carData::Chile, "region", "SA",
+         prior = prior_box(lower = c(C = 0.5)))
 source_weights(m)
 source_weights(update(m, prior = prior_ball(radius = 0.1)))
 \dontshow{\}) # examplesIf}

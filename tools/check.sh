@@ -5,7 +5,11 @@ set -eu
 cd build
 rm -rf cargo-home
 mkdir cargo-home
-env -u CARGO_TARGET_DIR CARGO_HOME="$(pwd)/cargo-home" CARGO_NET_OFFLINE=true \
+# An empty local repository keeps the check of dependencies off the network.
+mkdir -p repository/src/contrib
+: > repository/src/contrib/PACKAGES
+echo "options(repos = c(CRAN = 'file://$(pwd)/repository'))" > check.Rprofile
+env -u CARGO_TARGET_DIR CARGO_HOME="$(pwd)/cargo-home" CARGO_NET_OFFLINE=true R_PROFILE_USER="$(pwd)/check.Rprofile" \
   _R_CHECK_CRAN_INCOMING_=false _R_CHECK_SYSTEM_CLOCK_=false \
   R CMD check --as-cran --no-manual cgdro_*.tar.gz
 grep -qx "Status: OK" cgdro.Rcheck/00check.log

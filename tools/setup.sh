@@ -4,14 +4,14 @@
 set -eu
 
 packages="cli future generics ggplot2 globals rlang tibble utf8 withr carData"
-tests="testthat AER callr data.table dplyr glmnet haven mlmRev nnet palmerpenguins quadprog ranger survival"
+tests="testthat AER bit64 callr data.table dplyr glmnet haven mlmRev nnet palmerpenguins quadprog ranger survival"
 documents="knitr rmarkdown roxygen2 jsonlite"
 commands=""
 case "$1" in
   run) ;;
   test) packages="$packages $tests" ;;
   bench) packages="$packages AER callr quadprog" ;;
-  develop) packages="$packages $tests $documents lintr" commands="pandoc qpdf xz" ;;
+  develop) packages="$packages $tests $documents lintr" commands="checkbashisms pandoc qpdf xz" ;;
   site) packages="$packages $tests $documents pkgdown" commands="pandoc" ;;
   *) echo "usage: setup.sh run|test|bench|develop|site" >&2; exit 2 ;;
 esac
@@ -43,7 +43,8 @@ if ! sh tools/find-cargo.sh >/dev/null 2>&1; then
 fi
 
 for command in $commands; do
-  command -v "$command" >/dev/null || apt_install "$(echo "$command" | sed 's/^xz$/xz-utils/')" || fail "Install $command."
+  package=$(echo "$command" | sed 's/^xz$/xz-utils/; s/^checkbashisms$/devscripts/')
+  command -v "$command" >/dev/null || apt_install "$package" || fail "Install $command (on Debian and Ubuntu: $package)."
 done
 
 missing_packages() {

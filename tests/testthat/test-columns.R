@@ -39,3 +39,8 @@ test_that("dates, times and durations act as their numbers", {
   units(data$target$z) <- "hours"
   expect_equal(predict(model, data$target), predict(model))
 })
+
+test_that("64-bit integers act as their numbers", {
+  skip_if_not_installed("bit64")
+  expect_same_fit(fit_toy(transform(toy()$data, z = bit64::as.integer64(z))))
+})
