@@ -1,7 +1,7 @@
 #' Rerun one of the paper's simulation studies
 #'
 #' @description
-#' Each study is a [sim_study()], summarised. `vignette("simulations")` shows and discusses them all.
+#' Each study is a [sim_study()], summarised. `vignette("simulations")` shows the stored results.
 #'
 #' | `study` | what it measures |
 #' |---|---|
@@ -16,8 +16,9 @@
 #' and the paper's variance) and `"default"`. The bootstrap runs the paper's.
 #'
 #' @param study A string from the table.
-#' @param replications A whole number, or `NULL` for the number in the vignette.
-#' @param levels A numeric vector of the study's shares, sizes, deltas or sigmas, or `NULL` for the vignette's.
+#' @param replications A whole number, or `NULL` for the study's own: 500, but 200 in S4, and 100 with
+#'   boosting or the bootstrap.
+#' @param levels A numeric vector of the study's shares, sizes, deltas or sigmas, or `NULL` for its own.
 #' @param ... Arguments of [sim_study()]: `seed`, `path` and `progress`.
 #' @return A data frame. For `"distribution"` it has a row per replication and recipe, beside the truth.
 #'   Otherwise it has a row for each `setting`, `level`, `recipe`, `method` and `measure`, with the
