@@ -9,9 +9,10 @@ sim_paper(study, replications = NULL, levels = NULL, ...)
 \arguments{
 \item{study}{A string from the table.}
 
-\item{replications}{A whole number, or \code{NULL} for the number in the vignette.}
+\item{replications}{A whole number, or \code{NULL} for the study's own: 500, but 200 in S4, and 100 with
+boosting or the bootstrap.}
 
-\item{levels}{A numeric vector of the study's shares, sizes, deltas or sigmas, or \code{NULL} for the vignette's.}
+\item{levels}{A numeric vector of the study's shares, sizes, deltas or sigmas, or \code{NULL} for its own.}
 
 \item{...}{Arguments of \code{\link[=sim_study]{sim_study()}}: \code{seed}, \code{path} and \code{progress}.}
 }
@@ -23,7 +24,7 @@ Those had no finite fit or interval. They are left out of means, except that a m
 as a failure to cover, and an infinite interval as covering.
 }
 \description{
-Each study is a \code{\link[=sim_study]{sim_study()}}, summarised. \code{vignette("simulations")} shows and discusses them all.\tabular{ll}{
+Each study is a \code{\link[=sim_study]{sim_study()}}, summarised. \code{vignette("simulations")} shows the stored results.\tabular{ll}{
    \code{study} \tab what it measures \cr
    \code{"mixture"} \tab the worst-case risk of the three methods, as the first source's share of the rows varies \cr
    \code{"group_dro"} \tab the error and risk of CG-DRO and Group DRO as n grows, with and without covariate shift \cr

@@ -4,6 +4,7 @@
 //! [`prediction_intervals`] read them as they come, so no covariance matrix outlives its batch.
 
 mod contrasts;
+mod estimate;
 mod perturb;
 mod predictions;
 mod refit;
@@ -11,9 +12,10 @@ mod sandwich;
 mod schedule;
 
 pub use contrasts::{contrast_intervals, ContrastIntervals};
+pub use estimate::Estimate;
 pub use perturb::Perturbation;
 pub use predictions::{prediction_intervals, PredictionIntervals, Scale};
-pub use sandwich::{Estimate, Fit, SourceErrors, Variance};
+pub use sandwich::{Fit, SourceErrors, Variance};
 
 use crate::Matrix;
 

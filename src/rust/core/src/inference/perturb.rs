@@ -3,10 +3,11 @@
 use rand::Rng;
 use rand_distr::StandardNormal;
 
-use super::sandwich::{errors_at, Fit, Variance};
+use super::{Fit, Variance};
 use crate::design::Basis;
 use crate::error::require;
 use crate::linalg::{add_to_each_class, Cholesky};
+use crate::loss::errors_at;
 use crate::random::{stream, Purpose};
 use crate::runtime::{finish_steps, map_tasks, plan_steps};
 use crate::solver::WeightSet;

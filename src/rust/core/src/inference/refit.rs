@@ -4,7 +4,7 @@
 //! quasi-Newton steps. Its own Hessian, which the sandwich needs anyway, then checks the result.
 //! A draw that fails either stage goes to the damped Newton method, which alone declares it infinite.
 
-use super::sandwich::{Estimate, Fit};
+use super::{Estimate, Fit};
 use crate::design::Columns;
 use crate::kernel::{dot, softmax, Rest};
 use crate::linalg::Cholesky;

@@ -1,20 +1,13 @@
-//! The covariance of the coefficients when the weights are held fixed.
+//! The parts of a CG-DRO fit's covariance when the weights are held fixed.
 
-use crate::design::{Columns, Design, Table};
+use crate::design::{Columns, Table};
 use crate::error::require;
 use crate::kernel::{class_pairs, softmax, triangle, Pairing, Rest};
-use crate::linalg::{add_multiple, product, Cholesky};
-use crate::loss::{Order, Scores};
+use crate::linalg::{add_multiple, Cholesky};
+use crate::loss::{Order, Scores, Term};
 use crate::runtime::map_tasks;
-use crate::solver::{Conditional, Game, Grouped};
+use crate::solver::Conditional;
 use crate::{Matrix, Result, Vector};
-
-/// Coefficients in working columns, with covariance `bread * meat * bread`.
-pub struct Estimate {
-    pub(super) theta: Vector,
-    pub(super) bread: Matrix,
-    pub(super) meat: Matrix,
-}
 
 /// How the target's sampling error is counted.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -82,7 +75,7 @@ impl<'a> Fit<'a> {
                 None => own,
             }
         });
-        let at = crate::loss::Term::mean(target).evaluate(&theta, Order::Hessian);
+        let at = Term::mean(target).evaluate(&theta, Order::Hessian);
         let hessian = Cholesky::damped(&at.hessian);
         Ok(Self { game, theta, sources, variance, covariances, gradient: at.gradient, hessian })
     }
@@ -131,46 +124,4 @@ impl<'a> Fit<'a> {
         };
         batch.iter().enumerate().map(read).collect()
     }
-}
-
-impl Estimate {
-    /// The sandwich of a Group DRO or pooled fit, whose weights are taken as known.
-    pub fn grouped(game: &Grouped<'_>, theta: Vector, weights: &Vector) -> Result<Self> {
-        require(weights.len() == game.sources(), "a fit needs a weight per source")?;
-        let mut meat = Matrix::zeros(theta.len(), theta.len());
-        for ((design, labels), weight) in game.groups.iter().zip(weights.iter()) {
-            let errors = errors_at(design, &theta, |block, out| block.add_labels(labels, None, out));
-            add_multiple(&mut meat, weight * weight, &errors);
-        }
-        let hessian = Cholesky::new(&game.mixture(weights).evaluate(&theta, Order::Hessian).hessian, 1e-12);
-        if !hessian.is_definite() || hessian.least_pivot() < crate::solver::FLAT {
-            return Err(crate::Error::NoFiniteSolution);
-        }
-        Ok(Self { theta, bread: hessian.inverse(), meat })
-    }
-
-    /// `theta` with the sample covariance of bootstrap `replicates`, one per column.
-    pub fn bootstrap(theta: Vector, replicates: Table<'_>) -> Result<Self> {
-        require(replicates.rows() == theta.len() && replicates.columns() > 1, "a bootstrap needs two replicates")?;
-        let mut centred = replicates.to_matrix();
-        let mean = centred.column_mean();
-        centred.column_iter_mut().for_each(|mut column| column -= &mean);
-        let meat = product(&centred, &centred.transpose()) / (replicates.columns() - 1) as f64;
-        Ok(Self { bread: Matrix::identity(theta.len(), theta.len()), theta, meat })
-    }
-}
-
-/// The covariance of the mean of `(observed - p(theta)) ⊗ x`, where `add_observed` adds the first.
-pub(super) fn errors_at(
-    design: &Design,
-    theta: &Vector,
-    add_observed: impl Fn(&crate::design::Block<'_>, &mut [f64]) + Sync,
-) -> Matrix {
-    let scores = Scores::new(design, theta.len() / design.width(), |block, out| {
-        block.links(theta.as_slice(), out);
-        softmax(out, block.height, Rest::Nothing);
-        out.iter_mut().for_each(|p| *p = -*p);
-        add_observed(block, out);
-    });
-    scores.covariance
 }

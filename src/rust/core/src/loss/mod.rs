@@ -4,7 +4,7 @@ mod predictions;
 mod scores;
 
 pub use predictions::{links, probabilities};
-pub(crate) use scores::{label_sums, Scores};
+pub(crate) use scores::{errors_at, label_sums, Scores};
 
 use crate::design::{Block, Columns, Design, Table};
 use crate::kernel::{class_pairs, dot, multiply, softmax, triangle, Pairing, Rest};

@@ -1,7 +1,7 @@
 //! Means and covariances of scores `g ⊗ x`, where `g` has a column per class after the reference.
 
 use crate::design::{Block, Columns, Design, Sums};
-use crate::kernel::{class_pairs, triangle, Pairing};
+use crate::kernel::{class_pairs, softmax, triangle, Pairing, Rest};
 use crate::{Matrix, Vector};
 
 /// The mean of the scores over rows, and the covariance of that mean.
@@ -55,4 +55,19 @@ impl Block<'_> {
 /// The weighted sum over rows of `indicator(label) ⊗ x`.
 pub(crate) fn label_sums(design: &Design, classes: usize, labels: &[usize], weights: Option<&[f64]>) -> Vector {
     Scores::mean(design, classes, |block, out| block.add_labels(labels, weights, out)) * design.rows() as f64
+}
+
+/// The covariance of the mean of `(observed - p(theta)) ⊗ x`, where `add_observed` adds the first.
+pub(crate) fn errors_at(
+    design: &Design,
+    theta: &Vector,
+    add_observed: impl Fn(&Block<'_>, &mut [f64]) + Sync,
+) -> Matrix {
+    let scores = Scores::new(design, theta.len() / design.width(), |block, out| {
+        block.links(theta.as_slice(), out);
+        softmax(out, block.height, Rest::Nothing);
+        out.iter_mut().for_each(|p| *p = -*p);
+        add_observed(block, out);
+    });
+    scores.covariance
 }

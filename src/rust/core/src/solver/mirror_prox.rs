@@ -1,4 +1,4 @@
-//! Optimistic Mirror Prox (Algorithm "Data-dependent Mirror Prox" of the paper): descent in the
+//! The paper's optimistic Mirror Prox: descent in the
 //! coefficients and mirror ascent in the weights, with one new gradient per iteration.
 
 use super::{Algorithm, Game, Solution, Solver, WeightSet};

@@ -1,0 +1,74 @@
+# Columns that R would accept, but that cannot be what the user meant.
+
+is_plain_number <- function(text) grepl("^[-+]?([0-9]+\\.?[0-9]*|\\.[0-9]+)([eE][-+]?[0-9]+)?$", text, useBytes = TRUE)
+
+#' Refuse text that is not a set of categories
+#' @param x A column.
+#' @param name A string: its name.
+#' @noRd
+check_categories <- function(x, name) {
+  if (!is.character(x) && !is.factor(x)) {
+    return(invisible())
+  }
+  values <- as.character(unique(x[!is.na(x)]))
+  check_not_numbers(values, name, declared = is.factor(x))
+  if (length(values) > 20 && length(values) > sum(!is.na(x)) / 2) {
+    stop_cgdro("column", c(
+      "Column {.var {name}} looks like an ID: it has {big_number(length(values))} different values in
+       {big_number(sum(!is.na(x)))} rows, such as {.val {values[1]}}.",
+      i = "Leave it out of the formula, or convert it with {.fn as.numeric} or {.fn as.Date}."
+    ))
+  }
+}
+
+#' Refuse numbers that were read as text
+#' @param values A character vector of a column's distinct values.
+#' @param declared A flag: whether they are a factor's levels, which get the benefit of the doubt.
+#' @noRd
+check_not_numbers <- function(values, name, declared) {
+  placeholder <- grepl("^(#?n/?a|n\\.a\\.|nan|null|none|missing|unknown|[-.?*\u2013\u2014]+|#.*[!?])$", tolower(values))
+  bare <- gsub("[\\h,.'\u2019%$\u20ac\u00a3\u00a5()]", "", sub("^\u2212|-$", "", values), perl = TRUE)
+  numeric <- is_plain_number(bare)
+  whole <- grepl("^[-+]?[0-9]+$", values)
+  many <- sum(numeric) > 10 && mean(numeric[!placeholder]) >= 0.8
+  few <- !declared && sum(numeric) > 1 && all(numeric | placeholder)
+  if (if (all(whole)) many && !declared else many || few) {
+    stop_cgdro("column", c(
+      "Column {.var {name}} is text, but looks like numbers: one value is
+       {.val {c(values[!numeric], values[!is_plain_number(values)], values[!whole], values)[1]}}.",
+      i = "Convert it with {.fn as.numeric} after removing separators and units, or read the file again with the
+           right {.arg dec} and {.arg na.strings}.",
+      i = "If its values are categories, wrap it in {.fn factor} in the formula."
+    ))
+  }
+}
+
+#' Refuse a column of numbers that `.` swept in, if it only counts the rows
+#' @noRd
+check_not_counter <- function(x, name) {
+  x <- if (is.numeric(x) && !is.matrix(x)) x[!is.na(x)]
+  if (length(x) > 20 && all(x == round(x)) && !anyDuplicated(x)) {
+    if (diff(range(x)) < 1.5 * length(x) || grepl("(^|[._ ])(id|ID|Id)$|[a-z]I[dD]$", name)) {
+      stop_cgdro("column", c(
+        "Column {.var {name}} looks like an ID: every row has its own whole number, such as {x[1]}.",
+        i = "Leave it out with {.code . - {name}}, or name it in the formula if it is a covariate."
+      ))
+    }
+  }
+}
+
+#' Refuse infinite values, and those whose squares would be
+#' @param x A numeric vector or matrix.
+#' @param names A character vector: the name of each column.
+#' @param where A function from a row number to a phrase for its origin.
+#' @noRd
+check_finite <- function(x, names, where) {
+  if (is.double(x) && max(0, -min(0, unclass(x), na.rm = TRUE), unclass(x), na.rm = TRUE) > 1e100) {
+    cell <- which(abs(as.matrix(unclass(x))) > 1e100, arr.ind = TRUE)[1, , drop = FALSE]
+    names <- rep_len(names, NCOL(x))[cell[2]]
+    stop_cgdro("column", c(
+      "Column {.var {names}} holds {as.matrix(unclass(x))[cell]} in {where(cell[1])}.",
+      i = "Covariates must be finite and under 1e100. Set such values to {.code NA} to drop their rows."
+    ))
+  }
+}
