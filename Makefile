@@ -42,7 +42,7 @@ check: tarball
 
 site: install
 	@sh tools/setup.sh site
-	Rscript -e 'options(pkgdown.internet = FALSE); pkgdown::build_site(install = FALSE, new_process = FALSE)'
+	Rscript tools/site.R
 
 bench: install
 	@sh tools/setup.sh bench
