@@ -52,7 +52,8 @@
 #' Rows with a missing value in a used column are dropped and counted. Source rows with a level that
 #' the target lacks are left out. A column that is constant or collinear on the target (on the
 #' sources, for the other two methods) gets `NA` coefficients. Each source needs 10 usable rows. The
-#' limits are 100 classes, 1,000 sources and 2,000 coefficients.
+#' limits are 100 classes, 1,000 sources and 2,000 coefficients, and a billion numbers in all: each
+#' source keeps the square of the number of coefficients, and a probability per class and target row.
 #'
 #' The theory takes rows to be independent, each source to cover the target's covariates, and the
 #' target to be much larger than any source.

@@ -136,6 +136,10 @@ new_problem <- function(sources, target, classes, outcome, columns, intercept, b
       source
     })
   }
+  # Each source keeps a covariance matrix and probabilities on the target. Rust cannot survive a failed
+  # allocation, so sizes that are each allowed are also checked together.
+  kept <- (length(columns) * (length(classes) - 1))^2 + as.double(nrow(target$x)) * length(classes)
+  check_limit(length(sources) * kept, "numbers", "a fit with this many sources, coefficients and target rows")
   list(sources = sources, target = target, classes = classes, columns = columns, intercept = intercept,
        blueprint = blueprint, unassigned = unassigned)
 }
