@@ -12,5 +12,9 @@ echo "options(repos = c(CRAN = 'file://$(pwd)/repository'))" > check.Rprofile
 env -u CARGO_TARGET_DIR CARGO_HOME="$(pwd)/cargo-home" CARGO_NET_OFFLINE=true R_PROFILE_USER="$(pwd)/check.Rprofile" \
   _R_CHECK_CRAN_INCOMING_=false _R_CHECK_SYSTEM_CLOCK_=false \
   R CMD check --as-cran --no-manual cgdro_*.tar.gz
-grep -qx "Status: OK" cgdro.Rcheck/00check.log
+if ! grep -qx "Status: OK" cgdro.Rcheck/00check.log; then
+  echo "The checks that did not pass:" >&2
+  awk '/^\* / { failed = /(NOTE|WARNING|ERROR)$/ } failed' cgdro.Rcheck/00check.log >&2
+  exit 1
+fi
 [ -z "$(ls -A cargo-home)" ] || { echo "The build wrote to the cargo home." >&2; exit 1; }
