@@ -15,7 +15,8 @@ bootstrap <- function(object, plan) {
     if (!is.null(bar)) cli::cli_progress_update(id = bar)
     tryCatch(refit_resample(object, settings, seed), cgdro_error = function(cause) {
       # Ctrl-C or a time limit can leave a learner as an error. That is a wish to stop, not a failed refit.
-      stops <- c("interrupt", gettext(c("reached elapsed time limit", "reached CPU time limit"), domain = "R"))
+      # The first text is ranger's.
+      stops <- c("User interrupt", gettext(c("reached elapsed time limit", "reached CPU time limit"), domain = "R"))
       if (any(vapply(stops, grepl, TRUE, conditionMessage(cause$parent %||% cause), fixed = TRUE))) stop(cause)
       cause
     })

@@ -38,8 +38,11 @@ map_folds <- function(step, learner, job, runtime, label) {
   tasks <- Map(function(l, fold) list(name = names(folds)[l], source = job$sources[[l]], fold = fold), owner,
                unlist(folds))
   job$sources <- NULL
-  job$threads <- if (has_workers()) 1 else runtime$threads
-  if (has_workers()) learner <- lean_learner(learner)
+  job$threads <- runtime$threads
+  if (has_workers()) {
+    job$threads <- 1
+    learner <- lean_learner(learner)
+  }
   split(map_plan(tasks, run_fold, list(step = step, learner = learner, job = job), runtime$progress, label), owner)
 }
 

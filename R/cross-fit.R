@@ -42,9 +42,9 @@ assign_folds <- function(sources, folds, seed) {
 #' is redundant everywhere is left out.
 #' @noRd
 learner_job <- function(problem, basis, runtime) {
-  sources <- Filter(Negate(is_site_summary), problem$sources)
+  sources <- sources_with_rows(problem)
   job <- list(sources = sources, target = problem$target$x, classes = problem$classes,
-              columns = problem$columns[seq_len(ncol(problem$target$x)) + problem$intercept])
+              columns = problem$columns[slope_places(problem)])
   if (any(is_aliased(basis))) {
     used <- !is_aliased(basis_of(c(sources, list(problem$target)), TRUE, runtime))[-1]
     job$sources <- lapply(sources, function(source) replace(source, "x", list(source$x[, used, drop = FALSE])))

@@ -88,8 +88,8 @@ infer <- function(object, contrasts = NULL, level = 0.95, method = NULL, varianc
 #' @param parm A character or numeric vector of the terms wanted; all by default.
 #' @export
 confint.cgdro_fit <- function(object, parm, level = 0.95, ...) {
-  terms <- rownames(as_contrasts(list(...)$contrasts, names(coef(object))))
-  rows <- if (missing(parm)) TRUE else find_terms(parm, terms, "parm")
+  terms <- function() rownames(as_contrasts(list(...)$contrasts, names(coef(object))))
+  rows <- if (missing(parm)) TRUE else find_terms(parm, terms(), "parm")
   table <- infer(object, level = level, ...)
   ends <- paste(format(100 * (1 + c(-level, level)) / 2, trim = TRUE, scientific = FALSE, digits = 3), "%")
   matrix(c(table$conf.low, table$conf.high), ncol = 2, dimnames = list(table$term, ends))[rows, , drop = FALSE]

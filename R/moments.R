@@ -9,7 +9,7 @@ estimate_moments <- function(problem, basis, nuisance, settings) {
   if (settings$method != "cgdro") {
     return(NULL)
   }
-  own <- names(Filter(Negate(is_site_summary), problem$sources))
+  own <- names(sources_with_rows(problem))
   request <- list(
     basis = basis, target = problem$target$x, classes = length(problem$classes), estimator = settings$estimator,
     sources = lapply(own, function(name) c(problem$sources[[name]], list(nuisance = nuisance[[name]])))

@@ -47,7 +47,7 @@ restore_rows <- function(x, kept, columns) {
 #' The nuisances of the sources that have rows, on their usable rows, or `NULL` if none are needed
 #' @noRd
 find_nuisance <- function(problem, basis, settings, seed) {
-  sources <- Filter(Negate(is_site_summary), problem$sources)
+  sources <- sources_with_rows(problem)
   if (!uses_nuisance(settings) || length(sources) == 0) {
     return(NULL)
   }

@@ -22,7 +22,7 @@ print.cgdro_fit <- function(x, digits = 3, ...) {
   print_overview(overview(x), digits)
   coefficients <- coef(x, matrix = TRUE)
   if (nrow(coefficients) + min(length(x$sources), 7) <= 11 && ncol(coefficients) <= 5) {
-    cat("\nCoefficients (log-odds ", comparison(x$classes), "):\n", sep = "")
+    print_heading(x$classes)
     print(noquote(format_numbers(coefficients, digits)), right = TRUE)
   } else {
     cat("\nSee coef() or summary() for the", length(coefficients), "coefficients.\n")
@@ -34,7 +34,7 @@ print.cgdro_fit <- function(x, digits = 3, ...) {
 #' @export
 print.summary.cgdro_fit <- function(x, digits = 3, ...) {
   print_overview(x, digits)
-  cat("\nCoefficients (log-odds ", comparison(x$classes), "):\n", sep = "")
+  print_heading(x$classes)
   print(x$coefficients, digits = digits)
   print_note(switch(x$method,
     cgdro = "An interval that excludes zero marks an effect that the best worst-case model for the target keeps,
@@ -127,6 +127,8 @@ print_fields <- function(fields) {
 }
 
 print_note <- function(words) writeLines(strwrap(paste(words, collapse = " "), min(getOption("width"), 80)))
+
+print_heading <- function(classes) cat("\nCoefficients (log-odds ", comparison(classes), "):\n", sep = "")
 
 comparison <- function(classes) {
   paste(c(if (length(classes) == 2) c("of", classes[2]), "against", classes[1]), collapse = " ")

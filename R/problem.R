@@ -13,7 +13,8 @@ problem_from_frames <- function(formula, data, source, target, site = NULL) {
   # Sites share only the target, so where there are summaries it alone decides every order.
   federated <- length(input$summaries) > 0 || !is.null(site)
   if (federated) check_summaries_usable(input)
-  model <- read_formula(formula, input$frames, input$target, source, dot_columns(input, federated))
+  model <- read_formula(formula, input$frames, input$target, source,
+                        dot_columns(input, federated, c(source, all.vars(formula))))
   y <- if (length(input$frames) > 0) read_outcome(model, input$frames) else factor()
   eligible <- !is.na(y) & !is.na(input$source)
 
@@ -41,19 +42,35 @@ problem_from_frames <- function(formula, data, source, target, site = NULL) {
 #' The columns that `.` may stand for
 #' @param input A list from `split_input()`.
 #' @param federated A flag.
+#' @param named A character vector: the columns that the call gives a role of their own.
 #' @noRd
-dot_columns <- function(input, federated) {
-  # Frames made by `split()` still hold the column that names their source: it has one value in each,
-  # which is no other frame's and not the target's.
-  names_source <- function(name) {
-    values <- function(frame) if (is.atomic(frame[[name]])) unique(stats::na.omit(as.vector(frame[[name]])))
-    own <- lapply(input$frames, values)
-    all(lengths(own) == 1) && !anyDuplicated(c(unlist(own), values(input$target)))
-  }
+dot_columns <- function(input, federated, named) {
   columns <- unique(unlist(lapply(input$frames, names)))
-  if (isTRUE(input$listed)) columns <- Filter(Negate(names_source), columns)
+  if (isTRUE(input$listed)) columns <- setdiff(columns, source_columns(input, setdiff(columns, named)))
   columns <- unique(c(columns, unlist(lapply(input$summaries, `[[`, "covariates"))))
   if (federated) columns[order(match(columns, names(input$target)))] else columns
+}
+
+#' Those of `columns` that tell the frames of a list apart
+#'
+#' Frames made by `split()` still hold the column that names their source: it has one value in each,
+#' which is no other frame's and not the target's. A site's size looks the same, so the user is told
+#' unless the values are the sources' names.
+#' @noRd
+source_columns <- function(input, columns) {
+  values <- function(frame, name) if (is.atomic(frame[[name]])) unique(stats::na.omit(as.vector(frame[[name]])))
+  own <- lapply(setNames(nm = columns), function(name) lapply(input$frames, values, name))
+  found <- Filter(function(name) {
+    all(lengths(own[[name]]) == 1) && !anyDuplicated(c(unlist(own[[name]]), values(input$target, name)))
+  }, columns)
+  doubtful <- Filter(function(name) !all(unlist(own[[name]]) %in% input$names), found)
+  if (length(doubtful) > 0) {
+    inform_cgdro("dot", c(
+      "{.code .} leaves out {.var {doubtful}}, which {?has/have} a single value in each source and may name it.",
+      i = "Name a column in {.arg formula} to keep it, or subtract it there to silence this."
+    ))
+  }
+  found
 }
 
 #' A function from a row's number in the factor `source` to a phrase for its origin
@@ -143,6 +160,12 @@ new_problem <- function(sources, target, classes, outcome, columns, intercept, b
   list(sources = sources, target = target, classes = classes, columns = columns, intercept = intercept,
        blueprint = blueprint, unassigned = unassigned)
 }
+
+sources_with_rows <- function(problem) Filter(Negate(is_site_summary), problem$sources)
+
+#' The places among the problem's columns of those that its matrices hold, which have no intercept
+#' @noRd
+slope_places <- function(problem) seq_len(ncol(problem$target$x)) + problem$intercept
 
 source_sizes <- function(sources) vapply(sources, `[[`, 0L, "n")
 

@@ -24,7 +24,7 @@
 #' @param ... The options `shift`, `estimator`, `outcome_learner`, `ratio_learner`, `folds`, `threads`
 #'   and `progress` of [fit()], and `nuisance`, a list of this site's `prob`, `prob_target` and `ratio`.
 #' @param source `NULL`, or a string: a column that `.` in `formula` leaves out. A column with a single
-#'   value, which the target lacks, is taken to name the site and is left out anyway.
+#'   value, which the target lacks, is taken to name the site and is left out with a message.
 #' @return A plain list of class `cgdro_site_summary`, to be saved with [saveRDS()].
 #' @examplesIf requireNamespace("carData", quietly = TRUE)
 #' regions <- split(carData::Chile, carData::Chile$region)

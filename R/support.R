@@ -36,9 +36,9 @@ check_support <- function(problem, all = TRUE) {
 #' @param basis A list from `find_basis()`.
 #' @noRd
 warn_constant <- function(problem, basis) {
-  slopes <- seq_len(ncol(problem$target$x)) + problem$intercept
+  slopes <- slope_places(problem)
   # A source that lacks a level has been named already.
-  sources <- Filter(function(source) !is_site_summary(source) && length(source$lacking) == 0, problem$sources)
+  sources <- Filter(function(source) length(source$lacking) == 0, sources_with_rows(problem))
   constant <- Filter(length, lapply(sources, function(source) {
     found <- which(colSums(source$x != rep(source$x[1, ], each = source$n)) == 0 & !is_aliased(basis)[slopes])
     problem$columns[slopes][Filter(function(j) any(problem$target$x[, j] != source$x[1, j]), found)]

@@ -81,6 +81,9 @@ One basis, built on the target, serves the sources and new data, so \code{poly()
 splines mean the same everywhere. Labels are matched by their text, without surrounding spaces,
 and text is sorted the same way in every locale.
 
+\code{.} in the formula never includes the source column. In a list of frames, any column with a different
+single value in each, which the target lacks, is taken for it. Name such a column in the formula to keep it.
+
 Rows with a missing value in a used column are dropped and counted. Source rows with a level that
 the target lacks are left out. A column that is constant or collinear on the target (on the
 sources, for the other two methods) gets \code{NA} coefficients. Each source needs 10 usable rows. The

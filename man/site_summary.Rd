@@ -19,7 +19,7 @@ site_summary(formula, data, target, classes, ..., source = NULL)
 and \code{progress} of \code{\link[=fit]{fit()}}, and \code{nuisance}, a list of this site's \code{prob}, \code{prob_target} and \code{ratio}.}
 
 \item{source}{\code{NULL}, or a string: a column that \code{.} in \code{formula} leaves out. A column with a single
-value, which the target lacks, is taken to name the site and is left out anyway.}
+value, which the target lacks, is taken to name the site and is left out with a message.}
 }
 \value{
 A plain list of class \code{cgdro_site_summary}, to be saved with \code{\link[=saveRDS]{saveRDS()}}.

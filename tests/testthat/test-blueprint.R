@@ -23,8 +23,17 @@ test_that("one basis, built on the target, serves sources and new data", {
 test_that("the dot leaves out the source column", {
   expect_same_fit(fit_toy(formula = y ~ .))
   frames <- split(toy()$data, toy()$data$site)
-  expect_same_fit(fit_toy(frames, cbind(toy()$target, site = "t"), y ~ ., source = NULL))
-  expect_identical(site_summary(y ~ ., frames$a, toy()$target, c("no", "yes"))$formula, "y ~ x + z + g")
+  expect_same_fit(expect_silent(fit_toy(frames, cbind(toy()$target, site = "t"), y ~ ., source = NULL)))
+  expect_message(summary <- site_summary(y ~ ., frames$a, toy()$target, c("no", "yes")), class = "cgdro_message_dot")
+  expect_identical(summary$formula, "y ~ x + z + g")
+})
+
+test_that("the dot says when it leaves out a column that may be a site's covariate", {
+  frames <- Map(cbind, split(toy()$data, toy()$data$site), beds = 100 * seq_along(unique(toy()$data$site)))
+  target <- transform(toy()$target, beds = rep_len(c(150, 250), length(x)))
+  expect_same_fit(expect_notice(fit_toy(frames, target, y ~ ., source = NULL), "dot"))
+  expect_same_fit(expect_silent(fit_toy(frames, target, y ~ . - beds, source = NULL)))
+  expect_true("beds" %in% problem_from_frames(y ~ . + beds, frames, NULL, target)$columns)
 })
 
 test_that("formulas that cannot be honoured are refused", {

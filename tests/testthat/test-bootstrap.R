@@ -32,3 +32,14 @@ test_that("an interrupt that a learner turns into an error stops the bootstrap",
   touchy <- learner(function(x, y) if (anyDuplicated(x)) stop("User interrupt") else plain$fit(x, y), plain$predict)
   expect_error(infer(fit_toy(outcome_learner = touchy), method = "bootstrap"), class = "cgdro_error_learner")
 })
+
+test_that("a learner's own error is a failed refit, whatever it says", {
+  calls <- 0
+  flaky <- learner(function(x, y) {
+    if (anyDuplicated(x) && (calls <<- calls + 1) == 1) stop("The download was interrupted")
+    prop.table(table(y))
+  }, function(model, x) matrix(model, nrow(x), 2, byrow = TRUE, dimnames = list(NULL, names(model))))
+  model <- fit_toy(outcome_learner = flaky)
+  expect_warning(found <- infer(model, method = "bootstrap", draws = 4), class = "cgdro_warning_bootstrap")
+  expect_equal(attr(found, "failed"), 1)
+})
