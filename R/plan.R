@@ -76,10 +76,12 @@ stream_once <- function(todo, launch, keep) {
     for (job in running[finished]) {
       keep(job$tasks, future::value(job$future))
       # Batches grow to about ten seconds, which hides the cost of a future and loses little to a crash.
-      seconds <- as.double(Sys.time() - job$started, units = "secs")
-      size <- max(1, floor(length(job$tasks) * min(4, 10 / seconds)))
+      size <- max(1, floor(length(job$tasks) * min(4, 10 / seconds_since(job$started))))
     }
     running <- running[!finished]
-    if (!any(finished)) Sys.sleep(0.02)
+    # Asking costs time that a worker on the same machine could use, so long batches are asked less often.
+    if (!any(finished)) Sys.sleep(min(0.2, 0.01 + seconds_since(running[[1]]$started) / 10))
   }
 }
+
+seconds_since <- function(time) max(0, as.double(Sys.time() - time, units = "secs"))
