@@ -14,15 +14,22 @@ fit_recipe <- function(data, setting, recipe, method = "cgdro") {
   )
 }
 
+#' The rows that the function `describe` makes of each recipe's fit and name
+#' @noRd
+each_recipe <- function(data, setting, describe) {
+  do.call(rbind, lapply(c("paper", "default"), function(recipe) {
+    model <- fit_recipe(data, setting, recipe)
+    describe(model, recipe)
+  }))
+}
+
 estimate_row <- function(model, setting, recipe, method = "cgdro") {
   theta <- if (is.null(model)) NA * c(setting$laws[[1]]$slopes) else unname(coef(model))
   data.frame(recipe = recipe, method = method, weight = (model$weights %||% NA)[[1]], theta = I(t(theta)))
 }
 
 estimate_both <- function(data, setting) {
-  do.call(rbind, lapply(c("paper", "default"), function(recipe) {
-    estimate_row(fit_recipe(data, setting, recipe), setting, recipe)
-  }))
+  each_recipe(data, setting, function(model, recipe) estimate_row(model, setting, recipe))
 }
 
 compare_methods <- function(data, setting) {
@@ -41,8 +48,7 @@ interval_row <- function(model, recipe, method, ends = c(NA, NA)) {
 first_contrast <- function(model) replace(0 * coef(model), 1, 1)
 
 perturb_both <- function(data, setting) {
-  do.call(rbind, lapply(c("paper", "default"), function(recipe) {
-    model <- fit_recipe(data, setting, recipe)
+  each_recipe(data, setting, function(model, recipe) {
     found <- if (!is.null(model)) {
       infer(model, first_contrast(model), variance = if (recipe == "paper") "paper" else "joint", progress = FALSE)
     }
@@ -50,7 +56,7 @@ perturb_both <- function(data, setting) {
       ends <- if (is.null(model)) c(NA, NA) else first_draws(found, draws)
       interval_row(model, recipe, paste0("perturbation_", draws), ends)
     }))
-  }))
+  })
 }
 
 #' The union that fewer `draws` would have given, for the one-row table `found` from `infer()`
@@ -62,11 +68,12 @@ first_draws <- function(found, draws) {
   if (anyNA(reach)) c(-Inf, Inf) else range(kept$estimate[used] - reach, kept$estimate[used] + reach)
 }
 
-bootstrap_first <- function(data, setting) {
-  model <- fit_recipe(data, setting, "paper")
-  if (is.null(model)) {
-    return(cbind(interval_row(model, "paper", "bootstrap"), failed = NA))
-  }
-  found <- infer(model, first_contrast(model), method = "bootstrap", draws = 200, progress = FALSE)
-  cbind(interval_row(model, "paper", "bootstrap", c(found$conf.low, found$conf.high)), failed = attr(found, "failed"))
+bootstrap_both <- function(data, setting) {
+  each_recipe(data, setting, function(model, recipe) {
+    if (is.null(model)) {
+      return(cbind(interval_row(model, recipe, "bootstrap"), failed = NA))
+    }
+    found <- infer(model, first_contrast(model), method = "bootstrap", draws = 200, progress = FALSE)
+    cbind(interval_row(model, recipe, "bootstrap", c(found$conf.low, found$conf.high)), failed = attr(found, "failed"))
+  })
 }

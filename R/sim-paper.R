@@ -12,8 +12,8 @@
 #' | `"coverage_S3"`, `"coverage_S4"`, `"coverage_S5"` | coverage and length, for the first coefficient |
 #' | `"bootstrap_S3"`, `"bootstrap_S4"` | the same for the bootstrap, with 200 resamples |
 #'
-#' Every study but the bootstrap's runs two recipes on the same data: `"paper"` (DML moments, two folds
-#' and the paper's variance) and `"default"`. The bootstrap runs the paper's.
+#' Every study runs two recipes on the same data: `"paper"` (DML moments, two folds and the paper's
+#' variance) and `"default"`.
 #'
 #' @param study A string from the table.
 #' @param replications A whole number, or `NULL` for the study's own: 500, but 200 in S4, and 100 with
@@ -24,7 +24,8 @@
 #'   Otherwise it has a row for each `setting`, `level`, `recipe`, `method` and `measure`, with the
 #'   `mean` over `replications`, its Monte Carlo standard error `se`, and the number `not_finite`.
 #'   Those had no finite fit or interval. They are left out of means, except that a missing fit counts
-#'   as a failure to cover, and an infinite interval as covering.
+#'   as a failure to cover, and an infinite interval as covering. The bootstrap studies have the
+#'   measure `"failed_refits"` too, which counts a replication's resamples that could not be fitted.
 #' @inherit cgdro-package references
 #' @examples
 #' sim_paper("mixture", replications = 3, levels = 0.2)
@@ -59,7 +60,7 @@ paper_studies <- function() {
     coverage_S3 = study("S3", 0:8 / 2, by_delta, perturb_both, summarise_coverage, 500),
     coverage_S4 = study("S4", 2:10 / 20, by_sigma, perturb_both, summarise_coverage, 200),
     coverage_S5 = study("S5", c(0, 0.3, 0.6, 1), by_delta, perturb_both, summarise_coverage, 100),
-    bootstrap_S3 = study("S3", c(0, 2, 4), by_delta, bootstrap_first, summarise_intervals, 100),
-    bootstrap_S4 = study("S4", c(0.1, 0.3, 0.5), by_sigma, bootstrap_first, summarise_intervals, 100)
+    bootstrap_S3 = study("S3", c(0, 2, 4), by_delta, bootstrap_both, summarise_intervals, 100),
+    bootstrap_S4 = study("S4", c(0.1, 0.3, 0.5), by_sigma, bootstrap_both, summarise_intervals, 100)
   )
 }

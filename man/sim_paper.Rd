@@ -21,7 +21,8 @@ A data frame. For \code{"distribution"} it has a row per replication and recipe,
 Otherwise it has a row for each \code{setting}, \code{level}, \code{recipe}, \code{method} and \code{measure}, with the
 \code{mean} over \code{replications}, its Monte Carlo standard error \code{se}, and the number \code{not_finite}.
 Those had no finite fit or interval. They are left out of means, except that a missing fit counts
-as a failure to cover, and an infinite interval as covering.
+as a failure to cover, and an infinite interval as covering. The bootstrap studies have the
+measure \code{"failed_refits"} too, which counts a replication's resamples that could not be fitted.
 }
 \description{
 Each study is a \code{\link[=sim_study]{sim_study()}}, summarised. \code{vignette("simulations")} shows the stored results.\tabular{ll}{
@@ -35,8 +36,8 @@ Each study is a \code{\link[=sim_study]{sim_study()}}, summarised. \code{vignett
 }
 
 
-Every study but the bootstrap's runs two recipes on the same data: \code{"paper"} (DML moments, two folds
-and the paper's variance) and \code{"default"}. The bootstrap runs the paper's.
+Every study runs two recipes on the same data: \code{"paper"} (DML moments, two folds and the paper's
+variance) and \code{"default"}.
 }
 \examples{
 sim_paper("mixture", replications = 3, levels = 0.2)

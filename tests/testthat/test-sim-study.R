@@ -43,14 +43,3 @@ test_that("a cluster gives the same numbers on single threads, even if a worker 
   expect_identical(sim_study(small, analysis, 4), alone)
   expect_true(dir.exists(marker))
 })
-
-test_that("a paper's study is summarised by recipe and method", {
-  skip_on_cran()
-  found <- sim_paper("coverage_S3", replications = 3, levels = 4)
-  expect_setequal(found$method, c("normality", "oracle", paste0("perturbation_", 3:5 * 100)))
-  length_of <- function(method) found$mean[found$measure == "length" & found$method == method]
-  expect_true(all(length_of("perturbation_300") <= length_of("perturbation_500")))
-
-  table <- infer(fit_toy(), c(x = 1))
-  expect_equal(first_draws(table, 300), unname(c(confint(fit_toy(), "x", draws = 300))), tolerance = 1e-7)
-})

@@ -1,0 +1,31 @@
+test_that("a paper's study is summarised by recipe and method", {
+  skip_on_cran()
+  found <- sim_paper("coverage_S3", replications = 3, levels = 4)
+  expect_setequal(found$method, c("normality", "oracle", paste0("perturbation_", 3:5 * 100)))
+  length_of <- function(method) found$mean[found$measure == "length" & found$method == method]
+  expect_true(all(length_of("perturbation_300") <= length_of("perturbation_500")))
+
+  table <- infer(fit_toy(), c(x = 1))
+  expect_equal(first_draws(table, 300), unname(c(confint(fit_toy(), "x", draws = 300))), tolerance = 1e-7)
+})
+
+test_that("the oracle covers a biased normal estimate at its level, and normality as theory says", {
+  estimate <- 1 + 0.5 * qnorm(ppoints(2000), mean = 1.5)
+  rows <- data.frame(recipe = "paper", method = "perturbation_500", estimate = estimate, low = -Inf, high = Inf)
+  rows[1, c("low", "high")] <- NA
+  found <- subset(summarise_coverage(rows, list(coefficients = 1)), measure == "coverage")
+  covered <- setNames(found$mean, found$method)
+  expect_within(covered[c("oracle", "normality")], c(0.95, diff(pnorm(c(-1.96, 1.96), 1.5))), 0.002)
+  expect_equal(covered[["perturbation_500"]], 1999 / 2000)
+  expect_equal(found$not_finite[found$method == "perturbation_500"], 2000)
+})
+
+test_that("the bootstrap study reports the intervals of infer()", {
+  skip_on_cran()
+  setting <- sim_setting("no_shift", n = 200, n_target = 400)
+  data <- sim_data(setting, seed = 1)
+  found <- withr::with_seed(1, bootstrap_both(data, setting))
+  model <- withr::with_seed(1, fit(data$x, data$y, data$target, intercept = FALSE, estimator = "dml", folds = 2))
+  expect_identical(found$recipe, c("paper", "default"))
+  expect_equal(c(found$low[1], found$high[1]), c(confint(model, 1, method = "bootstrap", draws = 200)))
+})
