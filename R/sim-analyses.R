@@ -70,10 +70,32 @@ first_draws <- function(found, draws) {
 
 bootstrap_both <- function(data, setting) {
   each_recipe(data, setting, function(model, recipe) {
-    if (is.null(model)) {
-      return(cbind(interval_row(model, recipe, "bootstrap"), failed = NA))
+    found <- if (is.null(model)) {
+      list(ends = c(NA, NA), failed = NA)
+    } else if (recipe == "paper") {
+      paper_bootstrap(model, data, setting, draws = 200)
+    } else {
+      table <- infer(model, first_contrast(model), method = "bootstrap", draws = 200, progress = FALSE)
+      list(ends = c(table$conf.low, table$conf.high), failed = attr(table, "failed"))
     }
-    found <- infer(model, first_contrast(model), method = "bootstrap", draws = 200, progress = FALSE)
-    cbind(interval_row(model, recipe, "bootstrap", c(found$conf.low, found$conf.high)), failed = attr(found, "failed"))
+    cbind(interval_row(model, recipe, "bootstrap", found$ends), failed = found$failed)
   })
+}
+
+#' The `ends` of the paper's bootstrap interval, and how many refits `failed`
+#'
+#' The paper reruns its estimator on each resample as on new data. So copies of a row may fall in
+#' different folds, which `infer()` does not allow.
+#' @param draws A whole number of resamples.
+#' @noRd
+paper_bootstrap <- function(model, data, setting, draws) {
+  refits <- with_seed(model$seed, replicate(draws, {
+    rows <- lapply(lengths(data$y), sample.int, replace = TRUE)
+    again <- list(x = Map(function(x, rows) x[rows, , drop = FALSE], data$x, rows), y = Map(`[`, data$y, rows),
+                  target = data$target[sample.int(nrow(data$target), replace = TRUE), , drop = FALSE])
+    refit <- fit_recipe(again, setting, "paper")
+    if (is.null(refit)) NA else coef(refit)[[1]]
+  }))
+  reach <- stats::qnorm(0.975) * stats::sd(refits, na.rm = TRUE)
+  list(ends = coef(model)[[1]] + c(-reach, reach), failed = sum(is.na(refits)))
 }

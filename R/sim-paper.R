@@ -13,7 +13,8 @@
 #' | `"bootstrap_S3"`, `"bootstrap_S4"` | the same for the bootstrap, with 200 resamples |
 #'
 #' Every study runs two recipes on the same data: `"paper"` (DML moments, two folds and the paper's
-#' variance) and `"default"`.
+#' variance) and `"default"`. The paper's bootstrap treats each resample as new data, whereas the default,
+#' that of [infer()], keeps the copies of a row in one fold.
 #'
 #' @param study A string from the table.
 #' @param replications A whole number, or `NULL` for the study's own: 500, but 200 in S4, and 100 with

@@ -78,7 +78,9 @@ source is clearly the worst.
 \item \code{"bootstrap"}, the default for Group DRO, resamples each source and the target, refits the
 nuisances with copies of a row kept in one fold, and uses the standard deviation of the refits in
 a normal interval. It covers too seldom when a weight is near zero or the sources are alike,
-because the estimate is then biased and not normal. Refits that fail are counted in a warning.
+because the estimate is then biased and not normal. With two folds, each refit's nuisances learn
+from only a third of the distinct rows, which can make it much too long. Refits that fail are
+counted in a warning.
 }
 }
 

@@ -37,7 +37,8 @@ Each study is a \code{\link[=sim_study]{sim_study()}}, summarised. \code{vignett
 
 
 Every study runs two recipes on the same data: \code{"paper"} (DML moments, two folds and the paper's
-variance) and \code{"default"}.
+variance) and \code{"default"}. The paper's bootstrap treats each resample as new data, whereas the default,
+that of \code{\link[=infer]{infer()}}, keeps the copies of a row in one fold.
 }
 \examples{
 sim_paper("mixture", replications = 3, levels = 0.2)

@@ -20,12 +20,15 @@ test_that("the oracle covers a biased normal estimate at its level, and normalit
   expect_equal(found$not_finite[found$method == "perturbation_500"], 2000)
 })
 
-test_that("the bootstrap study reports the intervals of infer()", {
+test_that("the bootstrap study gives the paper's interval, and then that of infer()", {
   skip_on_cran()
-  setting <- sim_setting("no_shift", n = 200, n_target = 400)
+  setting <- sim_setting("no_shift", n = 400, n_target = 400)
   data <- sim_data(setting, seed = 1)
   found <- withr::with_seed(1, bootstrap_both(data, setting))
-  model <- withr::with_seed(1, fit(data$x, data$y, data$target, intercept = FALSE, estimator = "dml", folds = 2))
+  models <- withr::with_seed(1, lapply(c("paper", "default"), fit_recipe, data = data, setting = setting))
   expect_identical(found$recipe, c("paper", "default"))
-  expect_equal(c(found$low[1], found$high[1]), c(confint(model, 1, method = "bootstrap", draws = 200)))
+  expect_equal(c(found$low[2], found$high[2]), c(confint(models[[2]], 1, method = "bootstrap", draws = 200)))
+  expect_equal(mean(c(found$low[1], found$high[1])), coef(models[[1]])[[1]])
+  # With few covariates the nuisances are accurate, so both bootstraps see the same spread.
+  expect_within((found$high[1] - found$low[1]) / (found$high[2] - found$low[2]), 1, 0.2)
 })
