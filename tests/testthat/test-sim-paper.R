@@ -32,3 +32,13 @@ test_that("the bootstrap study gives the paper's interval, and then that of infe
   # With few covariates the nuisances are accurate, so both bootstraps see the same spread.
   expect_within((found$high[1] - found$low[1]) / (found$high[2] - found$low[2]), 1, 0.2)
 })
+
+test_that("every study is stored at its own levels and count", {
+  for (name in names(paper_studies())) {
+    design <- paper_studies()[[name]]
+    stored <- read.csv(system.file("simulations", paste0(name, ".csv"), package = "cgdro", mustWork = TRUE))
+    expect_setequal(stored$setting, design$names)
+    expect_setequal(stored$level, design$levels)
+    expect_equal(unique(stored[["replications"]] %||% max(stored$replication)), design$replications)
+  }
+})
