@@ -7,7 +7,7 @@ CORE := --manifest-path src/rust/Cargo.toml --locked --package cgdro-core
 R_TESTS := NOT_CRAN=true Rscript -e \
 	'testthat::test_local(load_package = "installed", reporter = "check", stop_on_warning = TRUE)'
 # Suggested packages that Debian 12 lacks, or has only in an old release. `make platforms` runs their tests.
-NEWER_PACKAGES := future.batchtools insight marginaleffects parameters
+NEWER_PACKAGES := future.batchtools insight marginaleffects mlr3 modelsummary parameters parsnip xgboost
 PLATFORM_ROOT ?= $(BUILD)/debian-13
 
 .PHONY: demo test test-core test-portable install lint docs tarball check platforms
