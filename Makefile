@@ -4,21 +4,26 @@ export CARGO_TARGET_DIR ?= $(BUILD)/cargo
 export R_LIBS := $(BUILD)/library$(if $(R_LIBS),:$(R_LIBS))
 export PATH := $(PATH):$(HOME)/.cargo/bin
 CORE := --manifest-path src/rust/Cargo.toml --locked --package cgdro-core
-R_TESTS := NOT_CRAN=true Rscript -e \
-	'testthat::test_local(load_package = "installed", reporter = "check", stop_on_warning = TRUE)'
-# Suggested packages that Debian 12 lacks, or has only in an old release. `make platforms` runs their tests.
-NEWER_PACKAGES := future.batchtools insight marginaleffects mlr3 modelsummary parameters parsnip xgboost
+# A regular expression that picks R test files, as in `make test-r TESTS=^infer`.
+export CGDRO_TESTS = $(value TESTS)
+ARITHMETIC := ^(fit|infer|nuisance|properties|result-(averages|predict)|saving)
+# Where `make platforms` and the conda targets keep their tools between runs.
 PLATFORM_ROOT ?= $(BUILD)/debian-13
+CONDA_R ?= $(BUILD)/conda/r
+CONDA_MACOS ?= $(BUILD)/conda/macos
+IN_CONDA := sh tools/conda.sh r "$(CONDA_R)"
 
-.PHONY: demo test test-core test-portable install lint docs tarball check platforms
-.PHONY: site bench bench-boost coverage simulations clean
+.PHONY: demo test test-r test-core test-portable test-conda macos install lint docs tarball check check-ci check-conda
+.PHONY: platforms site bench bench-boost coverage simulations clean
 
 demo: install
 	@Rscript tools/demo.R
 
-test: install test-core
+test: test-r test-core
+
+test-r: install
 	@sh tools/setup.sh test
-	$(R_TESTS)
+	Rscript tools/test.R
 
 test-core:
 	@sh tools/setup.sh run
@@ -27,7 +32,15 @@ test-core:
 
 test-portable: install
 	@sh tools/setup.sh test
-	CGDRO_PORTABLE=true $(R_TESTS)
+	CGDRO_PORTABLE=true Rscript tools/test.R
+
+# The objects in src/ are removed before and after, since this R has a compiler of its own.
+test-conda: macos
+	$(IN_CONDA) R CMD INSTALL --preclean --clean .
+	$(IN_CONDA) Rscript tools/test.R $$(sh tools/packages.sh not-in-conda)
+
+macos:
+	sh tools/conda.sh macos "$(CONDA_MACOS)" sh tools/macos.sh
 
 install:
 	@sh tools/setup.sh run
@@ -36,7 +49,8 @@ install:
 
 lint: install
 	@sh tools/setup.sh develop
-	cd src/rust && cargo fmt --all --check && cargo clippy --locked --workspace --all-targets -- -D warnings
+	cd src/rust && cargo fmt --all --check && cargo check --locked --workspace
+	cd src/rust && cargo clippy --locked --workspace --all-targets -- -D warnings
 	Rscript tools/lint.R
 	Rscript tools/credits.R | diff inst/COPYRIGHTS -
 
@@ -51,7 +65,16 @@ tarball:
 	sh tools/tarball.sh
 
 check: tarball
-	sh tools/check.sh build/cgdro_*.tar.gz build/check $(NEWER_PACKAGES)
+	sh tools/check.sh build/check not-in-debian
+
+# The check without what CI does elsewhere: `make tarball` has just run the vignettes, and `make test` runs every test.
+# Its own tests are those of the arithmetic, from the tarball and on the portable kernels.
+check-ci: tarball
+	CGDRO_PORTABLE=true CGDRO_TESTS='$(ARITHMETIC)' sh tools/check.sh build/check not-in-debian --no-vignettes
+
+# conda-forge's R compiles for a fixed processor, and the check would blame the package for that flag.
+check-conda: tarball
+	_R_CHECK_COMPILATION_FLAGS_KNOWN_=-march=nocona $(IN_CONDA) sh tools/check.sh build/conda/check not-in-conda --no-tests
 
 platforms: tarball
 	@sh tools/setup.sh platforms

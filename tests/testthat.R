@@ -1,4 +1,4 @@
 library(testthat)
 library(cgdro)
 
-test_check("cgdro")
+test_check("cgdro", filter = Sys.getenv("CGDRO_TESTS"))

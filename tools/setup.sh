@@ -3,10 +3,8 @@
 # Ubuntu, and elsewhere says what to install.
 set -eu
 
-packages="cli future generics ggplot2 globals rlang tibble utf8 withr carData"
-tests="testthat AER bit64 callr data.table dplyr glmnet haven mlmRev nnet palmerpenguins quadprog ranger survival
-  car emmeans future.batchtools lmtest mice multcomp sandwich survey HSAUR3 KMsurv lme4 Matrix modeldata pROC R6
-  rpart units"
+packages="$(sh tools/packages.sh imports) carData"
+tests=$(sh tools/packages.sh debian-tests)
 documents="knitr rmarkdown roxygen2 jsonlite"
 commands=""
 case "$1" in

@@ -1,15 +1,11 @@
 #!/bin/sh
-# Makes a Debian 13 root in $PLATFORM_ROOT, or adds what it lacks: R 4.5, every package that DESCRIPTION names, and
-# the compilers for arm64 and Windows. Run as root, on Debian, from the package's folder.
+# Makes a Debian 13 root in $PLATFORM_ROOT, or adds what it lacks: R, and the compilers for arm64 and Windows.
+# Run as root, on Debian, from the package's folder.
 set -eu
 root=${PLATFORM_ROOT:?}
 enter() { sh tools/platforms/enter.sh "$@"; }
 
-r_packages=$(Rscript -e '
-  fields <- read.dcf("DESCRIPTION", c("Imports", "Suggests"))
-  named <- trimws(sub("[(].*", "", unlist(strsplit(fields, ","))))
-  cat(paste0("r-cran-", tolower(setdiff(named, rownames(installed.packages(priority = "base"))))))')
-packages="r-base-core r-base-dev libopenblas0-pthread $r_packages cargo rustc devscripts pandoc qpdf procps
+packages="r-base-core r-base-dev cargo rustc
   libstd-rust-dev:arm64 gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user rust-clippy
   rust-src gcc-mingw-w64-ucrt64 clang"
 
