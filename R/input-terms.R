@@ -40,7 +40,7 @@ free_names <- function(code) {
 #' Refuse `d$x` or `d[["x"]]` in place of the column `x`
 #' @noRd
 check_not_extracted <- function(code, columns) {
-  meant <- intersect(c(all.vars(code), outside_names(code)$words), columns)
+  meant <- intersect(c(all.vars(code), strings_in(code)), columns)
   if (length(meant) > 0 && any(c("$", "[", "[[") %in% all.names(code))) {
     stop_cgdro("formula", c(
       "The term {.code {plain_text(code)}} takes its rows from outside {.arg data}, so it cannot serve the target.",
@@ -84,17 +84,24 @@ term_rows <- function(term, rows) {
   new_frame(if (term$typed) own else lapply(own, trim_column), nrow(rows))
 }
 
-#' The value of `term` on a data frame from `term_rows()`, or `NULL` if it fails
+#' The value of `term` on a data frame from `term_rows()`
+#' @noRd
+run_term <- function(term, rows) {
+  local_needs(attr(term$env, "needs"))
+  eval(term$call, rows, term$env)
+}
+
+#' The same, or `NULL` if it fails
 #' @noRd
 try_term <- function(term, rows) {
-  tryCatch(suppressMessages(suppressWarnings(eval(term$call, rows, term$env))), error = function(cause) NULL)
+  tryCatch(suppressMessages(suppressWarnings(run_term(term, rows))), error = function(cause) NULL)
 }
 
 #' The same, with an error that explains a failure
 #' @param where A character vector: the origin of each row.
 #' @noRd
 evaluate_term <- function(term, rows, where) {
-  value <- rlang::try_fetch(eval(term$call, rows, term$env), error = function(cause) {
+  value <- rlang::try_fetch(run_term(term, rows), error = function(cause) {
     absent <- Filter(function(name) !exists(name, term$env), setdiff(free_names(term$call), term$columns))
     if (any(vapply(absent, grepl, TRUE, conditionMessage(cause), fixed = TRUE))) {
       stop_cgdro("column", "There is no column {.var {absent}} in the data, and no such object for

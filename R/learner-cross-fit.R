@@ -124,7 +124,7 @@ run_folds <- function(step, learner, job, runtime, label) {
 }
 
 run_fold <- function(task, step, learner, job) {
-  local_unpack(learner[["needs"]])
+  local_needs(learner[["needs"]])
   train <- function(x, y, weights, classes, role) {
     where <- sprintf("`%s` on fold %d of %s", role, task$fold, source_label(task$name))
     train_learner(learner_functions(learner, role, job$threads), x, y, weights, classes, job$columns, where)

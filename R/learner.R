@@ -38,13 +38,15 @@
 #' keeps its default, or is all ones if it has none.
 #'
 #' @section What a fit keeps:
-#' The bootstrap, [hold_out()] and workers run a copy of your two functions, which also serves after
-#' [saveRDS()]. It holds the helpers, values and S3 methods that their code can reach, as they were
-#' at the fit, and nothing else. Code that computes a name, as in `get(paste0("fit_", kind))`, could
-#' reach anything. It keeps every object of the functions around it, and from the workspace all
-#' functions, objects under 100 kB, and objects whose names start or end with one of its strings.
-#' S4 and reference classes are not copied, nor is what the code reads from `.GlobalEnv` by that name.
-#' For workers and new sessions, put those in a package.
+#' The bootstrap, [hold_out()] and workers run your two functions again, also after [saveRDS()]. Like
+#' any R function, one that you wrote inside another function carries every object of that function.
+#' To keep a saved fit small, write the learner at the top level, or in a function that holds no data.
+#'
+#' From the workspace, the fit keeps the helpers, values and S3 methods that the code names, as they
+#' were at the fit. If one has since changed or gone, the kept one stands in the workspace while the
+#' learner runs, and yours is then put back. A name that the code computes is found if it starts with
+#' one of the code's strings and ends with one or with a digit, as in `get(paste0("fit_", kind))`.
+#' S4 and reference classes are not kept. For workers and new sessions, put those in a package.
 #'
 #' @param fit A function of a numeric matrix `x`, an outcome `y` and optionally `weights`, that returns
 #'   a model. `y` is a factor, or a numeric vector for a continuous outcome.
@@ -145,15 +147,10 @@ default_learner <- function(family) if (family == "gaussian") learner_linear() e
 
 runs_in_core <- function(learner) learner$kind %in% c("logit", "linear", "boost")
 
-#' A learner that is fit to be saved or sent to a worker. It `needs` the methods and packages from `pack()`.
+#' A learner that can be saved or sent to a worker: it holds what it `needs`, as from `find_needs()`
 #' @noRd
 lean_learner <- function(learner) {
-  if (runs_in_core(learner) || !is.null(learner[["needs"]])) {
-    return(learner)
-  }
-  packed <- pack(unclass(learner)[-1])
-  learner[names(packed$value)] <- packed$value
-  learner$needs <- packed[c("methods", "packages")]
+  if (!runs_in_core(learner)) learner$needs <- learner[["needs"]] %||% find_needs(unclass(learner)[-1])
   learner
 }
 

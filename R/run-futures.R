@@ -24,17 +24,20 @@ call_later <- function(f, arguments) {
 #' @param f A function of a task and of the list of `shared` arguments.
 #' @param progress A flag.
 #' @param label A string for the bar.
+#' @param on_result A function of a task's place and its result, called as each arrives.
+#' @param kind A string: the kind of error, if the workers keep dying.
 #' @noRd
-map_plan <- function(tasks, f, shared, progress, label) {
+map_plan <- function(tasks, f, shared, progress, label, on_result = function(place, result) NULL, kind = "workers") {
   results <- vector("list", length(tasks))
   bar <- if (progress) cli::cli_progress_bar(label, total = length(tasks), auto_terminate = FALSE)
   keep <- function(places, found) {
     results[places] <<- found
+    Map(on_result, places, found)
     if (progress) cli::cli_progress_update(id = bar, inc = length(places))
   }
   arguments <- function(places) c(list(tasks[places], f), shared)
   if (has_workers()) {
-    stream_plan(seq_along(tasks), function(places) call_later(lapply, arguments(places)), keep, "workers")
+    stream_plan(seq_along(tasks), function(places) call_later(lapply, arguments(places)), keep, kind)
   } else {
     for (place in seq_along(tasks)) keep(place, do.call(lapply, arguments(place)))
   }
@@ -49,7 +52,7 @@ map_plan <- function(tasks, f, shared, progress, label) {
 #' @param keep A function of some tasks and their results.
 #' @param kind A string: the kind of error, if the workers keep dying.
 #' @noRd
-stream_plan <- function(todo, launch, keep, kind = "study") {
+stream_plan <- function(todo, launch, keep, kind) {
   failures <- 0
   finish <- function(tasks, results) {
     keep(tasks, results)
@@ -79,6 +82,8 @@ replace_workers <- function() {
 #' @noRd
 stream_once <- function(todo, launch, keep) {
   running <- list()
+  # Only Ctrl-C or a time limit leaves some running.
+  on.exit(cancel_futures(lapply(running, `[[`, "future")))
   failure <- NULL
   size <- 1
   # A scheduler may offer any number.
@@ -106,6 +111,13 @@ stream_once <- function(todo, launch, keep) {
     if (!any(finished)) Sys.sleep(min(0.2, 0.01 + seconds_since(running[[1]]$started) / 10))
   }
   if (!is.null(failure)) stop(failure)
+}
+
+#' Stop the list of `futures` and free their workers, if the installed future can. It can from version 1.49.
+#' @noRd
+cancel_futures <- function(futures) {
+  cancel <- get0("cancel", asNamespace("future"), inherits = FALSE)
+  if (!is.null(cancel)) for (future in futures) try(cancel(future), silent = TRUE)
 }
 
 seconds_since <- function(time) max(0, as.double(Sys.time() - time, units = "secs"))

@@ -34,52 +34,41 @@ sim_study <- function(settings, analysis = NULL, replications = 500, seed = 1, p
   check_flag(progress, "progress")
   tasks <- expand.grid(setting = seq_along(settings), replication = seq_len(check_count(replications, "replications")))
   store <- open_store(path, study)
-  results <- lapply(task_names(tasks), store$read)
+  names <- sprintf("%d-%d", tasks$setting, tasks$replication)
+  results <- lapply(names, store$read)
   todo <- which(vapply(results, is.null, TRUE))
-  bar <- if (progress) cli::cli_progress_bar("Replications", total = length(todo), auto_terminate = FALSE)
-  keep <- function(places, found) {
-    results[places] <<- found
-    Map(store$write, task_names(tasks[places, ]), found)
-    if (progress) cli::cli_progress_update(id = bar, inc = length(places))
-  }
-  if (has_workers()) {
-    study$packed <- pack(study$analysis)
-    study$analysis <- study$packed$value
-    study$threads <- 1
-    stream_plan(todo, function(places) call_later(run_replications, list(tasks[places, ], study)), keep)
-  } else {
-    for (place in todo) keep(place, run_replications(tasks[place, ], study))
-  }
+  seeds <- derive_seeds(study$seed, replications)
+  runs <- Map(list, setting = study$settings[tasks$setting], replication = tasks$replication,
+              seed = seeds[tasks$replication])
+  shared <- list(analysis = study$analysis)
+  if (has_workers()) shared <- c(shared, list(needs = find_needs(study$analysis), threads = 1))
+  results[todo] <- map_plan(runs[todo], run_replication, shared, progress, "Replications", kind = "study",
+                            on_result = function(place, result) store$write(names[todo[place]], result))
   bind_replications(tasks, results)
 }
-
-task_names <- function(tasks) sprintf("%d-%d", tasks$setting, tasks$replication)
 
 first_interval <- function(data, setting) {
   model <- fit(data$x, data$y, data$target, intercept = FALSE, progress = FALSE)
   data.frame(unclass(infer(model, progress = FALSE)))[1, ]
 }
 
-#' @param tasks A data frame of `setting` and `replication` numbers.
-#' @param study A list of `settings`, `analysis`, `seed` and for a worker `threads` and the `packed` analysis.
+#' @param run A list of a `setting`, the number of the `replication` and its `seed`.
+#' @param analysis A function, as in `sim_study()`.
+#' @param needs,threads For a worker, a list from `find_needs()` and a whole number.
 #' @noRd
-run_replications <- function(tasks, study) {
-  withr::local_options(cgdro.threads = study$threads %||% getOption("cgdro.threads"))
-  local_unpack(study$packed)
-  run <- function(setting, seed, replication) {
-    with_seed(seed, rlang::try_fetch(
-      {
-        found <- suppressWarnings(study$analysis(sim_data(setting), setting), classes = "cgdro_warning")
-        check_that(is.data.frame(found) && nrow(found) > 0, found, "analysis()", "a data frame with rows")
-      },
-      cgdro_error_no_solution = function(cause) "no_solution",
-      error = function(cause) {
-        stop_cgdro("study", "{.arg analysis} failed in replication {replication}.", parent = cause)
-      }
-    ))
-  }
-  seeds <- derive_seeds(study$seed, max(tasks$replication))
-  Map(run, study$settings[tasks$setting], seeds[tasks$replication], tasks$replication)
+run_replication <- function(run, analysis, needs = NULL, threads = getOption("cgdro.threads")) {
+  withr::local_options(cgdro.threads = threads)
+  local_needs(needs)
+  with_seed(run$seed, rlang::try_fetch(
+    {
+      found <- suppressWarnings(analysis(sim_data(run$setting), run$setting), classes = "cgdro_warning")
+      check_that(is.data.frame(found) && nrow(found) > 0, found, "analysis()", "a data frame with rows")
+    },
+    cgdro_error_no_solution = function(cause) "no_solution",
+    error = function(cause) {
+      stop_cgdro("study", "{.arg analysis} failed in replication {run$replication}.", parent = cause)
+    }
+  ))
 }
 
 bind_replications <- function(tasks, results) {
@@ -122,6 +111,9 @@ open_store <- function(path, study) {
 #' A function's code and the plain values that it uses
 #' @noRd
 function_signature <- function(f) {
-  used <- outside_values(f)
+  names <- sort_text(unique(unlist(outside_names(f)[c("variables", "calls")], use.names = FALSE)))
+  homes <- lapply(setNames(nm = names), find_home, environment(f), "any")
+  homes <- Filter(function(home) is_frame(home) || identical(home, globalenv()), homes)
+  used <- Map(read_binding, names(homes), homes)
   list(deparse(f), lapply(used, function(value) if (is.function(value)) deparse(value) else value))
 }

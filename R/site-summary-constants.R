@@ -5,6 +5,7 @@
 #' @param y The outcome, from `read_outcome()`.
 #' @noRd
 find_constants <- function(model, y) {
+  local_needs(attr(environment(model$formula), "needs"))
   terms <- c(list(model$outcome), model$covariates)
   found <- unlist(unname(lapply(terms, function(term) constants_in(term$call, term$columns, term$env))))
   units <- if (!is.null(attr(y, "units"))) setNames(attr(y, "units"), paste0("units(", model$outcome$name, ")"))

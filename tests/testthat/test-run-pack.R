@@ -1,5 +1,10 @@
-# A copy as another R process would get it.
-sent <- function(value) unserialize(serialize(pack(value), NULL))
+# A value and its needs, as another R process would get them.
+sent <- function(value) unserialize(serialize(list(value = value, needs = find_needs(value)), NULL))
+
+run_sent <- function(sent, ...) {
+  cgdro:::local_needs(sent$needs)
+  sent$value(...)
+}
 
 # Runs `code` in the workspace, as a script would, and removes what it made when the test ends.
 local_workspace <- function(code, frame = parent.frame()) {
@@ -12,7 +17,7 @@ local_workspace <- function(code, frame = parent.frame()) {
 }
 
 # nolint start: object_usage_linter, object_name_linter.
-test_that("a packed function gives what the original gives", {
+make_cases <- quote({
   cap <- 5
   helper <- function(v) v + cap
   power <- function(p, n) if (n == 0) 1 else p * power(p, n - 1)
@@ -31,6 +36,10 @@ test_that("a packed function gives what the original gives", {
         pmin(v, cap)
       }
     })(0),
+    global_assigned_in_a_branch = function(v) {
+      if (anyNA(v)) cap <- Inf
+      pmin(v, cap - 3)
+    },
     dots_and_recursion = (function(...) function(v) power(sum(..., v), 2))(1, 2),
     default_argument = function(v, by = helper(1)) v * by,
     list_member = function(v) tools$twice(v),
@@ -41,7 +50,7 @@ test_that("a packed function gives what the original gives", {
       first(v) <- 1
       v
     },
-    name_as_text = function(v) c(do.call("helper", list(v)), sapply(v, "helper"), match.fun(chosen)(v)),
+    name_as_text = function(v) c(do.call("helper", list(v)), sapply(v, "helper"), sapply(v, chosen)),
     computed_name = function(v) get(paste0("hel", "per"))(v),
     parsed_text = function(v) eval(parse(text = "helper(v) * cap")),
     formula = function(v) stats::model.frame(model, list(v = v, out = v))[[2]],
@@ -49,7 +58,17 @@ test_that("a packed function gives what the original gives", {
     vectorised = Vectorize(function(v) helper(v)),
     primitive = exp
   )
-  for (name in names(cases)) expect_identical(sent(cases[[name]])$value(2:3), cases[[name]](2:3), label = name)
+})
+
+test_that("functions give the same values in a new session, whether written in the workspace or in a function", {
+  skip_on_cran()
+  skip_if_not_installed("callr")
+  in_function <- eval(make_cases, new.env(parent = globalenv()))
+  do.call(local_workspace, list(make_cases, environment()))
+  cases <- c(in_function, globalenv()$cases)
+  elsewhere <- function(all, run) lapply(all, run, 2:3)
+  expect_identical(callr::r(elsewhere, list(lapply(cases, sent), rlang::set_env(run_sent, baseenv()))),
+                   lapply(cases, function(f) f(2:3)))
 })
 
 test_that("functions that shared a variable still share it", {
@@ -59,14 +78,63 @@ test_that("functions that shared a variable still share it", {
   expect_identical(c(copy$get(), state), c(3, 0))
 })
 
-test_that("a packed function leaves unrelated objects behind", {
-  make <- function(ballast) {
-    force(ballast)
-    helper <- function(v) v + 1
-    function(v) do.call("helper", list(v))
+test_that("nothing unrelated is taken from the workspace", {
+  local_workspace({
+    t <- data <- packed_rows <- stats::runif(10)
+    print.packed_report <- function(x, ...) packed_rows
+    packed_helper <- function(v) v + 1
+    packed_user <- function(v) {
+      data <- t(v)
+      do.call("packed_helper", list(data))
+    }
+  })
+  expect_named(find_needs(globalenv()$packed_user)$workspace, "packed_helper")
+})
+
+test_that("values stand in the workspace as they were, and the user's come back even after an error", {
+  local_workspace({
+    packed_step <- 2
+    packed_user <- function(v) log(v) + packed_step
+  })
+  packed <- sent(globalenv()$packed_user)
+  assign("packed_step", 5, globalenv())
+  expect_identical(run_sent(packed, 1), 2)
+  expect_error(run_sent(packed, "text"), "non-numeric")
+  expect_identical(globalenv()$packed_step, 5)
+})
+
+test_that("a formula's helpers keep the workspace's values as they were", {
+  clear <- local_workspace({
+    packed_cap <- 0.5
+    packed_tools <- list(clip = function(v) pmin(v, packed_cap))
+    packed_square <- function(v) (v - packed_cap)^2
+  })
+  model <- fit_pooled(y ~ packed_tools$clip(x) + packed_square(z))
+  expected <- predict(fit_pooled(y ~ pmin(x, 0.5) + I((z - 0.5)^2)), assorted())
+  assign("packed_cap", 9, globalenv())
+  expect_equal(predict(model, assorted()), expected)
+  clear()
+  expect_equal(predict(fit_pooled(formula(model)), assorted()), expected)
+})
+
+test_that("a learner that clones an R6 object is the same on a worker and in hold_out()", {
+  skip_if_not_installed("R6")
+  local_workspace({
+    packed_scale <- 0.5
+    packed_prototype <- R6::R6Class(public = list(level = 0, train = function(y) {
+      self$level <- packed_scale * mean(y)
+      self
+    }))$new()
+    packed_learner <- cgdro::learner(function(x, y) packed_prototype$clone()$train(y),
+                                     function(model, x) rep(model$level, nrow(x)))
+  })
+  run <- function(learner) {
+    quietly(fit_toy(formula = z ~ x, family = "gaussian", estimator = "dml", outcome_learner = learner))
   }
-  size <- function(count) length(serialize(pack(make(stats::runif(count))), NULL))
-  expect_lt(size(1e5) - size(1), 1000)
+  plain <- run(learner(function(x, y) mean(y) / 2, function(model, x) rep(model, nrow(x))))
+  model <- with_plan(future::multisession, run(globalenv()$packed_learner), workers = 2)
+  expect_equal(coef(model), coef(plain))
+  expect_equal(hold_out(model, "a", "own")$squared_error, hold_out(plain, "a", "own")$squared_error)
 })
 
 test_that("the workspace's helpers and methods outlive it", {
@@ -83,8 +151,7 @@ test_that("the workspace's helpers and methods outlive it", {
   })
   packed <- sent(globalenv()$packed_user)
   clear()
-  run <- function() local_unpack(packed)(1)
-  expect_identical(run(), list(3, "formatted", 3))
+  expect_identical(run_sent(packed, 1), list(3, "formatted", 3))
   expect_null(utils::getS3method("predict", "packed_model", optional = TRUE))
 })
 

@@ -16,12 +16,13 @@ test_that("a saved fit gives the same results in a new session", {
 })
 
 test_that("a fit does not carry unrelated objects", {
+  flat <- learner(function(x, y) NULL, function(model, x) cbind(no = rep(0.5, nrow(x)), yes = 0.5))
   size <- function(ballast) {
     data <- toy()
     ballast <- rnorm(ballast)
-    halves <- function(model, x) cbind(no = rep(0.5, nrow(x)), yes = 0.5)
-    flat <- learner(function(x, y) NULL, function(model, x) halves(model, x))
-    model <- fit(y ~ x, data$data, "site", data$target, outcome_learner = flat)
+    cap <- 2
+    clip <- function(x) pmin(x, cap)
+    model <- fit(y ~ clip(x), data$data, "site", data$target, outcome_learner = flat)
     length(serialize(list(model, update(model, . ~ . + z),
                           do.call(fit, list(y ~ x, data$data, "site", outcome_learner = flat))), NULL))
   }

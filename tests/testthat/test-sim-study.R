@@ -32,7 +32,7 @@ test_that("a cluster gives the same numbers on single threads, even if a worker 
   parent <- Sys.getpid()
   analysis <- function(data, setting) {
     if (Sys.getpid() != parent) {
-      stopifnot(getOption("cgdro.threads") == 1)
+      stopifnot(identical(getOption("cgdro.threads"), 1))
       if (setting$name == "shift" && dir.create(marker, FALSE)) tools::pskill(Sys.getpid(), tools::SIGKILL)
     }
     first_interval(data, setting)
