@@ -97,13 +97,15 @@ keeps its default, or is all ones if it has none.
 
 \section{What a fit keeps}{
 
-The bootstrap, \code{\link[=hold_out]{hold_out()}} and workers run a copy of your two functions, which also serves after
-\code{\link[=saveRDS]{saveRDS()}}. It holds the helpers, values and S3 methods that their code can reach, as they were
-at the fit, and nothing else. Code that computes a name, as in \code{get(paste0("fit_", kind))}, could
-reach anything. It keeps every object of the functions around it, and from the workspace all
-functions, objects under 100 kB, and objects whose names start or end with one of its strings.
-S4 and reference classes are not copied, nor is what the code reads from \code{.GlobalEnv} by that name.
-For workers and new sessions, put those in a package.
+The bootstrap, \code{\link[=hold_out]{hold_out()}} and workers run your two functions again, also after \code{\link[=saveRDS]{saveRDS()}}. Like
+any R function, one that you wrote inside another function carries every object of that function.
+To keep a saved fit small, write the learner at the top level, or in a function that holds no data.
+
+From the workspace, the fit keeps the helpers, values and S3 methods that the code names, as they
+were at the fit. If one has since changed or gone, the kept one stands in the workspace while the
+learner runs, and yours is then put back. A name that the code computes is found if it starts with
+one of the code's strings and ends with one or with a digit, as in \code{get(paste0("fit_", kind))}.
+S4 and reference classes are not kept. For workers and new sessions, put those in a package.
 }
 
 \examples{

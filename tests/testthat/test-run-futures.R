@@ -59,3 +59,26 @@ test_that("new workers keep the plans nested in the user's", {
   replace_workers()
   expect_s3_class(future::plan("list")[[2]], "multisession")
 })
+
+test_that("Ctrl-C cancels the busy workers", {
+  skip_if_not_installed("future", "1.49.0")
+  skip_on_os("windows")
+  folder <- withr::local_tempdir()
+  dawdle <- function(number, parent, folder) {
+    if (number == 2) {
+      Sys.sleep(1)
+      tools::pskill(parent, tools::SIGINT)
+    }
+    Sys.sleep(3)
+    file.create(file.path(folder, number))
+  }
+  environment(dawdle) <- baseenv()
+  plans$multisession({
+    shared <- list(parent = Sys.getpid(), folder = folder)
+    outcome <- tryCatch(map_plan(list(1, 2), dawdle, shared, FALSE, ""), interrupt = function(cause) "stopped")
+    expect_identical(outcome, "stopped")
+    Sys.sleep(4)
+    expect_length(list.files(folder), 0)
+    expect_identical(map_plan(list(1, 3), square_or_die, shared["parent"], FALSE, ""), list(1, 9))
+  })
+})
