@@ -16,14 +16,7 @@ print_note <- function(words) {
 #' What the coefficients measure, as a phrase
 #' @param x A fit, or a list from `overview()`.
 #' @noRd
-coefficient_scale <- function(x) {
-  if (is_gaussian(x)) {
-    return(paste("in units of", x$outcome))
-  }
-  paste(c("log-odds", if (length(x$classes) == 2) c("of", x$classes[2]), "against", x$classes[1]), collapse = " ")
-}
-
-format_classes <- function(classes) paste(c(paste(classes[1], "(reference)"), classes[-1]), collapse = ", ")
+coefficient_scale <- function(x) family_of(x)$scale(x)
 
 #' Each number to its own significant digits, since covariates differ in scale
 #' @noRd

@@ -18,14 +18,10 @@ fit_notes <- function(object) {
 #' @param object A fit that converged.
 #' @noRd
 zero_note <- function(object) {
-  if (object$settings$method == "erm" || length(object$sources) == 1) {
+  if (method_of(object$settings)$pools || length(object$sources) == 1) {
     return(NULL)
   }
-  finding <- if (is_chance(object)) {
-    "No model beats equal probabilities in the worst case, so every coefficient is zero."
-  } else if (is_flat(object)) {
-    "No effect is shared by all mixtures of the sources, so every slope is zero."
-  }
+  finding <- loss_of(object$settings)$explains_nothing(object)
   prior <- if (is.null(object$settings$prior)) "a `prior` on the weights" else "a narrower `prior`"
   if (!is.null(finding)) paste0(finding, " If the sources disagree, ", prior, ", or fewer and larger ones, may help.")
 }
@@ -34,28 +30,32 @@ zero_note <- function(object) {
 # Coefficients on working columns are then within about the gap's root of the solution's.
 is_solved_closely <- function(object) object$gap <= 1e-8
 
-#' Whether the solution gives every class the same probability
+#' A sentence if the solution gives every class the same probability, or else `NULL`
 #' @param object A fit.
 #' @noRd
-is_chance <- function(object) {
+chance_note <- function(object) {
   reach <- length(object$classes) * sqrt(2 * max(object$gap, 1e-14))
-  !is_gaussian(object) && is_solved_closely(object) && max(abs(object$theta)) <= reach
+  if (is_solved_closely(object) && max(abs(object$theta)) <= reach) {
+    "No model beats equal probabilities in the worst case, so every coefficient is zero."
+  }
 }
 
-#' Whether the solution of the maximin game explains nothing
+#' A sentence if the solution of the maximin game explains nothing, or else `NULL`
 #' @param object A fit.
 #' @noRd
-is_flat <- function(object) {
+flat_note <- function(object) {
   slopes <- seq_along(object$theta) > object$intercept
-  if (!identical(object$settings[["loss"]], "reward") || !any(slopes) || !is_solved_closely(object)) {
-    return(FALSE)
+  if (!any(slopes) || !is_solved_closely(object)) {
+    return(NULL)
   }
   sizes <- if (is.null(object$moments)) {
     vapply(object$sources, function(source) diff(range(source$y)), 0)
   } else {
     vapply(object$moments, function(source) max(abs(source$moment[slopes])), 0)
   }
-  max(abs(object$theta[slopes])) <= 1e-4 * max(sizes)
+  if (max(abs(object$theta[slopes])) <= 1e-4 * max(sizes)) {
+    "No effect is shared by all mixtures of the sources, so every slope is zero."
+  }
 }
 
 #' @param object A fit that converged.
@@ -78,19 +78,18 @@ reading_note <- function(x) {
   if (!x$converged) {
     return("The fit did not converge, so these intervals may be off.")
   }
+  method <- method_of(x)
   several <- nrow(x$sources) > 1
-  if (x$method != "erm" && several && attr(x$coefficients, "plan")$method == "wald") {
+  if (!method$pools && several && attr(x$coefficients, "plan")$method == "wald") {
     return("The weights were estimated, so these intervals may be too short.")
   }
   mixtures <- if (is.null(x$prior)) "mixtures of the sources" else "the mixtures that the prior allows"
-  where <- if (x$method == "erm") {
+  where <- if (method$pools) {
     "in the pooled sources, which the target may not share."
   } else if (!several) {
     "in the model of this one source, which the target may not share."
-  } else if (x$method == "cgdro") {
-    paste0("that the best worst-case model for the target keeps, across ", mixtures, ".")
   } else {
-    paste0("that the best worst-case model for the sources' own rows keeps, across ", mixtures, ".")
+    paste0("that ", method$model, " keeps, across ", mixtures, ".")
   }
   paste("An interval that excludes zero marks an effect", where)
 }

@@ -26,7 +26,7 @@ plot.cgdro_fit <- function(x, type = "coefficients", ..., standardize = FALSE) {
   if (type %in% c("overlap", "gap")) check_unused(...)
   switch(type,
     coefficients = plot_coefficients(x, infer(x, ...), check_flag(standardize, "standardize")),
-    weights = plot_weights(x, if (x$settings$method == "cgdro") infer(x, ...)),
+    weights = plot_weights(x, if (perturbs(method_of(x$settings)$intervals[1])) infer(x, ...)),
     overlap = plot_overlap(diagnose(x)),
     gap = plot_gap(x)
   )
@@ -147,14 +147,13 @@ plot_overlap <- function(table) {
 
 plot_gap <- function(object) {
   table <- data.frame(iteration = object$trace$iteration, gap = pmax(object$trace$gap, 1e-16))
-  axis <- if (is_gaussian(object)) "Duality gap / variance" else "Duality gap"
   ggplot2::ggplot(table, ggplot2::aes(.data$iteration, .data$gap)) +
     ggplot2::geom_hline(yintercept = object$settings$solver$tol, linetype = "dashed", colour = "grey50") +
     (if (nrow(table) > 1) ggplot2::geom_line(colour = accent)) +
     ggplot2::geom_point(colour = accent) +
     ggplot2::scale_x_continuous(breaks = whole_breaks) +
     ggplot2::scale_y_log10() +
-    ggplot2::labs(x = "Iteration", y = axis, title = "Convergence",
+    ggplot2::labs(x = "Iteration", y = family_of(object)$gap_label, title = "Convergence",
                   subtitle = "Dashed: the tolerance. Gaps within rounding error are drawn at 1e-16.") +
     plot_theme()
 }

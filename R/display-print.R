@@ -57,7 +57,7 @@ overview <- function(object) {
   dropped <- vapply(object$sources, function(source) sum(source$dropped), 0)
   c(object[c("classes", "risk", "gap", "converged", "unassigned", "family", "outcome")], list(
     method = settings$method, formula = if (!is.null(object$blueprint$formula)) plain_text(formula(object)),
-    estimator = if (settings$method == "cgdro") settings$estimator, prior = settings$prior$kind,
+    estimator = if (!is.null(estimator_of(settings)$label)) settings$estimator, prior = settings$prior$kind,
     loss = settings[["loss"]], iterations = max(object$trace$iteration),
     target = c(used = nrow(object$target$x), dropped = sum(!object$target$kept)),
     sources = data.frame(source = names(dropped), used = source_sizes(object$sources), dropped = dropped,
@@ -70,14 +70,12 @@ overview <- function(object) {
 #' @param digits A whole number.
 #' @noRd
 print_overview <- function(x, digits) {
-  pooled <- if (is_gaussian(x)) "Pooled linear regression (ERM)" else "Pooled logit (ERM)"
-  title <- switch(x$method, cgdro = "Conditional Group DRO", group_dro = "Group DRO", erm = pooled)
-  details <- c(paste(x$estimator, "moments", recycle0 = TRUE), paste(x$prior, "prior", recycle0 = TRUE))
-  cat(paste(c(title, details), collapse = ", "), "\n", sep = "")
+  heading <- c(method_of(x)$title(family_of(x)), estimator_of(x)$label, paste(x$prior, "prior", recycle0 = TRUE))
+  cat(toString(heading), "\n", sep = "")
   rows <- function(used, dropped) sprintf("%s rows used, %s dropped", big_number(used), big_number(dropped))
   print_fields(c(
     Formula = x$formula,
-    if (is_gaussian(x)) c(Family = "gaussian") else c(Classes = format_classes(x$classes)),
+    family_of(x)$field(x),
     Sources = paste0(rows(sum(x$sources$used), sum(x$sources$dropped) + x$unassigned),
                      if (x$unassigned > 0) sprintf(" (%s with no source)", big_number(x$unassigned))),
     Target = rows(x$target[["used"]], x$target[["dropped"]]),
@@ -93,17 +91,7 @@ print_overview <- function(x, digits) {
 
 #' @param x A list from `overview()`.
 #' @noRd
-risk_name <- function(x) {
-  loss <- switch(x$loss %||% "classes",
-    classes = "cross-entropy", regret = "regret in squared error", reward = "negative explained variance",
-    squared = "squared error"
-  )
-  switch(x$method,
-    cgdro = paste("worst-case", loss, "on the target"),
-    group_dro = paste("worst-case", loss, "over the sources"),
-    erm = paste(loss, "on the pooled rows")
-  )
-}
+risk_name <- function(x) sprintf(method_of(x)$risk, loss_of(x)$label)
 
 #' @param sources A data frame, as in `overview()`.
 #' @param most The number of sources to show when there are more than one beyond it.

@@ -110,15 +110,13 @@ augment.cgdro_fit <- function(x, data = NULL, newdata = NULL,
                               type.predict = NULL, ...) { # nolint: object_name_linter. broom's name.
   check_unused(...)
   x <- check_saved(x, arg = "x")
-  types <- c(if (length(x$classes) <= 2) c("link", "response"), if (!is_gaussian(x)) "class")
-  type <- check_choice(type.predict %||% types[1], "type.predict", types)
   given <- newdata %||% data
-  added <- if (is_gaussian(x)) list(.fitted = predict(x, given)) else class_columns(x, given, type)
+  added <- family_of(x)$augment(x, given, type.predict)
   count <- length(added$.fitted)
   rows <- given %||% x$target$data %||% restore_rows(x$target$x, x$target$kept, x$blueprint$names)
   if (!is.data.frame(rows)) rows <- as.data.frame(if (NROW(rows) == count) rows else t(rows))
   rows <- as.list(plain_frame(rows))
-  if (is_gaussian(x) && !is.null(x$blueprint$terms) && is.numeric(rows[[x$outcome]])) {
+  if (is.null(x$classes) && !is.null(x$blueprint$terms) && is.numeric(rows[[x$outcome]])) {
     added$.resid <- as.double(rows[[x$outcome]]) - added$.fitted
   }
   columns <- c(rows[setdiff(names(rows), names(added))], lapply(added, unname))
@@ -128,11 +126,20 @@ augment.cgdro_fit <- function(x, data = NULL, newdata = NULL,
 #' The list of columns that `augment()` adds for classes
 #' @param object A fit.
 #' @param rows New data, as `predict()` takes it.
-#' @param type A string: what `.fitted` holds.
+#' @param type A string: what `.fitted` holds. `NULL` means the default.
 #' @noRd
 class_columns <- function(object, rows, type) {
+  types <- c(if (length(object$classes) == 2) c("link", "response"), "class")
+  type <- check_choice(type %||% types[1], "type.predict", types)
   prob <- predict(object, rows)
   fitted <- switch(type, link = predict(object, rows, "link")[, 1], response = prob[, 2], class = likeliest(prob))
   c(list(.fitted = fitted, .pred_class = likeliest(prob)),
     setNames(as.data.frame(prob), paste0(".pred_", object$classes)))
+}
+
+#' The same for a continuous outcome
+#' @noRd
+number_columns <- function(object, rows, type) {
+  check_choice(type %||% "link", "type.predict", c("link", "response"))
+  list(.fitted = predict(object, rows))
 }

@@ -3,9 +3,9 @@
 #' @param basis A list from `find_basis()`.
 #' @param settings A list from `new_settings()`.
 #' @param seed A whole number, which gives the first split and from which the others follow.
-#' @return A list of the `basis`, `nuisance` and `moments`. The last two are `NULL` where the method needs none.
+#' @return A list of the `nuisance`, which is `NULL` where none is needed, and the `moments`.
 #' @noRd
-reduce_problem <- function(problem, basis, settings, seed) {
+reduce_to_moments <- function(problem, basis, settings, seed) {
   split_once <- function(seed) {
     nuisance <- find_nuisance(problem, basis, settings, seed)
     list(nuisance = nuisance, moments = estimate_moments(problem, basis, nuisance, settings))
@@ -13,25 +13,31 @@ reduce_problem <- function(problem, basis, settings, seed) {
   reduced <- split_once(seed)
   if (settings$repeats > 1 && length(reduced$nuisance) > 0) {
     seeds <- derive_seeds(seed, settings$repeats)
-    for (count in 2:settings$repeats) reduced <- update_mean(reduced, split_once(seeds[count]), count)
+    for (count in 2:settings$repeats) {
+      add_split <- function(means, last) Map(update_means, means, last, count)
+      reduced <- Map(add_split, reduced, split_once(seeds[count]))
+    }
   }
-  c(list(basis = basis), reduced)
+  reduced
 }
 
-#' The mean of `count` like lists of numbers, from the `mean` of all but the `last`. What never varies stays as it is.
+# The parts of a source's nuisance and moments that vary with the split. Labels and counts stay those of the first.
+averaged_parts <- c(
+  "prob", "prob_target", "ratio", "moment", "covariance", "on_target", "effective_rows", "residual",
+  "residual_variance", "unseen", "separating", "cluster_scores", "diagnostics", "ess", "mean_ratio", "max_ratio",
+  "log_loss", "balance", "gap", "statistic"
+)
+
+#' A source's parts averaged over `count` splits, from the list of `means` of all but the `last`
 #' @noRd
-update_mean <- function(mean, last, count) {
-  if (identical(mean, last) || is.null(mean) || is.null(last)) {
-    return(mean)
+update_means <- function(means, last, count) {
+  for (name in averaged_parts) {
+    old <- means[[name]]
+    new <- last[[name]]
+    if (is.null(old) || is.null(new)) next
+    means[[name]] <- if (is.list(old)) update_means(old, new, count) else old + (new - old) / count
   }
-  if (!is.list(mean)) {
-    return(mean + (last - mean) / count)
-  }
-  # The column that is furthest from balance is a label, and stays that of the first split.
-  for (name in setdiff(names(Filter(Negate(is.null), mean)), if (!is.list(mean[["column"]])) "column")) {
-    mean[[name]] <- update_mean(mean[[name]], last[[name]], count)
-  }
-  mean
+  means
 }
 
 #' Each source reduced to its `moment`, `covariance`, predictions `on_target`, `diagnostics`, `n` and the like
@@ -39,12 +45,9 @@ update_mean <- function(mean, last, count) {
 #' @param basis A list from `find_basis()`.
 #' @param nuisance A list from `find_nuisance()`.
 #' @param settings A list from `new_settings()`.
-#' @return A list named by source, or `NULL` for the methods that need no moments.
+#' @return A list named by source.
 #' @noRd
 estimate_moments <- function(problem, basis, nuisance, settings) {
-  if (settings$method != "cgdro") {
-    return(NULL)
-  }
   moments <- lapply(problem$sources, `[[`, "moments")
   problem <- mark_shared_rows(problem)
   sources <- sources_with_rows(problem)
@@ -57,7 +60,7 @@ estimate_moments <- function(problem, basis, nuisance, settings) {
                   sources = Map(with_nuisance, sources, names(sources)))
   estimates <- run_core("moments", c(request, outcome_request(problem)), settings$runtime, "Estimating moments")
   moments[names(sources)] <- Map(function(estimate, name, shares_clusters) {
-    if (settings$estimator == "dml") estimate$on_target <- nuisance[[name]]$prob_target
+    estimate$on_target <- estimate$on_target %||% nuisance[[name]]$prob_target
     if (!shares_clusters) estimate[c("cluster_codes", "cluster_scores")] <- NULL
     c(estimate, list(n = sources[[name]]$n))
   }, estimates, names(sources), shares_clusters(sources, problem$target))
@@ -79,6 +82,6 @@ shares_clusters <- function(sources, target) {
 #' @noRd
 check_cluster_memory <- function(problem) {
   clusters <- vapply(c(problem$sources, list(problem$target)), function(rows) length(unique(rows[["cluster"]])), 0)
-  coefficients <- length(problem$columns) * max(length(problem$classes) - 1, 1)
+  coefficients <- length(problem$columns) * length(link_names(problem))
   check_limit(sum(clusters) * coefficients, "numbers", "a fit with this many coefficients and clusters or shared rows")
 }

@@ -48,34 +48,24 @@ check_shares <- function(x, arg) {
   setNames(as.double(x), names)
 }
 
-#' @param prior A `cgdro_prior` or `NULL`.
-#' @param left_out A character vector: the sources that were too small to use.
+#' The prior of the list `settings`, with a value for each source of the `problem`, or `NULL`
 #' @noRd
-check_prior_sources <- function(prior, left_out) {
-  named <- intersect(unlist(lapply(prior, names)), left_out)
-  if (length(named) > 0) {
-    stop_cgdro("prior", "The prior names {.val {named}}, which {?was/were} left out for having too few usable rows.")
-  }
-}
-
-#' The prior with a value for each source
-#' @param prior A `cgdro_prior` or `NULL`.
-#' @param sizes An integer vector of rows, named by source.
-#' @param method A string, as in `fit()`.
-#' @noRd
-match_prior <- function(prior, sizes, method) {
+match_prior <- function(settings, problem) {
+  prior <- settings[["prior"]]
   if (is.null(prior)) {
     return(NULL)
   }
-  if (method == "erm") {
-    warn_cgdro("prior", "{.arg prior} is ignored: {.code method = \"erm\"} weighs sources by their rows.")
+  named <- intersect(unlist(lapply(prior, names)), names(problem$left_out))
+  if (length(named) > 0) {
+    stop_cgdro("prior", "The prior names {.val {named}}, which {?was/were} left out for having too few usable rows.")
+  }
+  if (method_of(settings)$pools) {
+    warn_cgdro("prior", "{.arg prior} is ignored: {.code method = \"{settings$method}\"} weighs sources by their rows.")
     return(NULL)
   }
-  if (is_shrinking(prior) && method != "cgdro") {
-    stop_cgdro("prior", c("{.fn prior_shrink} pulls the sources' moments on the target, and Group DRO has none.",
-                          i = "Use {.code prior_ball(center = \"rows\", radius = )} to stay near the pooled fit."))
-  }
-  switch(prior$kind, ball = match_ball(prior, sizes), box = match_box(prior, names(sizes)), shrink = prior)
+  sizes <- source_sizes(problem$sources)
+  switch(prior$kind, ball = match_ball(prior, sizes), box = match_box(prior, names(sizes)),
+         shrink = match_shrink(prior, settings))
 }
 
 match_ball <- function(prior, sizes) {

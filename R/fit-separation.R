@@ -1,15 +1,14 @@
 # Classes that the covariates rule out, so that the data put no bound on some coefficient.
 
 #' Warn if a level has no row of some class, or the classes are separable in every source
-#' @param problem A list from `new_problem()`.
-#' @param moments A list of each source's moments.
+#' @param object A fit.
 #' @noRd
-warn_separation <- function(problem, moments) {
-  separating <- lapply(moments, `[[`, "separating")
+warn_separation <- function(object) {
+  separating <- lapply(object$moments, `[[`, "separating")
   if (length(separating) == 0 || any(vapply(separating, is.null, TRUE))) {
     return(invisible())
   }
-  finding <- describe_separation(problem, separating, "every source")
+  finding <- describe_separation(object, separating, "every source")
   if (length(finding) > 0) {
     warn_cgdro("separation", c(
       finding,
@@ -58,20 +57,16 @@ empty_cells <- function(problem) {
 }
 
 #' Raise the error for a problem with no finite solution
-#' @param problem A list from `new_problem()`.
-#' @param model A list from `reduce_problem()`.
-#' @param settings A list from `new_settings()`.
+#' @param game A list from `prepare_fit()`.
 #' @noRd
-stop_infinite <- function(problem, model, settings) {
-  separating <- lapply(model$moments, `[[`, "separating")
-  if (settings$method != "cgdro") {
-    separating <- list(run_core("separation", game_request(problem, model, settings), settings$runtime))
-  }
+stop_infinite <- function(game) {
+  separating <- lapply(game$moments, `[[`, "separating")
+  if (length(separating) == 0) separating <- list(run_core("separation", game_request(game), game$settings$runtime))
   separated <- !any(vapply(separating, is.null, TRUE))
-  finding <- if (separated) describe_separation(problem, separating, "the sources")
+  finding <- if (separated) describe_separation(game, separating, "the sources")
   stop_cgdro("no_solution", c(
     "No finite coefficients minimise the worst-case risk.", rlang::set_names(finding %||% character(), "x"),
-    why_infinite(settings)
+    why_infinite(game$settings)
   ))
 }
 
@@ -79,7 +74,7 @@ stop_infinite <- function(problem, model, settings) {
 #' @param settings A list from `new_settings()`.
 #' @noRd
 why_infinite <- function(settings) {
-  if (settings$method != "cgdro" || settings$estimator == "targeted") {
+  if (!estimator_of(settings)$needs_balance) {
     return(c(
       i = "The covariates separate the classes, or some class never occurs with some level.",
       i = "Drop the covariate, or merge rare levels or classes."

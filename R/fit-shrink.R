@@ -28,22 +28,39 @@ prior_shrink <- function() structure(list(kind = "shrink"), class = "cgdro_prior
 
 is_shrinking <- function(prior) identical(prior[["kind"]], "shrink")
 
-#' Each source's `pulls` towards the mixture `shares`
-#' @param problem A list from `new_problem()`, or a fit.
-#' @param model A list from `reduce_problem()`, or a fit.
+#' @param prior A prior from `prior_shrink()`.
 #' @param settings A list from `new_settings()`.
 #' @noRd
-find_shrinkage <- function(problem, model, settings) {
-  settings$prior <- NULL
-  directions <- length(model$moments[[1]]$moment) - (identical(settings[["loss"]], "reward") && problem$intercept)
+match_shrink <- function(prior, settings) {
+  if (!estimator_of(settings)$has_moments) {
+    stop_cgdro("prior", c("{.fn prior_shrink} pulls the sources' moments on the target, and Group DRO has none.",
+                          i = "Use {.code prior_ball(center = \"rows\", radius = )} to stay near the pooled fit."))
+  }
+  prior
+}
+
+#' The prior of a `game` from `prepare_fit()`, with whatever it has yet to learn from the moments
+#' @noRd
+complete_prior <- function(game) {
+  prior <- game$settings[["prior"]]
+  if (is_shrinking(prior) && is.null(prior$pulls)) prior[c("pulls", "shares")] <- find_shrinkage(game)
+  prior
+}
+
+#' Each source's `pulls` towards the mixture `shares`
+#' @param game A list from `prepare_fit()`.
+#' @noRd
+find_shrinkage <- function(game) {
+  game$settings$prior <- NULL
+  directions <- length(game$moments[[1]]$moment) - (loss_of(game$settings)$ignores_levels && game$intercept)
   request <- list(
-    effective_rows = vapply(model$moments, `[[`, 0, "effective_rows"),
+    effective_rows = vapply(game$moments, `[[`, 0, "effective_rows"),
     # Noise alone puts one source in 10,000 further out than this.
     outlying = stats::qchisq(1e-4, directions, lower.tail = FALSE)
   )
-  found <- run_core("shrink", c(game_request(problem, model, settings), request), settings$runtime, "Shrinking",
-                    function() stop_infinite(problem, model, settings))
-  lapply(found, setNames, names(problem$sources))
+  found <- run_core("shrink", c(game_request(game), request), game$settings$runtime, "Shrinking",
+                    function() stop_infinite(game))
+  lapply(found, setNames, names(game$sources))
 }
 
 #' Each source's reliability, or `NA` if the fit has no moments or their common mean has no finite fit
@@ -54,9 +71,9 @@ source_reliability <- function(object) {
     return(1 - object$settings$prior$pulls)
   }
   unknown <- replace(object$weights, TRUE, NA_real_)
-  if (is.null(object$moments)) {
+  if (!estimator_of(object$settings)$has_moments) {
     return(unknown)
   }
-  settings <- c(object$settings, list(runtime = new_runtime()))
-  tryCatch(1 - find_shrinkage(object, object, settings)$pulls, cgdro_error_no_solution = function(cause) unknown)
+  object$settings$runtime <- new_runtime()
+  tryCatch(1 - find_shrinkage(object)$pulls, cgdro_error_no_solution = function(cause) unknown)
 }

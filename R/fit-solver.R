@@ -45,35 +45,32 @@ new_solver <- function(kind, tol, max_iter, ...) {
 #' @export
 print.cgdro_solver <- function(x, ...) print_specification(x, "solver")
 
-#' @param problem A list from `new_problem()`.
-#' @param model A list from `reduce_problem()`.
-#' @param settings A list from `new_settings()`, with its prior matched to the sources.
+#' @param game A list from `prepare_fit()`, with its prior complete.
 #' @noRd
-solve_saddle <- function(problem, model, settings) {
-  request <- c(game_request(problem, model, settings), list(solver = settings$solver))
-  no_solution <- function() stop_infinite(problem, model, settings)
-  solution <- run_core("solve", request, settings$runtime, "Solving", no_solution)
-  c(solution, list(converged = solution$gap <= settings$solver$tol))
+solve_saddle <- function(game) {
+  solver <- game$settings$solver
+  solution <- run_core("solve", c(game_request(game), list(solver = solver)), game$settings$runtime, "Solving",
+                       function() stop_infinite(game))
+  c(solution, list(converged = solution$gap <= solver$tol))
 }
 
-#' @param solution A list from `solve_saddle()`.
-#' @param settings A list from `new_settings()`.
+#' @param object A fit.
 #' @noRd
-warn_unconverged <- function(solution, settings) {
-  if (solution$converged) {
+warn_unconverged <- function(object) {
+  if (object$converged) {
     return(invisible())
   }
-  solver <- settings$solver
+  solver <- object$settings$solver
   advice <- if (solver$kind == "mirror_prox") {
     c(i = "Raise {.arg max_iter}, try a smaller {.arg step}, or use {.fn solver_newton}.")
-  } else if (max(solution$trace$iteration) < 50 || solution$gap < 1e-12) {
+  } else if (max(object$trace$iteration) < 50 || object$gap < 1e-12) {
     c(i = "Raise {.arg max_iter} or {.arg tol}.")
   } else {
-    c(i = "So many Newton steps suggest that some coefficient is heading for infinity.", why_infinite(settings))
+    c(i = "So many Newton steps suggest that some coefficient is heading for infinity.", why_infinite(object$settings))
   }
   warn_cgdro("convergence", c(
-    "The solver did not converge: the duality gap is {signif(solution$gap, 2)} after
-     {max(solution$trace$iteration)} iteration{?s}, above {.code tol = {solver$tol}}.",
+    "The solver did not converge: the duality gap is {signif(object$gap, 2)} after
+     {max(object$trace$iteration)} iteration{?s}, above {.code tol = {solver$tol}}.",
     advice
   ))
 }

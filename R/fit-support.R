@@ -1,10 +1,9 @@
 # Whether the sources can speak for the target.
 
-#' Check the levels and sizes of a problem's sources
+#' Refuse a level of the target that no source has
 #' @param problem A list from `new_problem()`.
-#' @param settings A list from `new_settings()`.
 #' @noRd
-check_support <- function(problem, settings) {
+check_support <- function(problem) {
   lacking <- lacking_levels(problem)
   for (name in names(lacking)) {
     nowhere <- Reduce(intersect, lacking[[name]])
@@ -15,8 +14,17 @@ check_support <- function(problem, settings) {
       ))
     }
   }
-  # A pooled fit asks nothing of any one source.
-  if (settings$method != "erm") warn_thin_sources(problem)
+}
+
+#' Warn of sources whose moments lean on extrapolation
+#' @param game A list from `prepare_fit()`.
+#' @noRd
+check_moments <- function(game) {
+  warn_thin_sources(game)
+  warn_unweighted(game, game$settings)
+  warn_constant(game, game$basis)
+  warn_overlap(game, game$moments)
+  warn_imbalance(game, game$moments, game$settings)
 }
 
 #' The target's levels that the sources of a `problem` lack, in a list by term and then by source
@@ -98,7 +106,7 @@ warn_overlap <- function(problem, moments) {
 #' @param settings A list from `new_settings()`.
 #' @noRd
 warn_imbalance <- function(problem, moments, settings) {
-  if (length(moments) == 0 || settings$estimator == "targeted") {
+  if (!estimator_of(settings)$needs_balance) {
     return(invisible())
   }
   # Each source has a mean and a spread for each column. Noise alone sets off one fit in a hundred.

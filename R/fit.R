@@ -79,40 +79,45 @@ NULL
 #' @param call The user's call.
 #' @noRd
 fit_problem <- function(problem, settings, call) {
-  check_prior_sources(settings$prior, names(problem$left_out))
-  settings$prior <- match_prior(settings$prior, source_sizes(problem$sources), settings$method)
-  check_support(problem, settings)
-  seed <- draw_seed()
-  model <- reduce_and_check(problem, settings, seed)
-  if (is_shrinking(settings$prior)) settings$prior[c("pulls", "shares")] <- find_shrinkage(problem, model, settings)
-  solution <- solve_saddle(problem, model, settings)
-  warn_separation(problem, model$moments)
-  warn_unconverged(solution, settings)
+  settings$prior <- match_prior(settings, problem)
+  object <- finish_fit(prepare_fit(problem, settings, draw_seed()))
+  warn_separation(object)
+  warn_unconverged(object)
 
-  solution$coefficients[is_aliased(model$basis), ] <- NA
-  dimnames(solution$coefficients) <- list(problem$columns, link_names(problem))
-  names(solution$weights) <- names(solution$risks) <- names(problem$sources)
   call[[1]] <- quote(cgdro::fit)
-  parts <- list(format_version = format_version, call = lean_call(call), settings = saved_settings(settings),
-                seed = seed)
-  structure(c(solution, problem, parts, model), class = "cgdro_fit")
+  object$call <- lean_call(call)
+  object$settings <- saved_settings(object$settings)
+  object
 }
 
-#' The list from `reduce_problem()`, with warnings about the sources. A site does this much of a fit.
+#' The first stage of every fit and refit: the checks, and all that needs the sources' rows. A site does this much.
 #' @param problem,settings As for `fit_problem()`.
 #' @param seed A whole number.
+#' @param basis `NULL`, or the working columns of an earlier fit.
+#' @return A game: the problem with its `settings`, `seed`, `basis`, `nuisance` and `moments`.
 #' @noRd
-reduce_and_check <- function(problem, settings, seed) {
-  warn_unweighted(problem, settings)
-  basis <- find_basis(problem, settings)
-  if (settings$method == "cgdro") warn_constant(problem, basis)
-  model <- reduce_problem(problem, basis, settings, seed)
-  warn_overlap(problem, model$moments)
-  warn_imbalance(problem, model$moments, settings)
-  model
+prepare_fit <- function(problem, settings, seed, basis = NULL) {
+  estimator <- estimator_of(settings)
+  check_problem(problem, settings)
+  basis <- basis %||% estimator$basis(problem, settings)
+  reduced <- estimator$reduce(problem, basis, settings, seed)
+  game <- c(problem, list(settings = settings, seed = seed, basis = basis), reduced)
+  estimator$check(game)
+  game
 }
 
-#' The name of each column of coefficients: the classes after the reference, or the continuous outcome
-#' @param problem A list from `new_problem()`, or a fit.
+#' The second stage, which fits that differ only in their prior or loss can run on one `game` from `prepare_fit()`
 #' @noRd
-link_names <- function(problem) if (is_gaussian(problem)) problem$outcome else problem$classes[-1]
+finish_fit <- function(game) {
+  game$settings$prior <- complete_prior(game)
+  new_fit(game, solve_saddle(game))
+}
+
+#' The second stage for `hold_out()` and the bootstrap, which have no use for a fit that did not converge
+#' @param game A list from `prepare_fit()`.
+#' @noRd
+finish_refit <- function(game) {
+  object <- finish_fit(game)
+  if (!object$converged) stop_cgdro("convergence", "The solver did not converge.")
+  object
+}

@@ -111,9 +111,13 @@ is_whole_hold_out <- function(x) {
     !anyDuplicated(as.data.frame(x)[c("source", "method")])
 }
 
-loss_column <- function(x) if ("squared_error" %in% names(x)) "squared_error" else "log_loss"
+#' The family whose scores the data frame `x` holds
+#' @noRd
+scored_family <- function(x) Find(function(family) family$error_name %in% names(x), families) %||% families[[1]]
 
-loss_label <- function(x) c(squared_error = "Squared error", log_loss = "Log loss")[[loss_column(x)]]
+loss_column <- function(x) scored_family(x)$error_name
+
+loss_label <- function(x) scored_family(x)$error_label
 
 #' A matrix of losses by source and method, for the sources that have one from every method that has any
 #' @noRd

@@ -1,29 +1,27 @@
 # How well a refit predicts the held-out rows.
 
-#' The scores of one refit, in a named numeric vector
-#' @param link A matrix with a row per held-out row: its log-odds against the first class, or its predicted mean.
+#' The scores of predicted log-odds, in a named numeric vector
+#' @param link A matrix with a row per held-out row: its log-odds against the first class.
 #' @param source The held-out source.
-#' @param gaussian A flag.
 #' @noRd
-score_rows <- function(link, source, gaussian) {
-  weights <- source[["weights"]] %||% rep(1, source$n)
-  shares <- weights / sum(weights)
-  with_error <- function(losses) c(sum(shares * losses), mean_error(losses, shares, source[["cluster"]]))
-  if (gaussian) {
-    return(setNames(with_error((source$y - link[, 1])^2), score_names(gaussian)))
-  }
+score_classes <- function(link, source) {
+  shares <- row_shares(source)
   log_prob <- log_softmax(cbind(0, link))
-  observed <- col(log_prob) == source$y
-  setNames(c(
-    with_error(-log_prob[cbind(seq_len(source$n), source$y)]),
-    sum(shares * (exp(log_prob) - observed)^2),
-    sum(shares[max.col(log_prob, "first") == source$y])
-  ), score_names(gaussian))
+  losses <- -log_prob[cbind(seq_len(source$n), source$y)]
+  c(log_loss = sum(shares * losses), std_error = mean_error(losses, shares, source[["cluster"]]),
+    brier = sum(shares * (exp(log_prob) - (col(log_prob) == source$y))^2),
+    accuracy = sum(shares[max.col(log_prob, "first") == source$y]))
 }
 
-score_names <- function(gaussian) {
-  if (gaussian) c("squared_error", "std_error") else c("log_loss", "std_error", "brier", "accuracy")
+#' The same for a matrix `link` with one column of predicted means
+#' @noRd
+score_numbers <- function(link, source) {
+  shares <- row_shares(source)
+  losses <- (source$y - link[, 1])^2
+  c(squared_error = sum(shares * losses), std_error = mean_error(losses, shares, source[["cluster"]]))
 }
+
+row_shares <- function(source) proportions(source[["weights"]] %||% rep(1, source$n))
 
 #' Log-probabilities from a matrix of `scores`, which stay finite where a probability would round to zero
 #' @noRd

@@ -50,7 +50,7 @@ hold_out <- function(object, sources = NULL, methods = c("own", "shrunk", "group
   check_refittable(object, settings)
   sources <- sources_to_hold(object, sources)
 
-  study <- list(model = model_of(object), sources = c(object$sources, object$left_out), settings = settings,
+  study <- list(outline = problem_outline(object), sources = c(object$sources, object$left_out), settings = settings,
                 seed = object$seed, runtime = new_runtime(if (has_workers()) 1 else runtime$threads))
   scores <- map_plan(as.list(sources), score_methods, list(study = study), runtime$progress, "Holding out sources")
   structure(do.call(rbind, scores), class = c("cgdro_hold_out", "data.frame"))
@@ -73,7 +73,7 @@ method_settings <- function(own, methods) {
   lapply(changes[unique(methods)], function(change) {
     settings <- replace(own, names(change), change)
     # Each method has a loss of its own by default.
-    if (settings$method != own$method) settings["loss"] <- list(read_loss(NULL, own$family, settings$method))
+    if (settings$method != own$method) settings$loss <- method_of(settings)$read_loss(NULL, family_of(own))
     settings
   })
 }

@@ -14,10 +14,7 @@ bootstrap <- function(object, plan) {
   bar <- if (plan$runtime$progress) cli::cli_progress_bar("Bootstrapping", total = plan$draws)
   refits <- lapply(derive_seeds(plan$seed, plan$draws), function(seed) {
     if (!is.null(bar)) cli::cli_progress_update(id = bar)
-    tryCatch(refit_resample(object, units, settings, seed), cgdro_error = function(cause) {
-      if (is_stop_request(cause)) stop(cause)
-      cause
-    })
+    without_notices(try_refit(refit_resample(object, units, settings, seed)))
   })
   failed <- Filter(rlang::is_condition, refits)
   if (plan$draws - length(failed) < 2) {
@@ -42,14 +39,12 @@ refit_resample <- function(object, units, settings, seed) {
   drawn <- with_seed(seed, unlist(lapply(units$strata, function(own) own[sample.int(length(own), replace = TRUE)])))
   rows <- lapply(units$rows, function(by_unit) unlist(by_unit[drawn], use.names = FALSE))
   on_target <- rows[[length(rows)]]
-  problem <- object[c("sources", "target", "family", "outcome", "classes", "columns", "intercept")]
+  problem <- problem_outline(object)
   problem$sources <- Map(resample_source, object$sources, rows[-length(rows)], list(on_target))
-  if (settings$method == "cgdro") problem$target <- resample_rows(object$target, on_target)
+  problem$target <- resample_rows(object$target, on_target)
   basis <- object$basis
   basis$sketch <- NULL
-  solution <- solve_saddle(problem, reduce_problem(problem, basis, settings, seed), settings)
-  if (!solution$converged) stop_cgdro("convergence", "The solver did not converge.")
-  solution$theta
+  finish_refit(prepare_fit(problem, settings, seed, basis))$theta
 }
 
 #' What is resampled: clusters, or else rows. One that several samples share is drawn once for them all.

@@ -6,9 +6,9 @@
 interval_plan <- function(object, ..., level = 0.95, method = NULL, variance = "joint", draws = 500, alpha0 = NULL,
                           seed = NULL, threads = NULL, progress = interactive(), debias = NULL) {
   check_unused(...)
-  method <- read_interval_method(method, object$settings$method)
+  method <- read_interval_method(method, object$settings)
   check_choice(variance, "variance", c("joint", "paper"))
-  if (variance == "paper" && is_gaussian(object)) {
+  if (!variance %in% family_of(object)$variances) {
     stop_cgdro("argument", c("{.code variance = \"paper\"} is for classes.",
                              i = "For a continuous outcome it would depend on the outcome's units and origin."))
   }
@@ -30,13 +30,14 @@ interval_plan <- function(object, ..., level = 0.95, method = NULL, variance = "
 perturbs <- function(method) method %in% c("perturbation", "mixture")
 
 #' @param method What the user gave for `infer()`, or `NULL`.
-#' @param fitted_by A string: the method of the fit.
+#' @param settings The settings of the fit.
 #' @noRd
-read_interval_method <- function(method, fitted_by) {
-  method <- method %||% switch(fitted_by, cgdro = "perturbation", group_dro = "bootstrap", erm = "wald")
-  check_choice(method, "method", c("perturbation", "mixture", "wald", "bootstrap"))
-  if (perturbs(method) && fitted_by != "cgdro") {
-    stop_cgdro("argument", c("Perturbation and mixture intervals are for CG-DRO, and this fit is {.val {fitted_by}}.",
+read_interval_method <- function(method, settings) {
+  offered <- method_of(settings)$intervals
+  method <- check_choice(method %||% offered[1], "method", c("perturbation", "mixture", "wald", "bootstrap"))
+  if (!method %in% offered) {
+    stop_cgdro("argument", c("Perturbation and mixture intervals are for CG-DRO, and this fit is
+                              {.val {settings$method}}.",
                              i = "Use {.code method = \"wald\"} or {.code method = \"bootstrap\"}."))
   }
   method
@@ -78,37 +79,25 @@ find_intervals <- function(object, plan, query) {
 #' How the core is to make the draws of a fit `object`, and combine them, under a `plan`
 #' @noRd
 draws_request <- function(object, plan) {
-  laws <- interval_laws(object, plan)
+  laws <- if (plan$method == "bootstrap") "bootstrap" else estimator_of(object$settings)$laws(plan)
   # Refits are exact, and so read every row.
   if (laws == "refits") object$basis$sketch <- NULL
-  problem <- if (object$settings$method == "cgdro") mark_shared_rows(object) else object
+  game <- if (laws %in% c("steps", "refits")) mark_shared_rows(object) else object
   entries <- length(object$theta) * length(object$weights)
   perturbation <- list(draws = if (perturbs(plan$method)) plan$draws else 0, debias = plan$debias, seed = plan$seed,
                        limit = 1.1 * stats::qnorm(plan$alpha0 / entries, lower.tail = FALSE))
   combination <- if (plan$method == "mixture") "mixture" else if (plan$debias) "trimmed" else "union"
-  c(game_request(problem, object, object$settings), list(
+  c(game_request(game), list(
     theta = object$theta, weights = object$weights, variance = plan$variance, critical = plan$critical, laws = laws,
     perturbation = perturbation, combination = combination,
     replicates = if (laws == "bootstrap") bootstrap(object, plan)
   ))
 }
 
-#' Where each draw's normal law comes from, as a string, for a fit `object` and a `plan`
-#' @noRd
-interval_laws <- function(object, plan) {
-  if (plan$method == "bootstrap") {
-    return("bootstrap")
-  }
-  if (object$settings$method != "cgdro") {
-    return("sandwich")
-  }
-  if (perturbs(plan$method) && !plan$debias) "refits" else "steps"
-}
-
 #' @param object A fit.
 #' @noRd
 stop_undetermined <- function(object) {
-  if (object$settings$method == "cgdro") {
+  if (estimator_of(object$settings)$has_moments) {
     stop_cgdro("no_solution", c("Some refitted draws have no finite coefficients.", i = "Use {.code debias = TRUE}."))
   }
   stop_cgdro("no_solution", c("The sources that have weight do not determine every coefficient.",

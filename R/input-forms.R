@@ -84,8 +84,8 @@ fit.formula <- function(formula, data, source = NULL, target = NULL, ..., weight
     ))
   }
   summary <- if (rlang::is_bare_list(data)) Find(is_site_summary, data)
-  adopts_family <- is_gaussian(summary) && !"family" %in% ...names()
-  settings <- if (adopts_family) new_settings(..., family = "gaussian") else new_settings(...)
+  adopts_family <- !is.null(summary[["family"]]) && !"family" %in% ...names()
+  settings <- if (adopts_family) new_settings(..., family = summary$family) else new_settings(...)
   sampling <- list(weights = rlang::enquo(weights), cluster = rlang::enquo(cluster), subset = rlang::enquo(subset))
   problem <- problem_from_frames(as_formula(formula, parent.frame()), data, source, target, settings, sampling)
   call <- match.call()

@@ -18,7 +18,7 @@ problem_from_frames <- function(formula, data, source, target, settings = new_se
   # Where all sources are summaries, only they know which names of the outcome are columns.
   if (length(input$frames) == 0) columns <- c(columns, input$summaries[[1]]$outcome_columns)
   model <- read_formula(formula, columns, source, dot_columns(input, federated, c(source, all.vars(formula))))
-  y <- read_outcome(model$outcome, input$frames, settings$family, federated)
+  y <- read_outcome(model$outcome, input$frames, family_of(settings), federated)
   classes <- site$classes %||% if (length(input$summaries) > 0) input$summaries[[1]]$classes
   labelled <- c(input$sampling, list(y = y))
   usable <- is_eligible(labelled) & !is.na(input$source)
@@ -44,7 +44,7 @@ problem_from_frames <- function(formula, data, source, target, settings = new_se
   target <- new_source(take_encoded(encoded, places), input$target_sampling %||% input$sampling)
   target$data <- take_rows(rows, places)
   model <- list(outcome = model$outcome$name, classes = classes, columns = blueprint$columns,
-                intercept = blueprint$intercept, blueprint = blueprint, federated = federated)
+                intercept = blueprint$intercept, blueprint = blueprint, at_site = !is.null(site))
   new_problem(sources[input$names], target, model, settings, unassigned = sum(is.na(input$source)))
 }
 

@@ -23,7 +23,7 @@ problem_from_matrices <- function(x, y, target, intercept, settings = new_settin
              Map(match_sources, sampling, names(sampling), list(names), !is.null(target)))
   read <- function(at) read_table(align_columns(x[[at]], blueprint, where[at]), lapply(items, `[[`, at), where[at])
   tables <- code_clusters(lapply(seq_along(x), read))
-  outcome <- stack_outcome(setNames(lapply(tables[own], `[[`, "y"), where[own]), "y", settings$family)
+  outcome <- family_of(settings)$read_outcome(setNames(lapply(tables[own], `[[`, "y"), where[own]), "y")
   check_size(columns, count_classes(outcome), "y")
   tables[own] <- add_stacked(tables[own], "y", outcome)
 
@@ -32,7 +32,7 @@ problem_from_matrices <- function(x, y, target, intercept, settings = new_settin
   }, tables, where)
   sources <- setNames(tables[own], names)
   if (is.null(target)) sources <- add_stacked(sources, "in_target", seq_len(sum(source_sizes(sources))))
-  model <- list(outcome = "y", columns = columns, intercept = intercept, blueprint = blueprint, federated = FALSE)
+  model <- list(outcome = "y", columns = columns, intercept = intercept, blueprint = blueprint, at_site = FALSE)
   new_problem(sources, if (is.null(target)) bind_sources(sources) else tables[[length(tables)]], model, settings)
 }
 

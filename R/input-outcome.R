@@ -1,4 +1,4 @@
-#' The outcome of every labelled row, as from `stack_outcome()`
+#' The outcome of every labelled row, as the `family` reads it
 #' @param term The outcome, from `new_term()`.
 #' @param frames A list of data frames, named for messages.
 #' @param federated A flag: whether other sources evaluate it on their own rows.
@@ -8,24 +8,19 @@ read_outcome <- function(term, frames, family, federated) {
     return(factor())
   }
   if (!is_computed(term)) {
-    return(stack_outcome(get_columns(frames, term$name), term$name, family))
+    return(family$read_outcome(get_columns(frames, term$name), term$name))
   }
   rows <- read_columns(frames, list(term))
   value <- evaluate_term(term, rows, rep("`data`", nrow(rows)))
-  y <- stack_outcome(list("`data`" = value), term$name, family)
+  y <- family$read_outcome(list("`data`" = value), term$name)
   if (federated && nrow(rows) > 0) check_row_by_row(term, rows, value)
   y
 }
 
 #' @param pieces A list of outcome vectors, named by where each comes from.
 #' @param name A string: the outcome's name.
-#' @param family A string, as in the settings.
-#' @return A factor of classes, or for "gaussian" a vector of doubles, with its `units` if it is a duration.
+#' @return A vector of doubles, with its `units` if it is a duration.
 #' @noRd
-stack_outcome <- function(pieces, name, family) {
-  if (family == "gaussian") stack_measures(pieces, name) else stack_classes(pieces, name)
-}
-
 stack_measures <- function(pieces, name) {
   pieces <- lapply(pieces, strip_column)
   for (at in seq_along(pieces)) {
@@ -43,14 +38,8 @@ stack_measures <- function(pieces, name) {
   structure(as.double(y), units = attr(y, "units"))
 }
 
-#' @param y A numeric vector: the outcome of the usable rows.
+#' A factor of classes, from the arguments of `stack_measures()`
 #' @noRd
-check_varies <- function(y, name) {
-  if (all(y == y[1])) {
-    stop_cgdro("outcome", "The outcome {.var {name}} must vary, but is {y[1]} in every usable row.")
-  }
-}
-
 stack_classes <- function(pieces, name) {
   stripped <- lapply(pieces, strip_column)
   kinds <- vapply(stripped, column_kind, "")

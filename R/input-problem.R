@@ -5,6 +5,7 @@
 # target      `x` and `kept`, as in a source, and maybe `weights` and `cluster`. A formula adds the `frame` of its
 #             usable rows, and as `data` the covariates' columns in all its rows.
 # family, outcome, classes, columns, intercept, blueprint, and the count of rows with no source, `unassigned`
+# at_site     whether it is one site's part of a problem, for `site_summary()`
 
 #' @param columns A character vector: the model matrix's names.
 #' @param classes The number of classes, or 0 for a continuous outcome.
@@ -21,28 +22,36 @@ check_size <- function(columns, classes, outcome) {
 #' @param sources A named list of site summaries, and of sources from `new_source()`.
 #' @param target A list from `new_source()`, and maybe its `data`.
 #' @param model A list of the `outcome`, `columns`, `intercept` and `blueprint`, the `classes` if they are fixed,
-#'   and a flag for whether it is `federated`, so that other sites have more rows.
+#'   and the flag `at_site`.
 #' @param settings A list from `new_settings()`.
 #' @param unassigned The number of rows with no source.
 #' @noRd
 new_problem <- function(sources, target, model, settings, unassigned = 0L) {
   target <- target[names(target) %in% c("x", "kept", "weights", "cluster", "frame", "data")]
   problem <- c(sort_sources(sources, settings), list(target = target, family = settings$family),
-               model[c("outcome", "columns", "intercept", "blueprint")], list(unassigned = unassigned))
-  check_target_rows(target, model$columns)
-
+               model[c("outcome", "columns", "intercept", "blueprint", "at_site")], list(unassigned = unassigned))
   used <- sources_with_rows(problem)
-  y <- bind_tables(used, "y")$y
-  if (is_gaussian(settings) && !model$federated) check_varies(y, model$outcome)
-  classes <- if (!is_gaussian(settings)) find_classes(y, model$outcome, model$classes)
+  classes <- family_of(settings)$find_classes(bind_tables(used, "y")$y, model$outcome, model$classes)
   problem["classes"] <- list(classes)
   finish <- function(source) tabulate_levels(number_classes(source, classes), model$blueprint$levels, classes)
   problem$sources[names(used)] <- lapply(used, finish)
   problem$left_out <- lapply(problem$left_out, finish)
   if (length(classes) > 0 && length(used) > 1) warn_own_classes(problem$sources[names(used)], classes, model$outcome)
-  check_clusters(used, target, pooled = settings$method == "erm")
-  check_memory(problem)
   problem
+}
+
+#' Refuse a `problem` that cannot be fitted under the list `settings`, whether it is the user's or a refit's
+#' @noRd
+check_problem <- function(problem, settings) {
+  check_target_rows(problem$target, problem$columns)
+  check_clusters(sources_with_rows(problem), problem$target, pooled = method_of(settings)$pools)
+  check_memory(problem)
+  # Other sites may have the outcomes and levels that these rows lack.
+  if (isTRUE(problem$at_site)) {
+    return(invisible())
+  }
+  if (!any(vapply(problem$sources, is_site_summary, TRUE))) family_of(problem)$check_outcome(problem)
+  check_support(problem)
 }
 
 #' A source with class numbers for `y`. Only one that was left out can hold another class, and loses those rows.
@@ -73,7 +82,7 @@ check_target_rows <- function(target, columns) {
 #' allocation, so sizes that are each allowed are also checked together.
 #' @noRd
 check_memory <- function(problem) {
-  classes <- length(problem$classes)
-  each <- (length(problem$columns) * max(classes - 1, 1))^2 + as.double(nrow(problem$target$x)) * max(classes, 1)
+  coefficients <- length(problem$columns) * length(link_names(problem))
+  each <- coefficients^2 + as.double(nrow(problem$target$x)) * max(length(problem$classes), 1)
   check_limit(length(problem$sources) * each, "numbers", "a fit with this many sources, coefficients and target rows")
 }

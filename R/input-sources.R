@@ -64,7 +64,7 @@ sort_sources <- function(sources, settings) {
     sources <- c(sources[!merging], setNames(list(merged), name))
   }
 
-  least <- if (settings$method == "erm") 1 else limits$rows_per_source
+  least <- if (method_of(settings)$pools) 1 else estimator_of(settings)$least_rows
   left_out <- source_sizes(sources) < least
   if (all(left_out)) stop_small(sizes)
   if (any(left_out)) warn_small(source_sizes(sources[left_out]), settings$small_sources)

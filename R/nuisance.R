@@ -32,15 +32,15 @@ nuisance <- function(object) {
   Map(function(parts, source) {
     predictions <- Map(restore_rows, parts[c("prob", "prob_target")], list(source$kept, object$target$kept),
                        list(object$classes))
-    if (is_gaussian(object)) predictions <- lapply(predictions, c)
+    predictions <- lapply(predictions, family_of(object)$present, "response")
     ratio <- c(restore_rows(matrix(parts$ratio), source$kept, NULL))
     c(setNames(predictions, prediction_parts(object)), list(ratio = ratio))
   }, object$nuisance, object$sources[names(object$nuisance)])
 }
 
-#' What users call the predictions on a source and on the target, for a `problem` or a fit
+#' What users call the predictions on a source and on the target, for a `problem`
 #' @noRd
-prediction_parts <- function(problem) paste0(if (is_gaussian(problem)) "mean" else "prob", c("", "_target"))
+prediction_parts <- function(problem) paste0(family_of(problem)$nuisance_name, c("", "_target"))
 
 #' The matrix `x` with rows of `NA` where the logical `kept` is false, and the strings `columns` as names
 #' @noRd
@@ -79,10 +79,7 @@ read_nuisance <- function(parts, source, name, problem, shift) {
   absent <- setdiff(c(names, if (shift) "ratio"), if (is.list(parts)) names(parts))
   if (length(absent) > 0) stop_cgdro("nuisance", "{what(absent[1])} is missing.")
   read <- function(part, kept) {
-    if (is_gaussian(problem)) {
-      return(matrix(as_numbers(parts[[part]], kept, what(part))))
-    }
-    as_probabilities(parts[[part]], kept, problem$classes, what(part), "nuisance")
+    family_of(problem)$read_predictions(parts[[part]], kept, problem$classes, what(part), "nuisance")
   }
   list(prob = read(names[1], source$kept), prob_target = read(names[2], problem$target$kept),
        ratio = if (shift) as_ratio(parts[["ratio"]], source$kept, what("ratio")) else rep(1, source$n))
@@ -116,19 +113,19 @@ as_probabilities <- function(prob, kept, classes, what, kind, required = classes
   found
 }
 
-#' Checked numbers on the `kept` rows, from the `values` that the user gave for the string `what`
+#' Checked numbers on the `kept` rows, from the `values` that the user gave for the string `what`, or an error of `kind`
 #' @noRd
-as_numbers <- function(values, kept, what, least = -1e100, rule = "must be finite") {
+as_numbers <- function(values, kept, what, kind, least = -1e100, rule = "must be finite") {
   if (!is.numeric(values) || length(values) != length(kept)) {
-    stop_cgdro("nuisance", "{what} must be {length(kept)} numbers, one per row, not {describe(values)}.")
+    stop_cgdro(kind, "{what} must be {length(kept)} numbers, one per row, not {describe(values)}.")
   }
   values <- as.double(values)[kept]
-  refuse_rows(is.na(values), kept, "nuisance", what, "must have no missing values", matrix(values))
-  refuse_rows(values < least | values > 1e100, kept, "nuisance", what, rule, matrix(values))
+  refuse_rows(is.na(values), kept, kind, what, "must have no missing values", matrix(values))
+  refuse_rows(values < least | values > 1e100, kept, kind, what, rule, matrix(values))
   values
 }
 
-as_ratio <- function(ratio, kept, what) as_numbers(ratio, kept, what, 0, "must be finite and not negative")
+as_ratio <- function(ratio, kept, what) as_numbers(ratio, kept, what, "nuisance", 0, "must be finite and not negative")
 
 refuse_rows <- function(bad, kept, kind, what, rule, values) {
   if (any(bad)) {

@@ -51,8 +51,5 @@ formula.cgdro_fit <- function(x, ...) {
 #' @export
 family.cgdro_fit <- function(object, ...) {
   object <- check_saved(object)
-  if (length(object$classes) > 2) {
-    return(structure(list(family = "multinomial", link = "logit"), class = "family"))
-  }
-  if (is_gaussian(object)) stats::gaussian() else stats::binomial()
+  family_of(object)$glm_family(object)
 }

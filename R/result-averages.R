@@ -36,10 +36,11 @@ target_average <- function(object, set = NULL, from = NULL, ...) {
   found <- find_intervals(object, plan, query)
 
   table <- data.frame(quantity = factor(rep(quantities, each = each), quantities))
-  if (!is_gaussian(object)) table$class <- factor(object$classes, object$classes)
+  table$class <- class_labels(object, object$classes)
   is_change <- table$quantity == "change"
-  least <- if (is_gaussian(object)) -Inf else -is_change
-  most <- if (is_gaussian(object)) Inf else 1
+  range <- family_of(object)$range
+  least <- ifelse(is_change, -diff(range), range[1])
+  most <- ifelse(is_change, diff(range), range[2])
   table$estimate <- found$estimates[1, ]
   table$conf.low <- pmax(found$lower, least)
   table$conf.high <- pmin(found$upper, most)

@@ -32,13 +32,13 @@ predict.cgdro_fit <- function(object, newdata = NULL, type = "response", interva
   rows <- prediction_rows(object, newdata)
   runtime <- if (interval) plan$runtime else new_runtime(progress = interactive())
   columns <- if (type == "link") link_names(object) else object$classes
-  estimate <- restore_rows(predict_rows(object, object, rows$x, type, runtime), rows$kept, columns)
+  estimate <- restore_rows(predict_rows(object, rows$x, type, runtime), rows$kept, columns)
   if (!interval) {
-    return(if (is_gaussian(object)) c(estimate) else if (type == "class") likeliest(estimate) else estimate)
+    return(family_of(object)$present(estimate, type))
   }
   found <- find_intervals(object, plan, list(kind = "predictions", x = rows$x, type = type))
   table <- data.frame(row = c(row(estimate)))
-  if (!is_gaussian(object)) table$class <- factor(columns[col(estimate)], object$classes)
+  table$class <- class_labels(object, columns[col(estimate)])
   table$estimate <- c(estimate)
   table$conf.low <- c(restore_rows(found$lower, rows$kept, NULL))
   table$conf.high <- c(restore_rows(found$upper, rows$kept, NULL))
@@ -51,12 +51,9 @@ predict.cgdro_fit <- function(object, newdata = NULL, type = "response", interva
 #' @param interval A flag.
 #' @noRd
 read_prediction_type <- function(type, object, interval) {
-  if (is_gaussian(object)) {
-    check_choice(type, "type", c("response", "link"))
-    return("link")
-  }
-  check_choice(type, "type", c("prob", if (!interval) "class", "link", "response"))
-  if (type == "response") "prob" else type
+  types <- family_of(object)$types
+  if (interval) types <- types[types != "class"]
+  types[[check_choice(type, "type", names(types))]]
 }
 
 #' The model matrix `x` of the rows `kept` of `newdata`, as `predict()` takes it, for the fit `object`
@@ -70,17 +67,16 @@ prediction_rows <- function(object, newdata) {
 }
 
 #' A matrix of links, or else of probabilities
-#' @param problem A list from `new_problem()`, or a fit.
-#' @param model A list with a `basis` and its coefficients `theta`, or a fit.
+#' @param object A fit.
 #' @param x A model matrix without its intercept.
-#' @param type A string.
+#' @param type A string from `read_prediction_type()`.
 #' @param runtime A list from `new_runtime()`.
 #' @noRd
-predict_rows <- function(problem, model, x, type, runtime) {
-  request <- list(x = x, type = type, basis = model$basis, theta = model$theta)
-  run_core("predict", c(request, outcome_request(problem)), runtime, "Predicting")
+predict_rows <- function(object, x, type, runtime) {
+  request <- list(x = x, type = if (type == "link") "link" else "prob", basis = object$basis, theta = object$theta)
+  run_core("predict", c(request, outcome_request(object)), runtime, "Predicting")
 }
 
-#' @param prob A matrix with a column named for each class.
+#' The strings `labels` as a factor of the classes of the fit `object`, or `NULL` if it has none
 #' @noRd
-likeliest <- function(prob) factor(colnames(prob)[max.col(prob, "first")], colnames(prob))
+class_labels <- function(object, labels) if (length(object$classes) > 0) factor(labels, object$classes)

@@ -117,7 +117,7 @@ terms.cgdro_fit <- function(x, ...) {
   x <- check_saved(x, arg = "x")
   formula <- formula(x)
   covariates <- x$blueprint$terms
-  outcome <- setNames(if (is_gaussian(x)) "numeric" else "factor", x$outcome)
+  outcome <- setNames(stats::.MFclass(outcome_values(x, list(y = 1))), x$outcome)
   structure(
     terms(formula),
     predvars = as.call(append(as.list(attr(covariates, "predvars")), formula[[2]], after = 1)),
@@ -149,16 +149,14 @@ labelled_rows <- function(object, caller) {
 #' @param rows A list from `labelled_rows()`.
 #' @noRd
 fitted_rows <- function(object, rows) {
-  type <- if (is_gaussian(object)) "link" else "prob"
-  fitted <- predict_rows(object, object, rows$x, type, new_runtime(progress = interactive()))
+  type <- family_of(object)$types[["response"]]
+  fitted <- predict_rows(object, rows$x, type, new_runtime(progress = interactive()))
   if (ncol(fitted) > 2) structure(fitted, dimnames = list(NULL, object$classes)) else fitted[, ncol(fitted)]
 }
 
 #' @param object,rows As for `fitted_rows()`.
 #' @noRd
-outcome_values <- function(object, rows) {
-  if (is_gaussian(object)) rows$y else factor(object$classes[rows$y], object$classes)
-}
+outcome_values <- function(object, rows) family_of(object)$observed(rows$y, object)
 
 #' A matrix `x` of covariates, with every column of the fit `object`
 #' @noRd

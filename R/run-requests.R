@@ -1,7 +1,7 @@
 # The parts of a problem, as the core reads them.
 
 #' The kind of outcome
-#' @param problem A list from `new_problem()`, or a fit.
+#' @param problem A list from `new_problem()`.
 #' @noRd
 outcome_request <- function(problem) list(family = problem$family, classes = length(problem$classes))
 
@@ -11,28 +11,22 @@ outcome_request <- function(problem) list(family = problem$family, classes = len
 core_sample <- function(rows) rows[names(rows) %in% c("x", "y", "weights", "cluster", "fold", "in_target")]
 
 #' The target, with its sketch if it has one
-#' @param problem A list from `new_problem()`, or a fit.
+#' @param problem A list from `new_problem()`.
 #' @param basis A list from `find_basis()`.
 #' @noRd
 core_target <- function(problem, basis) c(core_sample(problem$target), list(sketch = basis[["sketch"]]))
 
 #' What the core needs to rebuild the risks
-#' @param problem A list from `new_problem()`, or a fit.
-#' @param model A list with the `basis` and `moments` of `reduce_problem()`, or a fit.
-#' @param settings A list from `new_settings()`.
+#' @param game A list from `prepare_fit()`.
 #' @noRd
-game_request <- function(problem, model, settings) {
-  rows <- if (settings$method == "cgdro") {
-    list(target = core_target(problem, model$basis), moments = model$moments)
-  } else {
-    list(sources = lapply(problem$sources, core_sample))
-  }
-  options <- list(basis = model$basis, method = settings$method, loss = settings[["loss"]], prior = settings[["prior"]])
-  c(rows, options, outcome_request(problem))
+game_request <- function(game) {
+  settings <- game$settings
+  options <- list(basis = game$basis, method = settings$method, loss = settings$loss, prior = settings[["prior"]])
+  c(method_of(settings)$request(game), options, outcome_request(game))
 }
 
 #' The problem with a `cluster` on every row that the target shares with a source, so that they count as one draw
-#' @param problem A list from `new_problem()`, or a fit.
+#' @param problem A list from `new_problem()`.
 #' @noRd
 mark_shared_rows <- function(problem) {
   if (!shares_rows(problem) || !is.null(problem$target[["cluster"]])) {
@@ -44,6 +38,6 @@ mark_shared_rows <- function(problem) {
 }
 
 #' Whether the target is made of the sources' own rows
-#' @param problem A list from `new_problem()`, or a fit.
+#' @param problem A list from `new_problem()`.
 #' @noRd
 shares_rows <- function(problem) !is.null(problem$sources[[1]][["in_target"]])

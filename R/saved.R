@@ -1,7 +1,7 @@
 # Fits and site summaries as they are saved, and the way from each older layout to the present one.
 
 # Raise it only together with a migration.
-format_version <- 2L
+format_version <- 3L
 
 #' A fit or site summary in the present layout
 #' @param object A fit or a site summary, of any released format.
@@ -11,6 +11,7 @@ format_version <- 2L
 check_saved <- function(object, class = "cgdro_fit", arg = "object") {
   check_that(inherits(object, class), object, arg, "a model from `cgdro::fit()`")
   if (identical(object$format_version, 1L)) object <- upgrade_format_1(object)
+  if (identical(object$format_version, 2L)) object <- upgrade_format_2(object)
   if (!identical(object$format_version, format_version)) {
     stop_cgdro("format", c(
       "{.arg {arg}} has format {describe(object$format_version)}, and this cgdro reads formats up to {format_version}.",
@@ -41,4 +42,18 @@ upgrade_format_1 <- function(object) {
 #' @noRd
 upgrade_moments <- function(moments) {
   c(moments, list(effective_rows = as.double(moments$diagnostics$ess %||% moments$n)))
+}
+
+#' Format 2 had no name for the loss of classes
+#' @param object A fit or a site summary.
+#' @noRd
+upgrade_format_2 <- function(object) {
+  object$format_version <- 3L
+  if (is_site_summary(object)) {
+    return(object)
+  }
+  object$settings$loss <- object$settings[["loss"]] %||% "cross_entropy"
+  summarised <- vapply(object$sources, is_site_summary, TRUE)
+  object$sources[summarised] <- lapply(object$sources[summarised], upgrade_format_2)
+  object
 }

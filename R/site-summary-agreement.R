@@ -56,7 +56,7 @@ adopt_summaries <- function(problem, settings, named) {
   if (length(summaries) == 0) {
     return(settings)
   }
-  if (settings$method != "cgdro") {
+  if (!estimator_of(settings)$has_moments) {
     stop_cgdro("summary", "{.code method = \"{settings$method}\"} needs rows, but {.val {names(summaries)}}
                            {?is a summary/are summaries}.")
   }

@@ -53,18 +53,15 @@
 site_summary <- function(formula, data, target, classes, ..., source = NULL, weights = NULL, cluster = NULL,
                          subset = NULL) {
   settings <- site_settings(...)
-  absent <- setdiff(c("formula", "data", "target", if (!is_gaussian(settings)) "classes"), names(match.call()))
+  absent <- setdiff(c("formula", "data", "target"), names(match.call()))
   if (length(absent) > 0) stop_cgdro("argument", "{.arg {absent[1]}} is missing, and every site must be given it.")
   check_that(is.data.frame(data), data, "data", "a data frame")
   check_that(is.data.frame(target), target, "target", "a data frame")
-  site <- list(classes = read_site_classes(if (!missing(classes)) classes, settings))
+  site <- list(classes = family_of(settings)$site_classes(if (!missing(classes)) classes))
   sampling <- list(weights = rlang::enquo(weights), cluster = rlang::enquo(cluster), subset = rlang::enquo(subset))
   formula <- as_formula(formula, parent.frame())
   problem <- problem_from_frames(formula, list(`this site` = data), source, target, settings, sampling, site)
-
-  warn_thin_sources(problem)
-  model <- reduce_and_check(problem, settings, draw_seed())
-  new_site_summary(problem, model$moments[[1]], model$basis, settings, intersect(all.vars(formula[[2]]), names(data)))
+  new_site_summary(prepare_fit(problem, settings, draw_seed()), intersect(all.vars(formula[[2]]), names(data)))
 }
 
 #' The settings of a site, from the options in `...`
@@ -82,30 +79,20 @@ site_settings <- function(...) {
   settings
 }
 
-#' The labels of the vector `classes`, or `NULL` for a continuous outcome
-#' @noRd
-read_site_classes <- function(classes, settings) {
-  if (is_gaussian(settings)) {
-    return(check_that(is.null(classes), classes, "classes", "left out for a continuous outcome"))
-  }
-  labels <- if (is.atomic(classes) && length(classes) > 1) label_text(classes)
-  check_that(length(labels) > 1 && !anyNA(labels) && !anyDuplicated(labels), classes, "classes",
-             "two or more distinct classes")
-  labels
-}
-
 #' A summary takes from its source only the parts named here, none of which grows with the source's rows
-#' @param problem A list from `new_problem()` with one source, and `moments` a list of that source's.
+#' @param game A list from `prepare_fit()` with one source.
 #' @param outcome_columns A character vector: the columns that the outcome reads.
 #' @noRd
-new_site_summary <- function(problem, moments, basis, settings, outcome_columns) {
-  source <- problem$sources[[1]]
+new_site_summary <- function(game, outcome_columns) {
+  source <- game$sources[[1]]
+  moments <- game$moments[[1]]
+  basis <- game$basis
   moments$cluster_codes <- moments$cluster_scores <- basis$sketch <- NULL
   parts <- c(
-    list(format_version = format_version, moments = moments, basis = basis, outcome = problem$outcome,
-         outcome_columns = outcome_columns, covariates = names(problem$blueprint$prototype),
+    list(format_version = format_version, moments = moments, basis = basis, outcome = game$outcome,
+         outcome_columns = outcome_columns, covariates = names(game$blueprint$prototype),
          n = source$n, dropped = source$dropped, lacking = source$lacking, cells = source$cells),
-    settings[c("estimator", "shift")], shared_parts(problem)
+    game$settings[c("estimator", "shift")], shared_parts(game)
   )
   structure(Filter(Negate(is.null), parts), class = "cgdro_site_summary")
 }
@@ -118,7 +105,7 @@ print.cgdro_site_summary <- function(x, ...) {
   cat("Site summary for cgdro::fit()\n\n")
   print_fields(c(
     Formula = summary$formula,
-    if (is_gaussian(summary)) c(Family = "gaussian") else c(Classes = format_classes(summary$classes)),
+    family_of(summary)$field(summary),
     Rows = sprintf("%s used, %s dropped", big_number(summary$n), big_number(sum(summary$dropped))),
     Target = paste(big_number(summary$target_rows), "rows"), Estimator = summary$estimator
   ))

@@ -13,7 +13,7 @@ recover_data.cgdro_fit <- function(object, data = NULL, ...) {
   terms <- object$blueprint$terms
   # emmeans reads a transformation from the call's outcome. One that makes classes is not to be undone.
   formula <- formula(object)
-  if (!is_gaussian(object)) formula[[2]] <- quote(class)
+  if (length(object$classes) > 0) formula[[2]] <- quote(class)
   # "1" is emmeans' name for the covariates of a model that has none.
   constants <- setdiff(emmeans::.all.vars(terms), c(columns, "1"))
   rows <- emmeans::recover_data(call("fit", formula), terms, na.action = NULL, data = data, params = constants)
@@ -45,7 +45,7 @@ unestimable_directions <- function(object) {
   if (!anyNA(object$coefficients)) {
     return(estimability::all.estble)
   }
-  rows <- if (object$settings$method == "cgdro") object$target else bind_sources(object$sources)
+  rows <- bind_tables(method_of(object$settings)$tables(object), "x")
   kronecker(diag(ncol(object$coefficients)), estimability::nonest.basis(with_intercept(object, rows$x)))
 }
 

@@ -41,7 +41,7 @@ get_vcov.cgdro_fit <- function(model, vcov = NULL, ...) {
 #' @noRd
 get_predict.cgdro_fit <- function(model, newdata = insight::get_data(model), type = "response", ...) {
   model <- check_saved(model, arg = "model")
-  check_choice(type, "type", c("response", "link", if (!is_gaussian(model)) "prob"))
+  check_choice(type, "type", setdiff(names(family_of(model)$types), "class"))
   estimates <- as.matrix(predict(model, newdata, type))
   rows <- newdata[["rowid"]] %||% seq_len(nrow(newdata))
   if (length(model$classes) <= 2) {

@@ -130,7 +130,7 @@ test_that("predictions, nuisances and site summaries work, and what has no meani
   expect_equal(confint(fit_numbers(sites, source = NULL, loss = "squared")), confint(fit_numbers(loss = "squared")))
   expect_refusal(predict(model, type = "class"))
   expect_refusal(infer(model, variance = "paper"))
-  expect_refusal(fit_toy(loss = "regret"))
+  expect_refusal(fit_toy(loss = "reward"))
 })
 
 test_that("a source that must extrapolate far has wide errors, and is shrunk", {

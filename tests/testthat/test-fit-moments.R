@@ -39,7 +39,7 @@ test_that("repeats average the moments, and steady the answer across seeds", {
   twice <- at(1, repeats = 2)
   settings <- c(at(1)$settings, list(runtime = new_runtime()))
   splits <- lapply(c(twice$seed, derive_seeds(twice$seed, 2)[2]), function(seed) {
-    reduce_problem(twice, twice$basis, settings, seed)$moments$b
+    reduce_to_moments(twice, twice$basis, settings, seed)$moments$b
   })
   for (part in c("moment", "covariance", "on_target")) {
     expect_equal(twice$moments$b[[part]], (splits[[1]][[part]] + splits[[2]][[part]]) / 2)

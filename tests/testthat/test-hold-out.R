@@ -73,7 +73,7 @@ test_that("a score's standard error covers, for a small source and a large one w
       cluster <- rep(seq_len(clusters), sample(1:6, clusters, TRUE))
       y <- 1 + (runif(length(cluster)) < runif(clusters)[cluster])
       source <- list(y = y, n = length(y), weights = rexp(length(y)), cluster = cluster)
-      found <- score_rows(matrix(1, length(y)), source, gaussian = FALSE)
+      found <- score_classes(matrix(1, length(y)), source)
       abs(found[["log_loss"]] + mean(plogis(c(1, -1), log.p = TRUE))) < 1.96 * found[["std_error"]]
     })
     expect_within(mean(covered), 0.95, 0.03)
@@ -81,7 +81,7 @@ test_that("a score's standard error covers, for a small source and a large one w
 })
 
 test_that("a certain and wrong prediction has a finite loss", {
-  expect_identical(score_rows(matrix(c(2000, 2000)), list(y = 1:2, n = 2), FALSE)[["log_loss"]], 1000)
+  expect_identical(score_classes(matrix(c(2000, 2000)), list(y = 1:2, n = 2))[["log_loss"]], 1000)
 })
 
 test_that("a refit leaves out the levels that its target lacks", {

@@ -53,7 +53,7 @@ test_that("a continuous outcome is numbers in one unit", {
   units(frames$b$y) <- "hours"
   expect_equal(outcome(frames), data$z)
   expect_refusal(outcome(data))
-  expect_refusal(outcome(transform(data, y = 3)))
+  expect_refusal(fit_toy(transform(data, y = 3), family = "gaussian"))
   expect_refusal(outcome(transform(data, y = replace(x, 9, Inf))))
   expect_refusal(outcome(transform(data, y = paste0(z, "%"))))
 })

@@ -72,15 +72,15 @@ test_that("weights, clusters and subsets that cannot serve are refused", {
   expect_refusal(read_problem(weights = 1:7))
   expect_refusal(read_problem(weights = wtt))
   expect_refusal(read_problem(list(a = surveyed(), b = assorted()), NULL, weights = wt))
-  expect_refusal(read_problem(cluster = s))
+  expect_refusal(check_problem(read_problem(cluster = s), new_settings()))
   expect_refusal(read_problem(cluster = ~ k + home))
   expect_refusal(read_problem(subset = z))
   expect_refusal(read_problem(subset = y))
   expect_refusal(read_problem(subset = s == "a"))
   expect_refusal(read_problem(subset = x > 99))
   expect_refusal(fit(list(a = diag(12), b = diag(12)), list(1:12 %% 2, 1:12 %% 2), weights = list(a = 1:12)))
-  expect_notice(read_problem(cluster = k), "cluster")
-  expect_notice(read_problem(cluster = ifelse(s == "t", -1, home)), "cluster")
+  expect_notice(check_problem(read_problem(cluster = k), new_settings()), "cluster")
+  expect_notice(check_problem(read_problem(cluster = ifelse(s == "t", -1, home)), new_settings()), "cluster")
 })
 
 test_that("a source knows where its usable rows stood in the data", {

@@ -1,0 +1,66 @@
+# An outcome with two or more classes, under the multinomial logit. A source's `y` holds the classes' numbers.
+
+classes_family <- function() {
+  new_family(
+    name = "multinomial",
+    read_outcome = stack_classes,
+    find_classes = find_classes,
+    check_outcome = check_all_classes,
+    site_classes = read_site_classes,
+    losses = list(
+      cross_entropy = new_loss("cross-entropy", explains_nothing = chance_note),
+      regret = new_loss("regret in cross-entropy")
+    ),
+    plain_loss = "cross_entropy",
+    learner = learner_logit,
+    nuisance_name = "prob",
+    read_predictions = as_probabilities,
+    link_names = function(model) model$classes[-1],
+    types = c(prob = "prob", class = "class", link = "link", response = "prob"),
+    present = function(predictions, type) if (type == "class") likeliest(predictions) else predictions,
+    range = c(0, 1),
+    observed = function(y, model) factor(model$classes[y], model$classes),
+    augment = class_columns,
+    score = score_classes,
+    score_names = c("log_loss", "std_error", "brier", "accuracy"),
+    error_name = "log_loss",
+    error_label = "Log loss",
+    variances = c("joint", "paper"),
+    glm_family = function(model) {
+      if (length(model$classes) == 2) stats::binomial() else multinomial_family
+    },
+    field = function(model) c(Classes = toString(c(paste(model$classes[1], "(reference)"), model$classes[-1]))),
+    scale = function(model) {
+      classes <- model$classes
+      paste(c("log-odds", if (length(classes) == 2) c("of", classes[2]), "against", classes[1]), collapse = " ")
+    },
+    regression = "logit",
+    gap_label = "Duality gap"
+  )
+}
+
+multinomial_family <- structure(list(family = "multinomial", link = "logit"), class = "family")
+
+#' @param prob A matrix with a column named for each class.
+#' @noRd
+likeliest <- function(prob) factor(colnames(prob)[max.col(prob, "first")], colnames(prob))
+
+#' The classes of a problem were found in its rows, but those of a refit need not be among its own
+#' @param problem A list from `new_problem()`.
+#' @noRd
+check_all_classes <- function(problem) {
+  counts <- Reduce(`+`, lapply(problem$sources, function(source) tabulate(source$y, length(problem$classes))))
+  if (any(counts == 0)) {
+    stop_cgdro("outcome", "No other source has a usable row of {.val {problem$classes[counts == 0]}}.")
+  }
+}
+
+#' The labels of the vector `classes`
+#' @noRd
+read_site_classes <- function(classes) {
+  if (is.null(classes)) stop_cgdro("argument", "{.arg classes} is missing, and every site must be given it.")
+  labels <- if (is.atomic(classes) && length(classes) > 1) label_text(classes)
+  check_that(length(labels) > 1 && !anyNA(labels) && !anyDuplicated(labels), classes, "classes",
+             "two or more distinct classes")
+  labels
+}

@@ -1,0 +1,47 @@
+# A continuous outcome, under the linear model. It has no classes, and its link is its mean.
+
+numbers_family <- function() {
+  new_family(
+    name = "gaussian",
+    read_outcome = stack_measures,
+    find_classes = function(y, name, classes) NULL,
+    check_outcome = check_varies,
+    site_classes = function(classes) {
+      check_that(is.null(classes), classes, "classes", "left out for a continuous outcome")
+    },
+    losses = list(
+      regret = new_loss("regret in squared error"),
+      reward = new_loss("negative explained variance", ignores_levels = TRUE, explains_nothing = flat_note),
+      squared = new_loss("squared error")
+    ),
+    plain_loss = "squared",
+    learner = learner_linear,
+    nuisance_name = "mean",
+    read_predictions = function(values, kept, classes, what, kind, ...) matrix(as_numbers(values, kept, what, kind)),
+    link_names = function(model) model$outcome,
+    types = c(response = "link", link = "link"),
+    present = function(predictions, type) c(predictions),
+    range = c(-Inf, Inf),
+    observed = function(y, model) y,
+    augment = number_columns,
+    score = score_numbers,
+    score_names = c("squared_error", "std_error"),
+    error_name = "squared_error",
+    error_label = "Squared error",
+    variances = "joint",
+    glm_family = function(model) stats::gaussian(),
+    field = function(model) c(Family = "gaussian"),
+    scale = function(model) paste("in units of", model$outcome),
+    regression = "linear regression",
+    gap_label = "Duality gap / variance"
+  )
+}
+
+#' @param problem A list from `new_problem()`.
+#' @noRd
+check_varies <- function(problem) {
+  ends <- range(vapply(problem$sources, function(source) range(source$y), numeric(2)))
+  if (ends[1] == ends[2]) {
+    stop_cgdro("outcome", "The outcome {.var {problem$outcome}} must vary, but is {ends[1]} in every usable row.")
+  }
+}

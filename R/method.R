@@ -1,0 +1,81 @@
+# A method says whose rows the risks are taken over, and who chooses the sources' weights. Saved objects hold its name,
+# and all other code asks the object from `method_of()`.
+
+#' A method, which must have every member
+#' @param name A string, as the core knows it.
+#' @param title A function of a family: the heading of `print()`.
+#' @param where A string: the rows that the risks are taken over.
+#' @param tables A function of a problem: a list of those rows' tables.
+#' @param request A function of a game: what the core needs of them.
+#' @param estimator A function of the settings: how the sources are reduced.
+#' @param pools A flag: whether the sources are weighed by their rows, so that nothing is asked of any one of them.
+#' @param read_loss A function of the user's `loss` or `NULL`, and a family: the name of the loss.
+#' @param intervals A character vector: the methods of `infer()` that it offers, its default first.
+#' @param risk A format for `sprintf()`, that makes the name of the risk from that of the loss.
+#' @param model A string: the model that its coefficients belong to.
+#' @noRd
+new_method <- function(name, title, where, tables, request, estimator, pools, read_loss, intervals, risk, model) {
+  members()
+}
+
+delayedAssign("fit_methods", list(cgdro = conditional_method(), group_dro = grouped_method(), erm = pooled_method()))
+
+#' @param settings A list from `new_settings()`.
+#' @noRd
+method_of <- function(settings) fit_methods[[settings$method]]
+
+conditional_method <- function() {
+  new_method(
+    name = "cgdro",
+    title = function(family) "Conditional Group DRO",
+    where = "the target",
+    tables = function(problem) list(problem$target),
+    request = function(game) list(target = core_target(game, game$basis), moments = game$moments),
+    estimator = function(settings) estimators[[settings$estimator]],
+    pools = FALSE,
+    read_loss = function(loss, family) check_loss(loss %||% names(family$losses)[1], family),
+    intervals = c("perturbation", "mixture", "wald", "bootstrap"),
+    risk = "worst-case %s on the target",
+    model = "the best worst-case model for the target"
+  )
+}
+
+grouped_method <- function() {
+  own_rows <- own_rows_estimator()
+  new_method(
+    name = "group_dro",
+    title = function(family) "Group DRO",
+    where = "the sources",
+    tables = function(problem) problem$sources,
+    request = function(game) list(sources = lapply(game$sources, core_sample)),
+    estimator = function(settings) own_rows,
+    pools = FALSE,
+    read_loss = function(loss, family) check_loss(loss %||% family$plain_loss, family),
+    intervals = c("bootstrap", "wald"),
+    risk = "worst-case %s over the sources",
+    model = "the best worst-case model for the sources' own rows"
+  )
+}
+
+#' Group DRO with the weights fixed
+#' @noRd
+pooled_method <- function() {
+  utils::modifyList(grouped_method(), list(
+    name = "erm",
+    title = function(family) paste("Pooled", family$regression, "(ERM)"),
+    pools = TRUE,
+    # With the weights fixed, the losses differ by a constant.
+    read_loss = function(loss, family) {
+      check_loss(loss %||% family$plain_loss, family)
+      family$plain_loss
+    },
+    intervals = c("wald", "bootstrap"),
+    risk = "%s on the pooled rows",
+    model = "the model of the pooled sources"
+  ))
+}
+
+#' @param loss What the user gave.
+#' @param family A family.
+#' @noRd
+check_loss <- function(loss, family) check_choice(loss, "loss", names(family$losses))
