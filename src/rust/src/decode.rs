@@ -1,29 +1,27 @@
 //! The core's types, read from the lists that R keeps them in.
 
-use cgdro_core::design::{Basis, Rows};
-use cgdro_core::learner::{Boost, Ridge};
-use cgdro_core::moments::{Estimator, Nuisance};
-use cgdro_core::solver::{Algorithm, Conditional, Corners, Criterion, Solver, SquaredLoss, WeightSet};
-use cgdro_core::{Family, Matrix, Mean, Result, Sample, Sketch};
+use cgdro_core::design::Basis;
+use cgdro_core::solver::{Algorithm, Corners, Objective, Solver, SourceRisk, WeightSet};
+use cgdro_core::{ClassLoss, Criterion, Family, Mean, Result, Sample, Sketch, SquaredLoss};
 
-use crate::value::{malformed, Input};
+use crate::value::{unknown, Input};
 
 pub fn family(request: &Input) -> Result<Family> {
     match request.text("family")? {
         "multinomial" => Ok(Family::Multinomial { classes: request.count("classes")?.max(2) }),
         "gaussian" => Ok(Family::Gaussian),
-        _ => Err(malformed("family")),
+        other => Err(unknown("family", other)),
     }
 }
 
 /// Rows without their outcomes.
 pub fn sample(rows: &Input) -> Result<Sample<'_>> {
     let mut sample = Sample::new(rows.table("x")?);
-    if rows.has("weights") {
-        sample = sample.with_weights(rows.numbers("weights")?)?;
+    if let Some(weights) = rows.maybe("weights", Input::numbers)? {
+        sample = sample.with_weights(weights)?;
     }
-    if rows.has("cluster") {
-        sample = sample.with_clusters(&rows.indices("cluster")?)?;
+    if let Some(codes) = rows.maybe("cluster", Input::indices)? {
+        sample = sample.with_clusters(&codes)?;
     }
     if let Some(sketch) = rows.optional("sketch") {
         sample =
@@ -39,7 +37,10 @@ pub fn target(request: &Input) -> Result<Sample<'_>> {
 pub fn sources(request: &Input) -> Result<Vec<Sample<'_>>> {
     let family = family(request)?;
     // R numbers the classes from one.
-    let first = if family == Family::Gaussian { 0.0 } else { 1.0 };
+    let first = match family {
+        Family::Multinomial { .. } => 1.0,
+        Family::Gaussian => 0.0,
+    };
     request.each("sources", |source| {
         sample(source)?.with_outcomes(family, source.numbers("y")?.iter().map(|y| y - first).collect())
     })
@@ -58,36 +59,6 @@ pub fn seed(request: &Input) -> Result<u64> {
     request.number("seed").map(|seed| seed as i64 as u64)
 }
 
-pub fn ridge(learner: &Input, exact: bool) -> Result<Ridge> {
-    Ok(Ridge { penalties: learner.numbers("penalty")?.to_vec(), exact })
-}
-
-pub fn boost(learner: &Input) -> Result<Boost> {
-    Ok(Boost {
-        depths: learner.numbers("depth")?.iter().map(|&depth| depth as usize).collect(),
-        max_rounds: learner.count("max_rounds")?,
-        learning_rate: learner.number("learning_rate")?,
-        folds: learner.count("folds")?,
-    })
-}
-
-pub fn estimator<'a>(name: &str, source: &'a Input) -> Result<Estimator<'a>> {
-    let nuisance = || {
-        let parts = source.field("nuisance")?;
-        Ok(Nuisance {
-            predictions: parts.table("prob")?,
-            on_target: parts.table("prob_target")?,
-            density_ratio: parts.numbers("ratio")?,
-        })
-    };
-    match name {
-        "mean" => Ok(Estimator::Mean),
-        "dml" => nuisance().map(Estimator::Dml),
-        "targeted" => nuisance().map(Estimator::Targeted),
-        _ => Err(malformed("estimator")),
-    }
-}
-
 pub fn weight_set(request: &Input, sources: usize) -> Result<WeightSet> {
     let Some(prior) = request.optional("prior") else {
         return Ok(WeightSet::simplex(sources));
@@ -96,7 +67,7 @@ pub fn weight_set(request: &Input, sources: usize) -> Result<WeightSet> {
         "box" => WeightSet::within_box(prior.vector("lower")?, prior.vector("upper")?),
         "ball" => WeightSet::within_ball(prior.vector("center")?, prior.number("radius")?),
         "shrink" => WeightSet::within_hull(Corners { pulls: prior.vector("pulls")?, shares: prior.vector("shares")? }),
-        _ => Err(malformed("prior")),
+        other => Err(unknown("prior", other)),
     }
 }
 
@@ -105,29 +76,36 @@ pub fn solver(request: &Input) -> Result<Solver> {
     let algorithm = match solver.text("kind")? {
         "newton" => Algorithm::Newton,
         "mirror_prox" => Algorithm::MirrorProx { step: solver.number("step")?, adaptive: solver.flag("adaptive")? },
-        _ => return Err(malformed("solver")),
+        other => return Err(unknown("solver", other)),
     };
     Ok(Solver { algorithm, tolerance: solver.number("tol")?, max_iterations: solver.count("max_iter")? })
 }
 
-/// Only a continuous outcome has one.
-pub fn criterion(request: &Input) -> Result<Option<Criterion>> {
-    if family(request)? != Family::Gaussian {
-        return Ok(None);
-    }
-    let loss = match request.text("loss")? {
-        "regret" => SquaredLoss::Regret,
-        "reward" => SquaredLoss::Reward,
-        "squared" => SquaredLoss::Squared,
-        _ => return Err(malformed("loss")),
+pub fn objective(request: &Input) -> Result<Objective> {
+    let family = family(request)?;
+    let criterion = match family {
+        Family::Multinomial { .. } if request.optional("loss").is_none() => Criterion::Classes(ClassLoss::CrossEntropy),
+        Family::Multinomial { .. } => Criterion::Classes(
+            request.choice("loss", &[("cross_entropy", ClassLoss::CrossEntropy), ("regret", ClassLoss::Regret)])?,
+        ),
+        Family::Gaussian => Criterion::Numbers(request.choice(
+            "loss",
+            &[("regret", SquaredLoss::Regret), ("reward", SquaredLoss::Reward), ("squared", SquaredLoss::Squared)],
+        )?),
     };
-    Ok(Some(Criterion { loss, intercept: request.field("basis")?.flag("intercept")? }))
+    let penalty = request.maybe("penalty", Input::table)?.map(|penalty| penalty.to_matrix());
+    Ok(Objective { family, criterion, intercept: request.field("basis")?.flag("intercept")?, penalty })
 }
 
-pub fn conditional<'a>(request: &Input, target: &'a Rows<'a>) -> Result<Conditional<'a>> {
-    let moments = Matrix::from_columns(&request.each("moments", |source| source.vector("moment"))?);
-    let Some(criterion) = criterion(request)? else { return Conditional::new(family(request)?, target, moments) };
-    let residual =
-        |source: &Input| Ok(Mean { value: source.number("residual")?, variance: source.number("residual_variance")? });
-    Conditional::continuous(target, moments, criterion, request.each("moments", residual)?)
+/// An item of a request's `moments`.
+pub fn source_risk(source: &Input) -> Result<SourceRisk> {
+    let residual = |source: &Input, name: &str| {
+        Ok(Mean { value: source.number(name)?, variance: source.number("residual_variance")? })
+    };
+    Ok(SourceRisk {
+        moment: source.vector("moment")?,
+        offset: source.maybe("offset", Input::number)?.unwrap_or(0.0),
+        least_risk: source.maybe("least_risk", Input::number)?,
+        residual: source.maybe("residual", residual)?,
+    })
 }

@@ -2,9 +2,8 @@
 
 use std::borrow::Cow;
 
-use cgdro_core::design::Table;
 use cgdro_core::kernel::prefer_large_pages;
-use cgdro_core::{Error, Matrix, Result, Vector};
+use cgdro_core::{Error, Matrix, Result, Table, Vector};
 use extendr_api::{rtype_to_sxp, Attributes, Conversions, List, Rinternals, Robj, Rtype};
 
 /// A request. Doubles are read in place; integers and logicals are copied.
@@ -46,8 +45,9 @@ impl Input {
         fields.iter().find(|(own, value)| own == name && !matches!(value, Self::Null)).map(|(_, value)| value)
     }
 
-    pub fn has(&self, name: &str) -> bool {
-        self.optional(name).is_some()
+    /// What `read` makes of the field `name`, if there is one.
+    pub fn maybe<'a, T>(&'a self, name: &str, read: impl FnOnce(&'a Self, &str) -> Result<T>) -> Result<Option<T>> {
+        self.optional(name).map(|_| read(self, name)).transpose()
     }
 
     pub fn field(&self, name: &str) -> Result<&Self> {
@@ -67,6 +67,12 @@ impl Input {
             Self::Text(text) => Ok(text),
             _ => Err(malformed(name)),
         }
+    }
+
+    /// The option that the string `name` picks.
+    pub fn choice<T: Copy>(&self, name: &str, options: &[(&str, T)]) -> Result<T> {
+        let text = self.text(name)?;
+        options.iter().find(|(own, _)| *own == text).map(|&(_, option)| option).ok_or_else(|| unknown(name, text))
     }
 
     pub fn table(&self, name: &str) -> Result<Table<'_>> {
@@ -116,6 +122,10 @@ pub fn positions(indices: &[usize]) -> Vec<f64> {
 
 pub fn malformed(name: &str) -> Error {
     Error::Invalid(format!("`{name}` is missing or malformed"))
+}
+
+pub fn unknown(name: &str, text: &str) -> Error {
+    Error::Invalid(format!("`{name}` cannot be \"{text}\""))
 }
 
 /// A result, which becomes an R object on the main thread.

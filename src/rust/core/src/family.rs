@@ -1,4 +1,4 @@
-//! The kind of outcome. All that differs between classes and numbers, row by row, is here.
+//! The kind of outcome. Other code asks it for a property or a formula, and never tests which one it is.
 //!
 //! A model has *links*, which are linear in the covariates, and turns them into *means*: log-odds
 //! into probabilities, or a number into itself. A row's loss is a *partition* of its links, less
@@ -6,12 +6,13 @@
 
 use std::ops::Range;
 
-use crate::design::Table;
 use crate::kernel::{add_log_odds, add_scaled, class_pairs, softmax, Pairing, Rest};
+use crate::table::Table;
 use crate::tolerance::LEAST_PROBABILITY;
+use crate::Criterion;
 
-/// The kind of outcome, with its loss.
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// The kind of outcome, with its loss. It has no `==`, so that every choice is a `match` that a new family must join.
+#[derive(Clone, Copy)]
 pub enum Family {
     /// Class numbers under cross-entropy. Class 0 is the reference.
     Multinomial {
@@ -36,6 +37,38 @@ impl Family {
         match self {
             Self::Multinomial { classes } => classes,
             Self::Gaussian => 1,
+        }
+    }
+
+    /// Whether `criterion` is one of its losses.
+    pub(crate) fn has(self, criterion: Criterion) -> bool {
+        match self {
+            Self::Multinomial { .. } => matches!(criterion, Criterion::Classes(_)),
+            Self::Gaussian => matches!(criterion, Criterion::Numbers(_)),
+        }
+    }
+
+    /// Whether the loss is a squared error, so that its curvature is the same at any coefficients.
+    pub(crate) fn is_quadratic(self) -> bool {
+        match self {
+            Self::Multinomial { .. } => false,
+            Self::Gaussian => true,
+        }
+    }
+
+    /// Whether an outcome has units and an origin, on which no result may depend.
+    pub(crate) fn has_units(self) -> bool {
+        match self {
+            Self::Multinomial { .. } => false,
+            Self::Gaussian => true,
+        }
+    }
+
+    /// Whether the means have bounds, which links reach only at infinity.
+    pub(crate) fn is_bounded(self) -> bool {
+        match self {
+            Self::Multinomial { .. } => true,
+            Self::Gaussian => false,
         }
     }
 
@@ -90,6 +123,29 @@ impl Family {
         match self {
             Self::Multinomial { .. } => class_pairs(Pairing::Curvature, weighted, means, height, out),
             Self::Gaussian => out[..weights.len()].copy_from_slice(weights),
+        }
+    }
+
+    /// The derivative of a `mean` in its own link.
+    pub(crate) fn slope(self, mean: f64) -> f64 {
+        match self {
+            Self::Multinomial { .. } => mean * (1.0 - mean),
+            Self::Gaussian => 1.0,
+        }
+    }
+
+    /// Writes the derivative of one `column` of `predictions` in each link, for some `rows`.
+    pub(crate) fn derivatives(self, predictions: Table<'_>, column: usize, rows: Range<usize>, out: &mut [f64]) {
+        match self {
+            Self::Multinomial { .. } => {
+                let own = &predictions.column(column)[rows.clone()];
+                let links = out.chunks_exact_mut(out.len() / self.links());
+                for (link, (others, out)) in predictions.without_first().slices(rows).zip(links).enumerate() {
+                    let same = f64::from(u8::from(link + 1 == column));
+                    out.iter_mut().zip(own).zip(others).for_each(|((out, own), other)| *out = own * (same - other));
+                }
+            }
+            Self::Gaussian => out.fill(1.0),
         }
     }
 

@@ -5,11 +5,14 @@
 //! [`inference`] gives intervals. All of them pass over rows through [`loss`] and `kernel`,
 //! and learn the kind of outcome from [`Family`].
 //!
+//! Imports point one way, which `tests/imports.rs` checks.
+//!
 //! Coefficients are stacked class by class, without the reference class. Every result is the same,
 //! bit for bit, on any number of threads.
 #![warn(missing_docs)]
 #![deny(unsafe_code)]
 
+mod criterion;
 pub mod design;
 mod error;
 mod family;
@@ -21,16 +24,20 @@ mod linalg;
 pub mod loss;
 pub mod moments;
 mod random;
+mod roots;
 pub mod runtime;
 mod sample;
 pub mod solver;
+mod table;
 #[cfg(test)]
 mod testing;
 mod tolerance;
 
+pub use criterion::{ClassLoss, Criterion, SquaredLoss};
 pub use error::{Error, Result};
 pub use family::Family;
 pub use sample::{Mean, Sample, Sketch};
+pub use table::Table;
 
 /// A dense column-major matrix.
 pub type Matrix = nalgebra::DMatrix<f64>;

@@ -5,6 +5,7 @@
 
 use crate::kernel::{add_scaled, dot, forward_substitute, invert_column, triangle};
 use crate::runtime::checkpoint;
+use crate::tolerance::{DAMPING, DAMPING_GROWTH, GREATEST_DAMPING, LEAST_DIAGONAL, ROUNDING};
 use crate::{Matrix, Vector};
 
 /// The upper triangular `R` with `R'R = A`, for a positive semidefinite `A`.
@@ -37,11 +38,11 @@ impl Cholesky {
 
     /// Factors `a` plus as little of the identity as makes it safely positive definite.
     pub fn damped(a: &Matrix) -> Self {
-        let mut factor = Self::new(a, 1e-13);
-        let mut shift = 1e-13 * a.diagonal().amax().max(1e-3);
-        while !factor.is_definite() && shift < 1e30 {
-            factor = Self::new(&(a + Matrix::identity(a.nrows(), a.ncols()) * shift), 1e-14);
-            shift *= 1e3;
+        let mut factor = Self::new(a, DAMPING);
+        let mut shift = DAMPING * a.diagonal().amax().max(LEAST_DIAGONAL);
+        while !factor.is_definite() && shift < GREATEST_DAMPING {
+            factor = Self::new(&(a + Matrix::identity(a.nrows(), a.ncols()) * shift), ROUNDING);
+            shift *= DAMPING_GROWTH;
         }
         factor
     }

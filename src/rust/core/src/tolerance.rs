@@ -7,10 +7,23 @@
 pub const COLLINEAR: f64 = 1e-11;
 /// Likewise for a column of a covariance matrix, which then has no noise of its own.
 pub const SINGULAR: f64 = 1e-12;
+/// Values are constant when their deviation is under this share of their mean.
+pub const CONSTANT: f64 = 1e-12;
 /// Curvature under this means probabilities within rounding of zero or one.
 pub const FLAT: f64 = 1e-11;
 /// Probabilities are raised to this before a logarithm, which keeps every log-odds finite.
 pub const LEAST_PROBABILITY: f64 = 1e-6;
+
+/// A Hessian is damped when a pivot is under this share of its diagonal, at first by this share of the largest.
+pub const DAMPING: f64 = 1e-13;
+/// A diagonal counts as at least this, so that a Hessian of zeros is damped too.
+pub const LEAST_DIAGONAL: f64 = 1e-3;
+/// Damping that is not enough grows by this factor.
+pub const DAMPING_GROWTH: f64 = 1e3;
+/// Only a matrix that is not finite needs more damping than this.
+pub const GREATEST_DAMPING: f64 = 1e30;
+/// A scale that is divided by is raised to this.
+pub const LEAST_SCALE: f64 = 1e-200;
 
 /// A loss is never negative, so a value below this proves that no minimum exists.
 pub const NEGATIVE: f64 = -1e-9;
@@ -35,3 +48,18 @@ pub const GAP_AT_INFINITY: f64 = 1e-7;
 pub const WEIGHT_SLACK: f64 = 1e-8;
 /// Slopes of the programme in the weights count as equal within this share of their size.
 pub const LEVEL_SLOPES: f64 = 1e-13;
+/// How far from one a prior's own weights or bounds may sum.
+pub const PRIOR_SLACK: f64 = 1e-9;
+
+/// A ball with a smaller radius than this is a point.
+pub const LEAST_RADIUS: f64 = 1e-12;
+/// Weights within this share of a ball's radius of its surface are on it.
+pub const ON_SPHERE: f64 = 1e-14;
+/// Weights count as at least this share of the radius from a ball's centre, as the distance is divided by.
+pub const NEAR_CENTRE: f64 = 1e-3;
+/// A ball's Lagrange multiplier is found to this share of its size.
+pub const MULTIPLIER_PRECISION: f64 = 1e-15;
+/// The search for a multiplier that is large enough ends here.
+pub const GREATEST_MULTIPLIER: f64 = 1e100;
+/// An interval's end, or a p-value's quantile, is found to this share of its first bracket.
+pub const ROOT_PRECISION: f64 = 1e-12;

@@ -1,62 +1,109 @@
 //! The draws behind each method of inference.
 
-use cgdro_core::design::Basis;
 use cgdro_core::inference::{Draws, Estimate, Fit, Perturbation, SourceErrors, Variance};
 use cgdro_core::loss::ClusterScores;
-use cgdro_core::solver::Grouped;
-use cgdro_core::{Matrix, Result};
+use cgdro_core::{Matrix, Result, Table, Vector};
 
-use super::queries::answer;
+use super::games::{GameRequest, OnSources, OnTarget};
+use super::queries::Query;
+use super::task::Task;
 use crate::decode;
-use crate::value::{malformed, record, Input, Output};
+use crate::value::{record, unknown, Input, Output};
 
-pub fn intervals(request: &Input) -> Result<Output> {
-    let (basis, theta) = (decode::basis(request)?, request.vector("theta")?);
-    let estimate = match request.text("laws")? {
-        "steps" | "refits" => return conditional(request, &basis),
-        "bootstrap" => Estimate::bootstrap(theta, request.table("replicates")?)?,
-        "sandwich" => {
-            let sources = decode::sources(request)?;
-            let game = Grouped::new(decode::family(request)?, &basis, &sources, decode::criterion(request)?)?;
-            Estimate::grouped(&game, theta, &request.vector("weights")?, request.text("method")? == "erm")?
-        }
-        _ => return Err(malformed("laws")),
-    };
-    Ok(record! { answer: answer(request, &basis, &Draws::Single(&estimate))? })
+pub struct Intervals<'a> {
+    query: Query<'a>,
+    /// The fit's own.
+    weights: Vector,
+    laws: Laws<'a>,
 }
 
-fn conditional(request: &Input, basis: &Basis) -> Result<Output> {
-    let target = decode::target(request)?;
-    let rows = basis.rows(&target)?;
-    let variance = if request.text("variance")? == "paper" { Variance::Paper } else { Variance::Joint };
-    let solution = (request.vector("theta")?, request.vector("weights")?);
-    let (mut weights, mut numbers) = (Matrix::from_columns(std::slice::from_ref(&solution.1)), vec![0]);
-    let fit = Fit::new(decode::conditional(request, &rows)?, solution, request.each("moments", errors)?, variance)?;
-    let settings = request.field("perturbation")?;
-    let perturbation = Perturbation {
-        draws: settings.count("draws")?,
-        limit: Some(settings.number("limit")?).filter(|limit| limit.is_finite()),
-        debias: settings.flag("debias")?,
-        seed: decode::seed(settings)?,
-    };
-    if perturbation.draws > 0 {
-        (weights, numbers) = perturbation.weights(&fit, &decode::weight_set(request, weights.nrows())?, basis)?;
+/// Where each draw's normal law comes from.
+enum Laws<'a> {
+    Steps(Perturbed<'a>),
+    Refits(Perturbed<'a>),
+    Sandwich(OnSources<'a>),
+    /// A column per replicate.
+    Bootstrap(Table<'a>),
+}
+
+/// A CG-DRO fit, and how its moments are perturbed.
+struct Perturbed<'a> {
+    game: OnTarget<'a>,
+    errors: Vec<SourceErrors<'a>>,
+    variance: Variance,
+    perturbation: Perturbation,
+}
+
+impl<'a> Task<'a> for Intervals<'a> {
+    fn decode(request: &'a Input) -> Result<Self> {
+        let laws = match (request.text("laws")?, GameRequest::decode(request)?) {
+            ("steps", GameRequest::Conditional(game)) => Laws::Steps(Perturbed::decode(request, game)?),
+            ("refits", GameRequest::Conditional(game)) => Laws::Refits(Perturbed::decode(request, game)?),
+            ("sandwich", GameRequest::Grouped(game)) => Laws::Sandwich(game),
+            ("bootstrap", _) => Laws::Bootstrap(request.table("replicates")?),
+            (other, _) => return Err(unknown("laws", other)),
+        };
+        Ok(Self { query: Query::decode(request)?, weights: request.vector("weights")?, laws })
     }
-    let draws =
-        if request.text("laws")? == "steps" { Draws::Steps(&fit, &weights) } else { Draws::Refits(&fit, &weights) };
-    let numbers: Vec<f64> = numbers.into_iter().map(|number| number as f64).collect();
-    Ok(record! { answer: answer(request, basis, &draws)?, number: numbers, weights: weights.transpose() })
+
+    fn perform(&self) -> Result<Output> {
+        let theta = self.query.theta.clone();
+        match &self.laws {
+            Laws::Steps(perturbed) => self.perturb(perturbed, |fit, weights| Draws::Steps(fit, weights)),
+            Laws::Refits(perturbed) => self.perturb(perturbed, |fit, weights| Draws::Refits(fit, weights)),
+            Laws::Sandwich(request) => {
+                let game = request.game(&self.query.basis)?;
+                self.single(&Estimate::grouped(&game, theta, &self.weights, request.set.is_none())?)
+            }
+            Laws::Bootstrap(replicates) => self.single(&Estimate::bootstrap(theta, *replicates)?),
+        }
+    }
 }
 
-fn errors(source: &Input) -> Result<SourceErrors<'_>> {
-    let optional_table = |name: &str| source.has(name).then(|| source.table(name)).transpose();
-    let by_cluster = optional_table("cluster_scores")?
-        .map(|scores| ClusterScores::from_parts(source.indices("cluster_codes")?, scores.to_matrix()));
+impl Intervals<'_> {
+    fn single(&self, estimate: &Estimate) -> Result<Output> {
+        Ok(record! { answer: self.query.answer(&Draws::Single(estimate))? })
+    }
+
+    fn perturb(
+        &self,
+        request: &Perturbed<'_>,
+        draws: for<'f> fn(&'f Fit<'f>, &'f Matrix) -> Draws<'f>,
+    ) -> Result<Output> {
+        let rows = self.query.basis.rows(&request.game.target)?;
+        let solution = (self.query.theta.clone(), self.weights.clone());
+        let fit = Fit::new(request.game.game(&rows)?, solution, &request.errors, request.variance)?;
+        let (weights, numbers) = request.perturbation.weights(&fit, &request.game.set, &self.query.basis)?;
+        let numbers: Vec<f64> = numbers.into_iter().map(|number| number as f64).collect();
+        Ok(
+            record! { answer: self.query.answer(&draws(&fit, &weights))?, number: numbers, weights: weights.transpose() },
+        )
+    }
+}
+
+impl<'a> Perturbed<'a> {
+    fn decode(request: &'a Input, game: OnTarget<'a>) -> Result<Self> {
+        let settings = request.field("perturbation")?;
+        let perturbation = Perturbation {
+            draws: settings.count("draws")?,
+            limit: Some(settings.number("limit")?).filter(|limit| limit.is_finite()),
+            debias: settings.flag("debias")?,
+            seed: decode::seed(settings)?,
+        };
+        let variance = request.choice("variance", &[("joint", Variance::Joint), ("paper", Variance::Paper)])?;
+        Ok(Self { game, errors: request.each("moments", source_errors)?, variance, perturbation })
+    }
+}
+
+fn source_errors(source: &Input) -> Result<SourceErrors<'_>> {
+    let by_cluster = |source: &Input, name: &str| {
+        ClusterScores::from_parts(source.indices("cluster_codes")?, source.table(name)?.to_matrix())
+    };
     Ok(SourceErrors {
         covariance: source.table("covariance")?,
-        unseen: optional_table("unseen")?,
-        by_cluster: by_cluster.transpose()?,
-        on_target: optional_table("on_target")?,
+        unseen: source.maybe("unseen", Input::table)?,
+        by_cluster: source.maybe("cluster_scores", by_cluster)?,
+        on_target: source.maybe("on_target", Input::table)?,
         rows: source.count("n")?,
     })
 }

@@ -1,27 +1,33 @@
 //! What R can ask for, by name, in the order in which a fit asks.
 
-mod fitting;
+mod basis;
+mod games;
 mod intervals;
+mod moments;
 mod nuisances;
+mod predict;
 mod queries;
+mod solve;
+mod task;
 
 use cgdro_core::Result;
 
-use crate::value::{malformed, Input, Output};
+use crate::value::{unknown, Input, Output};
+use task::Task;
 
 pub fn perform(task: &str, request: &Input) -> Result<Output> {
     match task {
-        "basis" => fitting::basis(request),
-        "folds" => nuisances::folds(request),
-        "target_folds" => nuisances::target_folds(request),
-        "cross_fit" => nuisances::cross_fit(request),
-        "train" => nuisances::train(request),
-        "moments" => fitting::moments(request),
-        "shrink" => fitting::shrink(request),
-        "solve" => fitting::solve(request),
-        "separation" => fitting::separation(request),
-        "predict" => fitting::predict(request),
-        "intervals" => intervals::intervals(request),
-        _ => Err(malformed("task")),
+        "basis" => basis::FindBasis::run(request),
+        "folds" => nuisances::Folds::run(request),
+        "target_folds" => nuisances::TargetFolds::run(request),
+        "cross_fit" => nuisances::CrossFit::run(request),
+        "train" => nuisances::Train::run(request),
+        "moments" => moments::EstimateMoments::run(request),
+        "shrink" => solve::Shrink::run(request),
+        "solve" => solve::Solve::run(request),
+        "separation" => moments::FindSeparation::run(request),
+        "predict" => predict::Predict::run(request),
+        "intervals" => intervals::Intervals::run(request),
+        other => Err(unknown("task", other)),
     }
 }

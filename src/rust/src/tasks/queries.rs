@@ -4,49 +4,88 @@ use cgdro_core::design::Basis;
 use cgdro_core::inference::{
     contrast_intervals, mean_square, prediction_intervals, Average, Combination, ContrastIntervals, Draws, Rule, Scale,
 };
-use cgdro_core::Result;
+use cgdro_core::{Family, Result, Sample, Table, Vector};
 
 use crate::decode;
-use crate::value::{malformed, record, Input, Output};
+use crate::value::{record, unknown, Input, Output};
 
-pub fn answer(request: &Input, basis: &Basis, draws: &Draws<'_>) -> Result<Output> {
-    let (query, rule, theta) = (request.field("query")?, rule(request)?, request.vector("theta")?);
-    match query.text("kind")? {
-        "contrasts" => {
-            let contrasts = basis.contrasts(query.table("contrasts")?)?.into();
-            Ok(encode(contrast_intervals(draws, &contrasts, rule, query.flag("tested")?)?))
-        }
-        "averages" => {
-            let (family, target) = (decode::family(request)?, decode::target(query)?);
-            let average = |name: &str| Average::new(family, basis, &theta, &target, query.table(name)?);
-            let mut averages = vec![average("from")?];
-            if query.has("to") {
-                averages.push(average("to")?);
-                averages.push(averages[1].minus(&averages[0]));
-            }
-            Ok(encode(contrast_intervals(draws, &Average::contrasts(&averages, &theta, &target), rule, true)?))
-        }
-        "predictions" => {
-            let scale = if query.text("type")? == "prob" { Scale::Probability } else { Scale::Link };
-            let found = prediction_intervals(draws, &basis.design(query.table("x")?)?, scale, rule)?;
-            Ok(record! { lower: found.lower, upper: found.upper, infinite: found.infinite })
-        }
-        "covariance" => {
-            let covariance = mean_square(draws, &theta, &basis.contrasts(query.table("contrasts")?)?)?;
-            Ok(record! { covariance: covariance, infinite: 0.0 })
-        }
-        _ => Err(malformed("query")),
-    }
+/// A question about a fit, and how its draws are combined to answer it.
+pub struct Query<'a> {
+    pub basis: Basis,
+    pub theta: Vector,
+    rule: Rule,
+    about: About<'a>,
 }
 
-fn rule(request: &Input) -> Result<Rule> {
-    let combination = match request.text("combination")? {
-        "union" => Combination::Union,
-        "trimmed" => Combination::Trimmed { sources: request.numbers("weights")?.len() },
-        "mixture" => Combination::Mixture,
-        _ => return Err(malformed("combination")),
-    };
-    Ok(Rule { combination, critical: request.number("critical")? })
+enum About<'a> {
+    Contrasts {
+        contrasts: Table<'a>,
+        tested: bool,
+    },
+    /// With the target's covariates replaced by `from`, and by `to`.
+    Averages {
+        family: Family,
+        target: Sample<'a>,
+        from: Table<'a>,
+        to: Option<Table<'a>>,
+    },
+    Predictions {
+        x: Table<'a>,
+        scale: Scale,
+    },
+    Covariance {
+        contrasts: Table<'a>,
+    },
+}
+
+impl<'a> Query<'a> {
+    pub fn decode(request: &'a Input) -> Result<Self> {
+        let query = request.field("query")?;
+        let about = match query.text("kind")? {
+            "contrasts" => About::Contrasts { contrasts: query.table("contrasts")?, tested: query.flag("tested")? },
+            "averages" => About::Averages {
+                family: decode::family(request)?,
+                target: decode::target(query)?,
+                from: query.table("from")?,
+                to: query.maybe("to", Input::table)?,
+            },
+            "predictions" => About::Predictions {
+                x: query.table("x")?,
+                scale: query.choice("type", &[("prob", Scale::Probability), ("link", Scale::Link)])?,
+            },
+            "covariance" => About::Covariance { contrasts: query.table("contrasts")? },
+            other => return Err(unknown("query", other)),
+        };
+        let trimmed = Combination::Trimmed { sources: request.numbers("weights")?.len() };
+        let combinations = [("union", Combination::Union), ("trimmed", trimmed), ("mixture", Combination::Mixture)];
+        let rule =
+            Rule { combination: request.choice("combination", &combinations)?, critical: request.number("critical")? };
+        Ok(Self { basis: decode::basis(request)?, theta: request.vector("theta")?, rule, about })
+    }
+
+    pub fn answer(&self, draws: &Draws<'_>) -> Result<Output> {
+        let (basis, theta, rule) = (&self.basis, &self.theta, self.rule);
+        match self.about {
+            About::Contrasts { contrasts, tested } => {
+                Ok(encode(contrast_intervals(draws, &basis.contrasts(contrasts)?.into(), rule, tested)?))
+            }
+            About::Averages { family, ref target, from, to } => {
+                let mut averages = vec![Average::new(family, basis, theta, target, from)?];
+                if let Some(to) = to {
+                    averages.push(Average::new(family, basis, theta, target, to)?);
+                    averages.push(averages[1].minus(&averages[0]));
+                }
+                Ok(encode(contrast_intervals(draws, &Average::contrasts(&averages, theta, target), rule, true)?))
+            }
+            About::Predictions { x, scale } => {
+                let found = prediction_intervals(draws, &basis.design(x)?, scale, rule)?;
+                Ok(record! { lower: found.lower, upper: found.upper, infinite: found.infinite })
+            }
+            About::Covariance { contrasts } => {
+                Ok(record! { covariance: mean_square(draws, theta, &basis.contrasts(contrasts)?)?, infinite: 0.0 })
+            }
+        }
+    }
 }
 
 fn encode(found: ContrastIntervals) -> Output {

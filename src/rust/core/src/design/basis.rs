@@ -2,10 +2,11 @@
 //!
 //! No result then depends on a column's units or origin, and tolerances need no scale.
 
-use super::{Design, Recipe, Rows, Spread, Table};
+use super::{Design, Recipe, Rows};
 use crate::error::require;
 use crate::linalg::Cholesky;
 use crate::runtime::map_tasks;
+use crate::table::{Spread, Table};
 use crate::tolerance::COLLINEAR;
 use crate::{Matrix, Result, Sample, Vector};
 

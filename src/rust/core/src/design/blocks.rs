@@ -4,13 +4,11 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{Recipe, Table};
+use super::{Recipe, BLOCK_ROWS};
 use crate::kernel::{add_scaled, project, Buffer, STEP};
 use crate::runtime::checkpoint;
+use crate::table::Table;
 use crate::Matrix;
-
-/// Not a power of two, which would map the same row of every column to one set of the cache.
-pub const BLOCK_ROWS: usize = 240;
 
 /// A design of more numbers than this is not stored, as it would not stay in any cache.
 const MOST_STORED: usize = 1 << 22;

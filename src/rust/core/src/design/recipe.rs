@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 
-use super::{Table, BLOCK_ROWS};
 use crate::kernel::{project, Buffer};
+use crate::table::Table;
 use crate::Matrix;
+
+/// Not a power of two, which would map the same row of every column to one set of the cache.
+pub const BLOCK_ROWS: usize = 240;
 
 /// Rows become `(1, (x - centre) / scale) * transform`, without the 1 where there is no intercept.
 #[derive(Clone)]

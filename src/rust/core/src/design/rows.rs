@@ -31,7 +31,7 @@ impl<'a> Rows<'a> {
             Box::new(Self {
                 design: Design::new(sample.x, Some(&sketch.rows), recipe.clone()),
                 scale,
-                weights: Some(sketch.weights(sample).into()),
+                weights: Some(sample.sketch_weights(sketch).into()),
                 own_weights: sample.weights.as_ref().map(picked),
                 clusters: None,
                 sketch: None,
@@ -64,7 +64,7 @@ impl<'a> Rows<'a> {
     /// It is not where a few rows carry the curvature, as with a rare class and strong effects.
     pub(crate) fn sketch_for(&self, family: Family, write_means: impl Fn(&Block<'_>, &mut [f64])) -> Option<&Self> {
         let sketch = self.sketch()?;
-        if family == Family::Gaussian {
+        if family.is_quadratic() {
             return Some(sketch);
         }
         let mut sums = vec![(0.0, 0.0); family.columns()];

@@ -1,10 +1,10 @@
 //! Averages of the predictions over the target, and their differences, as contrasts.
 
 use super::Contrasts;
-use crate::design::{Basis, Block, Table};
+use crate::design::{Basis, Block};
 use crate::error::require;
-use crate::kernel::multiply;
 use crate::loss::predictions;
+use crate::table::Table;
 use crate::{Family, Matrix, Result, Sample, Vector};
 
 /// Each row's predictions and their mean's derivatives, with a column per class or one for a number.
@@ -22,15 +22,7 @@ impl Average {
         let rows = basis.rows(&changed)?;
         let by_row = predictions(family, &rows.design, theta);
         let derivatives = |block: &Block<'_>, class: usize, out: &mut [f64]| {
-            if family == Family::Gaussian {
-                return out.fill(1.0);
-            }
-            let probability = |class: usize| &Table::from(&by_row).column(class)[block.rows.clone()];
-            for (link, out) in out.chunks_exact_mut(block.height).enumerate() {
-                let own = f64::from(u8::from(link + 1 == class));
-                let factors: Vec<f64> = probability(link + 1).iter().map(|other| own - other).collect();
-                multiply(probability(class), &factors, out);
-            }
+            family.derivatives((&by_row).into(), class, block.rows.clone(), out)
         };
         let gradients = Matrix::from_columns(&rows.means(family.links(), family.columns(), derivatives));
         Ok(Self { by_row, gradients })

@@ -3,17 +3,25 @@
 //! The weights minimise the length of a mixture of those. Noise adds to each one's squared length,
 //! once in the estimate and once in the draw, so uncorrected draws avoid the noisy sources.
 
-use crate::solver::{SquaredLoss, WeightSet};
+use crate::solver::WeightSet;
 use crate::{Matrix, Vector};
 
 /// The least bias of a source, as a share of the greatest. The correction divides by each.
 const LEAST_BIAS: f64 = 1e-10;
 
+/// What a draw adds to its risks, as the loss demands.
+pub(super) enum DrawnOffsets {
+    /// Nothing that depends on the moments.
+    None,
+    /// What each corner's own best fit would gain: to second order from the draw, and beyond that as given here.
+    Regret(Vector),
+    /// Half of each source's whole squared error, given what its own best fit leaves.
+    Squared(Vector),
+}
+
 /// What all the draws of a fit share.
 pub(super) struct Correction<'a> {
     set: &'a WeightSet,
-    /// For a continuous outcome.
-    loss: Option<SquaredLoss>,
     /// The root of what noise adds to each source's squared length, if that is taken off.
     roots: Option<Vector>,
     /// The mixture that is least noisy.
@@ -21,33 +29,40 @@ pub(super) struct Correction<'a> {
 }
 
 impl<'a> Correction<'a> {
-    pub fn new(set: &'a WeightSet, loss: Option<SquaredLoss>, biases: Option<Vector>) -> Self {
+    pub fn new(set: &'a WeightSet, biases: Option<Vector>) -> Self {
         let biases =
             biases.filter(|biases| biases.max() > 0.0).map(|biases| biases.map(|b| b.max(LEAST_BIAS * biases.max())));
         let precisions =
             biases.as_ref().map_or_else(|| Vector::repeat(set.len(), 1.0), |biases| biases.map(f64::recip));
-        Self { set, loss, roots: biases.map(|biases| biases.map(f64::sqrt)), shares: &precisions / precisions.sum() }
+        Self { set, roots: biases.map(|biases| biases.map(f64::sqrt)), shares: &precisions / precisions.sum() }
     }
 
-    /// `moments` has a column per source. `residuals` are the squared errors that [`SquaredLoss::Squared`] adds.
-    pub fn weights(&self, mut moments: Matrix, residuals: Option<Vector>) -> Vector {
+    /// `moments` has a column per source.
+    pub fn weights(&self, mut moments: Matrix, offsets: DrawnOffsets) -> Vector {
         let middle = &moments * &self.shares;
         moments.column_iter_mut().for_each(|mut column| column -= &middle);
         let towards_zero = -moments.tr_mul(&middle);
         if let Some(roots) = &self.roots {
             moments = deflate(moments, roots);
         }
-        let mut linear = match self.loss {
-            None | Some(SquaredLoss::Reward) => towards_zero,
-            Some(_) => {
-                Vector::from_iterator(moments.ncols(), moments.column_iter().map(|column| column.norm_squared() / 2.0))
+        match offsets {
+            DrawnOffsets::None => self.set.maximize(moments, towards_zero),
+            DrawnOffsets::Regret(beyond) => {
+                let corners = self.set.mix_columns(moments);
+                let regrets = half_squares(&corners) + beyond;
+                self.set.maximize_on_corners(corners, regrets)
             }
-        };
-        if let Some(residuals) = residuals {
-            linear += residuals / 2.0;
+            DrawnOffsets::Squared(residuals) => {
+                let errors = half_squares(&moments) + residuals / 2.0;
+                self.set.maximize(moments, errors)
+            }
         }
-        self.set.maximize(moments, linear)
     }
+}
+
+/// Half the squared length of each column.
+pub(super) fn half_squares(columns: &Matrix) -> Vector {
+    Vector::from_iterator(columns.ncols(), columns.column_iter().map(|column| column.norm_squared() / 2.0))
 }
 
 /// Columns whose Gram matrix is that of `centred`, less the squared `roots` on its diagonal, clipped to be convex.

@@ -1,11 +1,12 @@
 //! Coefficients with their covariance, which is all that an interval needs.
 
-use crate::design::{Block, Table};
+use crate::design::Block;
 use crate::error::require;
 use crate::linalg::{add_multiple, product, Cholesky};
 use crate::loss::{Centring, ClusterScores, Order};
 use crate::sample::Clusters;
 use crate::solver::{Game, Grouped};
+use crate::table::Table;
 use crate::tolerance::{FLAT, SINGULAR};
 use crate::{Error, Matrix, Result, Vector};
 
@@ -19,8 +20,9 @@ pub struct Estimate {
 impl Estimate {
     /// The sandwich of a Group DRO or `pooled` fit, whose weights are taken as known.
     pub fn grouped(game: &Grouped<'_>, theta: Vector, weights: &Vector, pooled: bool) -> Result<Self> {
-        let size = game.family.links() * game.groups[0].1.width();
+        let size = game.objective.family.links() * game.groups[0].1.width();
         require(weights.len() == game.sources() && theta.len() == size, "a fit needs a weight per source")?;
+        require(game.objective.penalty.is_none(), "a penalised fit has no intervals")?;
         let meat = grouped_meat(game, &theta, weights, pooled);
         let hessian = Cholesky::new(&game.mixture(weights).evaluate(&theta, Order::Hessian).hessian, SINGULAR);
         if !hessian.is_definite() || hessian.least_pivot() < FLAT {
@@ -43,7 +45,7 @@ impl Estimate {
 /// The sources are strata. The pooled fit estimates totals, as a survey's does, and Group DRO each source's mean.
 /// If clusters span sources, the pooled rows are one stratum instead.
 fn grouped_meat(game: &Grouped<'_>, theta: &Vector, weights: &Vector, pooled: bool) -> Matrix {
-    let family = game.family;
+    let family = game.objective.family;
     let error = |l: usize, block: &Block<'_>, out: &mut [f64]| {
         block.means(family, theta, out);
         out.iter_mut().for_each(|mean| *mean = -*mean);

@@ -8,6 +8,7 @@ mod contrasts;
 mod correction;
 mod draws;
 mod estimate;
+mod mixing;
 mod noise;
 mod perturb;
 mod predictions;

@@ -1,12 +1,14 @@
 //! A fit's moments and their noise, in the form that the draws need.
 
+use super::correction::half_squares;
 use super::{Fit, Variance};
 use crate::design::{Basis, Block};
 use crate::linalg::{add_to_each_class, Cholesky};
+use crate::loss::Order;
 use crate::runtime::map_tasks;
-use crate::solver::SquaredLoss;
+use crate::solver::{Game, WeightSet};
 use crate::tolerance::SINGULAR;
-use crate::{Matrix, Mean, Vector};
+use crate::{ClassLoss, Matrix, Mean, Result, Vector};
 
 /// One source's noise. A row of standard normals times `root` is a draw of it.
 pub(super) struct Noise {
@@ -17,14 +19,10 @@ pub(super) struct Noise {
 }
 
 impl Fit<'_> {
-    fn ignores_levels(&self) -> bool {
-        self.game.squares.as_ref().is_some_and(|(criterion, _)| criterion.ignores_levels())
-    }
-
     /// Columns in the metric of the Hessian, without the sources' levels where the weights ignore them.
     fn whiten(&self, mut columns: Matrix) -> Matrix {
         self.hessian.whiten(columns.as_mut_slice());
-        if self.ignores_levels() {
+        if self.game.objective.ignores_levels() {
             columns.row_mut(0).fill(0.0);
         }
         columns
@@ -49,19 +47,25 @@ impl Fit<'_> {
         })
     }
 
-    /// Under [`SquaredLoss::Squared`], each source's squared error about its own fit.
+    /// For classes, what each corner's regret at the fit has beyond second order. To that order, it is half the
+    /// squared length of its whitened gradient.
+    pub(super) fn regrets_beyond(&self, set: &WeightSet) -> Result<Vector> {
+        let offsets = self.game.offsets(ClassLoss::Regret, set)?;
+        let at = self.game.risks(&self.theta, &self.weights, Order::Gradient);
+        Ok(set.mix_values(at.values) + offsets.of_corners - half_squares(&set.mix_columns(self.whiten(at.gradients))))
+    }
+
+    /// For numbers, each source's squared error about its own fit.
     ///
     /// That is too small by the fit's noise, which the fit's length makes up for unless the draws are `debiased`.
-    pub(super) fn residuals(&self, debiased: bool) -> Option<Vec<Mean>> {
-        let (_, residuals) =
-            self.game.squares.as_ref().filter(|(criterion, _)| criterion.loss == SquaredLoss::Squared)?;
+    pub(super) fn residuals(&self, debiased: bool) -> Result<Vec<Mean>> {
         let inverse = self.hessian.inverse();
         let corrected = |(residual, covariance): (&Mean, &Matrix)| {
             // Noise beyond the error itself comes from extrapolation, not from fitting these rows.
             let optimism = if debiased { inverse.dot(covariance).min(residual.value) } else { 0.0 };
             Mean { value: residual.value + optimism, ..*residual }
         };
-        Some(residuals.iter().zip(&self.covariances).map(corrected).collect())
+        Ok(self.game.residuals()?.iter().zip(&self.covariances).map(corrected).collect())
     }
 
     fn noise_covariances(&self, basis: &Basis) -> Vec<Matrix> {
@@ -69,21 +73,21 @@ impl Fit<'_> {
         if self.variance == Variance::Paper {
             // The paper adds I / n in the user's columns.
             let identity = basis.to_user().tr_mul(&basis.to_user());
-            for (covariance, source) in covariances.iter_mut().zip(&self.sources) {
+            for (covariance, source) in covariances.iter_mut().zip(self.sources) {
                 add_to_each_class(covariance, 1.0 / source.rows as f64, &identity);
             }
             return covariances;
         }
         let mut thetas = vec![self.theta.clone(); self.sources.len()];
-        if self.ignores_levels() {
+        if self.game.objective.ignores_levels() {
             thetas.iter_mut().zip(self.game.moments.row(0).iter()).for_each(|(theta, moment)| theta[0] = -moment);
         }
         let error = |block: &Block<'_>, l: usize, out: &mut [f64]| {
-            block.means(self.game.family, &thetas[l], out);
+            block.means(self.game.objective.family, &thetas[l], out);
             out.iter_mut().for_each(|mean| *mean = -*mean);
             self.sources[l].add_predicted(&self.game, 1.0, block, out);
         };
-        self.rough.scores(self.game.family.links(), thetas.len(), error, |l, scores| {
+        self.rough.scores(self.game.objective.family.links(), thetas.len(), error, |l, scores| {
             if let Some(cross) = self.cross_covariance(l, &scores) {
                 covariances[l] += cross;
             }

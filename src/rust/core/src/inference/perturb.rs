@@ -4,7 +4,7 @@ use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use super::correction::Correction;
+use super::correction::{Correction, DrawnOffsets};
 use super::noise::Noise;
 use super::Fit;
 use crate::design::Basis;
@@ -13,7 +13,7 @@ use crate::kernel::{project, Buffer, STEP};
 use crate::random::{stream, Purpose};
 use crate::runtime::{checkpoint, finish_steps, map_tasks, plan_steps};
 use crate::solver::WeightSet;
-use crate::{Matrix, Mean, Result, Vector};
+use crate::{ClassLoss, Criterion, Matrix, Mean, Result, SquaredLoss, Vector};
 
 /// This share of the greatest deviation lets an entry that has no variance pass the filter despite rounding.
 const FILTER_ALLOWANCE: f64 = 1e-11;
@@ -36,11 +36,13 @@ impl Perturbation {
     /// each column's draw, counting the fit's own as zero.
     pub fn weights(&self, fit: &Fit<'_>, set: &WeightSet, basis: &Basis) -> Result<(Matrix, Vec<usize>)> {
         require(set.len() == fit.sources.len(), "a fit needs a weight per source")?;
+        if self.draws == 0 {
+            return Ok((Matrix::from_columns(std::slice::from_ref(&fit.weights)), vec![0]));
+        }
         plan_steps(self.draws);
-        let (centre, noises, residuals) = (fit.whitened_moments(), fit.noises(basis), fit.residuals(self.debias));
+        let (centre, noises, law) = (fit.whitened_moments(), fit.noises(basis), self.offset_law(fit, set)?);
         let biases: Vec<f64> = noises.iter().map(|noise| 2.0 * noise.whitened_root.norm_squared()).collect();
-        let loss = fit.game.squares.as_ref().map(|(criterion, _)| criterion.loss);
-        let correction = Correction::new(set, loss, self.debias.then(|| biases.into()));
+        let correction = Correction::new(set, self.debias.then(|| biases.into()));
 
         let drawn = map_tasks(self.draws.div_ceil(STEP), |batch| {
             let numbers = batch * STEP..self.draws.min((batch + 1) * STEP);
@@ -49,8 +51,7 @@ impl Perturbation {
             let moments = self.draw_moments(&centre, &noises, &mut generators);
             finish_steps(moments.len());
             let solve = |(moments, mut generator): (Option<Matrix>, ChaCha8Rng)| {
-                let residuals = residuals.as_ref().map(|means| draw_means(means, &mut generator));
-                Some(correction.weights(moments?, residuals))
+                Some(correction.weights(moments?, law.draw(&mut generator)))
             };
             moments.into_iter().zip(generators).map(solve).collect::<Vec<_>>()
         });
@@ -58,6 +59,15 @@ impl Perturbation {
         let (kept, numbers): (Vec<Vector>, Vec<usize>) =
             all.filter_map(|(number, found)| Some((found?, number))).unzip();
         Ok((Matrix::from_columns(&kept), numbers))
+    }
+
+    fn offset_law(&self, fit: &Fit<'_>, set: &WeightSet) -> Result<OffsetLaw> {
+        Ok(match fit.game.objective.criterion {
+            Criterion::Classes(ClassLoss::CrossEntropy) | Criterion::Numbers(SquaredLoss::Reward) => OffsetLaw::None,
+            Criterion::Classes(ClassLoss::Regret) => OffsetLaw::Regret(fit.regrets_beyond(set)?),
+            Criterion::Numbers(SquaredLoss::Regret) => OffsetLaw::Regret(Vector::zeros(set.len())),
+            Criterion::Numbers(SquaredLoss::Squared) => OffsetLaw::Squared(fit.residuals(self.debias)?),
+        })
     }
 
     /// A draw of the whitened moments from each of up to [`STEP`] generators, or `None` where the filter stops it.
@@ -90,7 +100,22 @@ impl Perturbation {
     }
 }
 
-fn draw_means(means: &[Mean], generator: &mut ChaCha8Rng) -> Vector {
-    let draw = |mean: &Mean| mean.value + mean.variance.sqrt() * generator.sample::<f64, _>(StandardNormal);
-    Vector::from_iterator(means.len(), means.iter().map(draw))
+/// Where the [`DrawnOffsets`] of the same name come from.
+enum OffsetLaw {
+    None,
+    Regret(Vector),
+    Squared(Vec<Mean>),
+}
+
+impl OffsetLaw {
+    fn draw(&self, generator: &mut ChaCha8Rng) -> DrawnOffsets {
+        match self {
+            Self::None => DrawnOffsets::None,
+            Self::Regret(beyond) => DrawnOffsets::Regret(beyond.clone()),
+            Self::Squared(means) => {
+                let draw = |mean: &Mean| mean.value + mean.variance.sqrt() * generator.sample::<f64, _>(StandardNormal);
+                DrawnOffsets::Squared(Vector::from_iterator(means.len(), means.iter().map(draw)))
+            }
+        }
+    }
 }

@@ -1,6 +1,6 @@
 //! Intervals for each row's links or probabilities.
 
-use super::draws::Mixing;
+use super::mixing::Mixing;
 use super::rule::Laws;
 use super::{Draws, Estimate, Rule};
 use crate::design::{fill_tables, Block, Design, Reading, BLOCK_ROWS};

@@ -91,7 +91,7 @@ impl Fit<'_> {
 
     /// One pass over the target, for a step of each search.
     fn advance(&self, searches: Vec<&mut Search<'_>>) {
-        let family = self.game.family;
+        let family = self.game.objective.family;
         let means = |block: &Block<'_>, m: usize, out: &mut [f64]| block.means(family, &searches[m].theta, out);
         let gradients = self.game.target.means(family.links(), searches.len(), means);
         searches.into_iter().zip(gradients).for_each(|(search, gradient)| search.update(gradient));
@@ -106,7 +106,7 @@ impl Fit<'_> {
         estimates: &mut [Option<Estimate>],
     ) {
         // Every Hessian and meat is a weighted sum of the same products `x x'`, so a batch is one matrix product.
-        let (family, target, count) = (self.game.family, self.game.target, candidates.len());
+        let (family, target, count) = (self.game.objective.family, self.game.target, candidates.len());
         let (weights, theta) = (|c: usize| batch[candidates[c].0].0, |c: usize| &candidates[c].1);
         let curvatures = target.curvatures(family, count, |block, c, out| block.means(family, theta(c), out));
         let score = |block: &Block<'_>, c: usize, out: &mut [f64]| self.write_score(block, theta(c), weights(c), out);

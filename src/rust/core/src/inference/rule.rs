@@ -2,9 +2,9 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-/// A root is found to this share of its first bracket.
-const ROOT_PRECISION: f64 = 1e-12;
-const MAX_ROOT_STEPS: usize = 200;
+use crate::roots::{false_position, Precision};
+use crate::tolerance::ROOT_PRECISION;
+
 /// The normal tail beyond this is zero in doubles.
 const FARTHEST: f64 = 39.0;
 
@@ -118,8 +118,6 @@ fn quantile(values: &mut [f64], share: f64) -> f64 {
 }
 
 /// Where a rising function crosses zero between `low` and `high`, or the nearer end if it does not.
-///
-/// It uses false position, and halves the value at an end that has stood still twice running.
 fn crossing(low: f64, high: f64, mut rising: impl FnMut(f64) -> f64) -> f64 {
     let mut ends = [(low, rising(low)), (high, 0.0)];
     if ends[0].1 >= 0.0 || low >= high {
@@ -129,21 +127,7 @@ fn crossing(low: f64, high: f64, mut rising: impl FnMut(f64) -> f64) -> f64 {
     if ends[1].1 <= 0.0 {
         return high;
     }
-    let (mut point, mut last_moved) = (low, None);
-    for _ in 0..MAX_ROOT_STEPS {
-        let [(left, under), (right, over)] = ends;
-        point = left + (right - left) * under / (under - over);
-        let value = rising(point);
-        if value == 0.0 || right - left <= ROOT_PRECISION * (high - low) || point <= left || point >= right {
-            break;
-        }
-        let side = usize::from(value > 0.0);
-        ends[side] = (point, value);
-        if last_moved.replace(side) == Some(side) {
-            ends[1 - side].1 /= 2.0;
-        }
-    }
-    point
+    false_position(ends, &Precision { width: ROOT_PRECISION * (high - low), share: f64::EPSILON, value: 0.0 }, rising)
 }
 
 #[cfg(test)]

@@ -1,11 +1,12 @@
 //! The parts of a CG-DRO fit's covariance when the weights are held fixed.
 
-use crate::design::{Block, Rows, Table};
+use crate::design::{Block, Rows};
 use crate::error::require;
 use crate::linalg::{add_multiple, Cholesky};
 use crate::loss::{ClusterScores, Scores};
 use crate::runtime::map_tasks;
 use crate::solver::Conditional;
+use crate::table::Table;
 use crate::{Matrix, Result, Vector};
 
 /// The most numbers in the covariances between sources that share clusters.
@@ -52,7 +53,7 @@ pub struct Fit<'a> {
     pub(super) game: Conditional<'a>,
     pub(super) theta: Vector,
     pub(super) weights: Vector,
-    pub(super) sources: Vec<SourceErrors<'a>>,
+    pub(super) sources: &'a [SourceErrors<'a>],
     pub(super) variance: Variance,
     /// The target's rows, or their sketch if that is good enough for covariances at `theta`.
     pub(super) rough: &'a Rows<'a>,
@@ -70,10 +71,10 @@ impl<'a> Fit<'a> {
     pub fn new(
         game: Conditional<'a>,
         (theta, weights): (Vector, Vector),
-        sources: Vec<SourceErrors<'a>>,
+        sources: &'a [SourceErrors<'a>],
         variance: Variance,
     ) -> Result<Self> {
-        let (family, target, size) = (game.family, game.target, theta.len());
+        let (family, target, size) = (game.objective.family, game.target, theta.len());
         let is_square = |table: Table<'_>| (table.rows(), table.columns()) == (size, size);
         let fits = |source: &SourceErrors<'_>| {
             is_square(source.covariance)
@@ -83,6 +84,7 @@ impl<'a> Fit<'a> {
         };
         let whole = game.moments.shape() == (size, sources.len()) && weights.len() == sources.len();
         require(whole && sources.iter().all(fits), "the parts of a fit must agree in size")?;
+        require(game.objective.penalty.is_none(), "a penalised fit has no intervals")?;
 
         // A draw's step is long beside one interval, so a sketch's Hessian would move the ends by up to 2%.
         let (gradient, hessian) =
@@ -94,7 +96,7 @@ impl<'a> Fit<'a> {
                 |block: &Block<'_>, l: usize, out: &mut [f64]| sources[l].add_predicted(&game, 1.0, block, out);
             rough.scores(family.links(), sources.len(), predicted, |l, scores| covariances[l] += scores.covariance);
         }
-        let parts = source_parts(&sources, &covariances)?;
+        let parts = source_parts(sources, &covariances)?;
         Ok(Self {
             game,
             theta,
@@ -111,7 +113,7 @@ impl<'a> Fit<'a> {
 
     /// Writes the target's score at `theta` and `weights`: the sources' mixed predictions, less the model's.
     pub(super) fn write_score(&self, block: &Block<'_>, theta: &Vector, weights: &Vector, out: &mut [f64]) {
-        block.means(self.game.family, theta, out);
+        block.means(self.game.objective.family, theta, out);
         out.iter_mut().for_each(|mean| *mean = -*mean);
         if self.variance == Variance::Joint {
             for (source, &weight) in self.sources.iter().zip(weights.iter()).filter(|(_, &weight)| weight > 0.0) {
@@ -150,7 +152,7 @@ impl<'a> Fit<'a> {
 impl SourceErrors<'_> {
     pub(super) fn add_predicted(&self, game: &Conditional<'_>, scale: f64, block: &Block<'_>, out: &mut [f64]) {
         if let Some(on_target) = self.on_target {
-            block.add_rows(scale, game.family.means(on_target), out);
+            block.add_rows(scale, game.objective.family.means(on_target), out);
         }
     }
 }

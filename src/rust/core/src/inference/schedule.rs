@@ -4,7 +4,7 @@
 
 use std::collections::HashMap;
 
-use super::draws::{Mixing, Readings};
+use super::mixing::{Mixing, Readings};
 use super::refit::Anchor;
 use super::{Estimate, Fit};
 use crate::kernel::triangle;
@@ -24,7 +24,7 @@ pub(super) fn refit_all<T: Send>(
     let (distinct, places) = deduplicate(weights);
     plan_steps(distinct.len());
     let room = (MAX_HELD / fit.theta.len().pow(2)).max(1);
-    let batch_size = (BATCH_COLUMNS / triangle(fit.game.family.links())).clamp(1, MAX_BATCH.min(room));
+    let batch_size = (BATCH_COLUMNS / triangle(fit.game.objective.family.links())).clamp(1, MAX_BATCH.min(room));
     let leaders = (distinct.len() / 8).min(64).min(room);
 
     let mut anchors =

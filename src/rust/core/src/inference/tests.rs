@@ -4,8 +4,8 @@ use super::*;
 use crate::design::Basis;
 use crate::runtime::run;
 use crate::solver::{minimize, Algorithm, Conditional, Game, Solver, WeightSet};
-use crate::testing::{dense, normal_matrix, plain_softmax, rows_of};
-use crate::{Family, Matrix, Result, Sample, Vector};
+use crate::testing::{dense, for_classes, normal_matrix, plain_softmax, rows_of};
+use crate::{ClassLoss, Matrix, Result, Sample, Vector};
 
 const RULE: Rule = Rule { combination: Combination::Trimmed { sources: 3 }, critical: 2.0 };
 
@@ -18,14 +18,12 @@ fn with_fit<T>(check: impl FnOnce(&Fit<'_>, &Matrix) -> T) -> Result<T> {
     let rows = dense(&target.design);
     let laws: Vec<Matrix> = (0..3).map(|l| plain_softmax(&(&rows * normal_matrix(3, 2, 10 + l)))).collect();
     let moment = |p: &Matrix| Vector::from_column_slice((rows.transpose() * p / -7000.0).as_slice());
-    let game = Conditional::new(
-        Family::Multinomial { classes: 3 },
-        &target,
-        Matrix::from_columns(&laws.iter().map(moment).collect::<Vec<_>>()),
-    )?;
+    let (objective, risks) =
+        (for_classes(3, ClassLoss::CrossEntropy), Vec::from_iter(laws.iter().map(|p| moment(p).into())));
+    let game = Conditional::new(&objective, &target, &risks)?;
     let set = WeightSet::simplex(3);
     let solver = Solver { algorithm: Algorithm::Newton, tolerance: 1e-10, max_iterations: 50 };
-    let solution = solver.solve(&game, &set)?;
+    let solution = game.solve(&solver, &set)?;
     let laws: Vec<Matrix> = laws.into_iter().map(|p| p.insert_column(0, 0.0)).collect();
     let covariance = Matrix::identity(6, 6) * 1e-3;
     let errors = laws.iter().map(|p| SourceErrors {
@@ -35,7 +33,8 @@ fn with_fit<T>(check: impl FnOnce(&Fit<'_>, &Matrix) -> T) -> Result<T> {
         on_target: Some(p.into()),
         rows: 200,
     });
-    let fit = Fit::new(game, (solution.theta, solution.weights), errors.collect(), Variance::Joint)?;
+    let errors: Vec<_> = errors.collect();
+    let fit = Fit::new(game, (solution.theta, solution.weights), &errors, Variance::Joint)?;
     let (weights, _) =
         Perturbation { draws: 60, limit: Some(4.0), debias: true, seed: 1 }.weights(&fit, &set, &basis)?;
     Ok(check(&fit, &weights))

@@ -23,7 +23,7 @@ struct Standardised {
 impl Standardised {
     fn new(source: &Sample<'_>, family: Family) -> Result<Self> {
         source.check_labelled()?;
-        if family != Family::Gaussian {
+        if !family.has_units() {
             return Ok(Self { outcomes: source.outcomes.clone(), origin_and_unit: None });
         }
         let spread = source.spread(&source.outcomes);

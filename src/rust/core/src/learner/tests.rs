@@ -49,7 +49,7 @@ fn the_booster_learns_an_interaction_of_any_kind_of_outcome() {
         let found = train_and_predict(&booster(), family, &source, &Sample::new((&new).into()), 1).unwrap();
         let loss: f64 = (0..500).map(|row| family.error(rule(&new, row), (&found).into(), row)).sum();
         assert!(loss / 500.0 < 0.06, "{loss}");
-        assert!(family == Family::Gaussian || found.column_sum().iter().all(|total| (total - 1.0).abs() < 1e-12));
+        assert!(family.has_units() || found.column_sum().iter().all(|total| (total - 1.0).abs() < 1e-12));
     }
 }
 

@@ -9,10 +9,11 @@ pub use cluster_scores::ClusterScores;
 pub use predictions::{links, predictions};
 pub(crate) use scores::{outcome_sums, Scores, BATCH_COLUMNS};
 
-use crate::design::{Block, Columns, Design, Rows, Table};
+use crate::design::{Block, Columns, Design, Rows};
 use crate::kernel::{dot, multiply, triangle};
 use crate::linalg::{add_multiple, add_to_each_class};
-use crate::tolerance::SETTLED;
+use crate::table::Table;
+use crate::tolerance::{NEGATIVE, SETTLED};
 use crate::{Family, Matrix, Vector};
 
 /// `scale` times the sum over rows of `weight * partition(offset + x theta)`.
@@ -32,7 +33,8 @@ pub struct Term<'a> {
     pub sketch: Option<&'a Rows<'a>>,
 }
 
-/// The sum of `terms`, `constant`, `linear' theta`, and half of `theta_k' ridge theta_k` for each link.
+/// The sum of `terms`, `constant`, `linear' theta`, half of `theta_k' ridge theta_k` for each link, and half of
+/// `theta' penalty theta`.
 ///
 /// With one [`Term::mean`] on the target and no ridge, this is the paper's `theta' mu + S(theta)`.
 pub struct Loss<'a> {
@@ -42,8 +44,10 @@ pub struct Loss<'a> {
     pub constant: f64,
     /// Where the outcomes enter: minus their weighted sum with the covariates.
     pub linear: Vector,
-    /// The penalty on each class's coefficients.
+    /// A positive definite penalty on each class's coefficients, which makes the minimum finite.
     pub ridge: Option<Matrix>,
+    /// A penalty on all the coefficients together. It may leave some free, so the minimum need not be finite.
+    pub penalty: Option<&'a Matrix>,
     /// A step this short ends a search for the minimum.
     pub settled: f64,
 }
@@ -60,6 +64,17 @@ pub struct Evaluation {
 }
 
 impl Evaluation {
+    /// Adds half of `t' penalty t` for each run `t` of `theta` that is as long as `penalty` is wide.
+    pub(crate) fn add_penalty(&mut self, penalty: &Matrix, theta: &Vector) {
+        for start in (0..theta.len()).step_by(penalty.nrows()) {
+            let own = theta.rows(start, penalty.nrows());
+            let pull = penalty * own;
+            self.value += 0.5 * pull.dot(&own);
+            self.gradient.rows_mut(start, penalty.nrows()).axpy(1.0, &pull, 1.0);
+        }
+        add_to_each_class(&mut self.hessian, 1.0, penalty);
+    }
+
     pub(crate) fn add_multiple(&mut self, scale: f64, other: &Self) {
         self.value += scale * other.value;
         self.gradient.axpy(scale, &other.gradient, 1.0);
@@ -126,14 +141,23 @@ fn weigh(weights: &[f64], columns: &[f64], height: usize, out: &mut [f64]) {
 }
 
 impl<'a> Loss<'a> {
-    /// Without a constant or a ridge.
+    /// Without a constant or any penalty.
     pub fn new(terms: Vec<Term<'a>>, linear: Vector) -> Self {
-        Self { terms, constant: 0.0, linear, ridge: None, settled: SETTLED }
+        Self { terms, constant: 0.0, linear, ridge: None, penalty: None, settled: SETTLED }
     }
 
     /// Whether one Newton step reaches the minimum.
     pub(crate) fn is_quadratic(&self) -> bool {
-        self.terms.iter().all(|term| term.family == Family::Gaussian && term.sketch.is_none())
+        self.terms.iter().all(|term| term.family.is_quadratic() && term.sketch.is_none())
+    }
+
+    /// A value under this proves that the loss has no minimum. A penalty that is not centred on zero voids the proof.
+    pub(crate) fn floor(&self) -> f64 {
+        if self.ridge.is_some() || self.penalty.is_some() {
+            f64::NEG_INFINITY
+        } else {
+            self.constant + NEGATIVE
+        }
     }
 
     /// The loss and its derivatives at `theta`.
@@ -147,15 +171,7 @@ impl<'a> Loss<'a> {
         for term in &self.terms {
             total.add_multiple(1.0, &term.evaluate(theta, order));
         }
-        if let Some(ridge) = &self.ridge {
-            for start in (0..theta.len()).step_by(ridge.nrows()) {
-                let own = theta.rows(start, ridge.nrows());
-                let pull = ridge * own;
-                total.value += 0.5 * pull.dot(&own);
-                total.gradient.rows_mut(start, ridge.nrows()).axpy(1.0, &pull, 1.0);
-            }
-            add_to_each_class(&mut total.hessian, 1.0, ridge);
-        }
+        self.ridge.iter().chain(self.penalty).for_each(|penalty| total.add_penalty(penalty, theta));
         total
     }
 }

@@ -1,9 +1,9 @@
 //! How far a source, weighted by its density ratio, is from the target in each covariate's mean and spread.
 
-use crate::design::Spread;
 use crate::kernel::dot;
 use crate::runtime::map_tasks;
 use crate::sample::effective_rows;
+use crate::table::Spread;
 use crate::Sample;
 
 /// A smaller gap than this, in the target's standard deviations, does no harm however sure it is.

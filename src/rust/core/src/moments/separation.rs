@@ -33,7 +33,7 @@ impl Separation {
         weights: &[f64],
         step: Option<&Vector>,
     ) -> Option<Self> {
-        if family == Family::Gaussian || step.is_some_and(|step| links(&rows.design, step).amax() < RUNAWAY) {
+        if !family.is_bounded() || step.is_some_and(|step| links(&rows.design, step).amax() < RUNAWAY) {
             return None;
         }
         let (direction, mut moves) = runaway(family, &[(source, rows)])?;

@@ -2,13 +2,35 @@
 
 use super::balance::Shape;
 use super::tilt::Tilt;
-use super::{Balance, Diagnostics, Estimator, Moments, Nuisance, Separation};
-use crate::design::{Basis, Block, Rows, Table};
-use crate::error::require;
+use super::{Balance, Diagnostics, Estimator, Nuisance, Separation};
+use crate::design::{Basis, Block, Rows};
 use crate::kernel::dot;
-use crate::loss::Scores;
+use crate::loss::{ClusterScores, Scores};
 use crate::sample::effective_rows;
-use crate::{Family, Matrix, Result, Sample};
+use crate::table::Table;
+use crate::{Family, Matrix, Mean, Result, Sample, Vector};
+
+/// One source's estimate, in working columns.
+pub struct Moments {
+    /// The paper's `mu_l`: minus the target mean of `f_l(x) ⊗ x`.
+    pub moment: Vector,
+    /// `A_l`: the part of the moment's covariance that comes from the source's rows.
+    pub covariance: Matrix,
+    /// Each cluster's part in that, if there are clusters.
+    pub by_cluster: Option<ClusterScores>,
+    /// The `f_l` on the target that the moment is a mean of, where that is not the nuisance's own.
+    pub on_target: Option<Matrix>,
+    /// Kish's effective sample size under the weights and ratios, over the clusters' design effect.
+    pub effective_rows: f64,
+    /// For a continuous outcome, the mean squared error on the target of the source's best linear fit there.
+    pub residual: Option<Mean>,
+    /// If the covariates rule out some class in some of the source's rows.
+    pub separation: Option<Separation>,
+    /// How far the weighted source is from the target.
+    pub balance: Balance,
+    /// How far the nuisances can be trusted, if there are any.
+    pub diagnostics: Option<Diagnostics>,
+}
 
 /// A source whose moments still lack the target's part.
 pub(super) struct Reduced<'a> {
@@ -34,7 +56,7 @@ impl<'a> Reduced<'a> {
             Estimator::Dml(nuisance) | Estimator::Targeted(nuisance) => Some(nuisance.checked(family, sample, target)?),
         };
         // The plain mean of a number is taken about its level, or the outcome's origin would enter the slopes.
-        let needs_level = nuisance.is_none() && family == Family::Gaussian && basis.intercept;
+        let needs_level = nuisance.is_none() && family.has_units() && basis.intercept;
         let level = needs_level.then(|| sample.spread(&sample.outcomes).mean);
         let ones = vec![1.0; sample.rows()];
         let ratios = nuisance.map_or(&ones[..], |nuisance| nuisance.density_ratio);
@@ -81,16 +103,6 @@ impl<'a> Reduced<'a> {
     /// The predictions on the target that the moment is a mean of.
     pub fn on_target(&self) -> Option<Table<'_>> {
         self.moments.on_target.as_ref().map(Table::from).or(self.nuisance.map(|nuisance| nuisance.on_target))
-    }
-}
-
-impl Nuisance<'_> {
-    fn checked(self, family: Family, source: &Sample<'_>, target: &Sample<'_>) -> Result<Self> {
-        let shape = |table: Table<'_>| (table.rows(), table.columns());
-        let fits = shape(self.predictions) == (source.rows(), family.columns())
-            && shape(self.on_target) == (target.rows(), family.columns())
-            && self.density_ratio.len() == source.rows();
-        require(fits, "nuisances need a row per row and a column per class").map(|()| self)
     }
 }
 

@@ -6,8 +6,8 @@ mod sketch;
 pub(crate) use clusters::Clusters;
 pub use sketch::Sketch;
 
-use crate::design::{Spread, Table};
 use crate::error::require;
+use crate::table::{Spread, Table};
 use crate::{Family, Result};
 
 /// A source or the target. Each part that is present has an entry per row.
@@ -106,12 +106,17 @@ impl<'a> Sample<'a> {
         Mean { value: mean, variance }
     }
 
+    /// The weight that each row of `sketch` carries.
+    pub(crate) fn sketch_weights(&self, sketch: &Sketch) -> Vec<f64> {
+        sketch.rows.iter().zip(&sketch.counts).map(|(&row, count)| count * self.weight(row)).collect()
+    }
+
     /// What `read` gives for column `j` and its weights: on the sketch's rows if there is one, or else on all.
     pub(crate) fn rough_column<T>(&self, j: usize, read: impl FnOnce(&[f64], Option<&[f64]>) -> T) -> T {
         let column = self.x.column(j);
         let Some(sketch) = &self.sketch else { return read(column, self.weights.as_deref()) };
         let values: Vec<f64> = sketch.rows.iter().map(|&row| column[row]).collect();
-        read(&values, Some(&sketch.weights(self)))
+        read(&values, Some(&self.sketch_weights(sketch)))
     }
 }
 

@@ -3,7 +3,7 @@
 use super::Secants;
 use crate::linalg::Cholesky;
 use crate::loss::{Evaluation, Loss, Order};
-use crate::tolerance::{FLAT, NEGATIVE, ROUNDING, SHORT_STEP, SPENT, SUFFICIENT_DECREASE};
+use crate::tolerance::{FLAT, ROUNDING, SHORT_STEP, SPENT, SUFFICIENT_DECREASE};
 use crate::Vector;
 
 const MAX_HESSIANS: usize = 300;
@@ -65,7 +65,7 @@ pub(crate) fn minimize_from(loss: &Loss<'_>, mut theta: Vector, mut at: Evaluati
         if loss.is_quadratic() {
             return Minimum { theta: theta + step, value: value - decrement / 2.0, status: Status::Converged, factor };
         }
-        if !penalised && value < NEGATIVE {
+        if value < loss.floor() {
             return Minimum { theta, value, status: Status::Unbounded, factor };
         }
         if decrement <= SPENT {

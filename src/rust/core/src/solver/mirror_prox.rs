@@ -1,10 +1,14 @@
 //! The paper's optimistic Mirror Prox: descent in the
 //! coefficients and mirror ascent in the weights, with one new gradient per iteration.
 
-use super::{Algorithm, Game, Solution, Solver, WeightSet};
+use super::solution::{Solution, Stopping};
+use super::{newton, Game, WeightSet};
 use crate::loss::Order;
 use crate::runtime::{checkpoint, finish_steps};
 use crate::{Result, Vector};
+
+/// How far Newton's method goes to show whether a solution is finite.
+const PROOF: Stopping = Stopping { tolerance: 1e-10, max_iterations: 200 };
 
 /// A point of the game, or the direction in which each side moves there.
 #[derive(Clone)]
@@ -21,7 +25,7 @@ fn direction(game: &impl Game, at: &Pair) -> Pair {
 pub(super) fn solve<G: Game>(
     game: &G,
     set: &WeightSet,
-    solver: &Solver,
+    stopping: Stopping,
     mut step: f64,
     adaptive: bool,
 ) -> Result<Solution> {
@@ -50,7 +54,7 @@ pub(super) fn solve<G: Game>(
             step = (1.05 * step).min(safe_step([&probe, &next], [&heading, &next_heading], &scales));
         }
         (probe, heading) = (next, next_heading);
-        if iteration < next_check && iteration < solver.max_iterations {
+        if iteration < next_check && iteration < stopping.max_iterations {
             continue;
         }
 
@@ -63,11 +67,11 @@ pub(super) fn solve<G: Game>(
         let mut solution = if mean.gap < last.gap { mean } else { last };
         if !solution.attained && !known_finite {
             // First-order steps would take for ever to show that no finite solution exists.
-            Solver { algorithm: Algorithm::Newton, tolerance: 1e-10, max_iterations: 200 }.run(game, set)?;
+            newton::solve(game, set, PROOF)?;
             known_finite = true;
         }
         trace.push((iteration, solution.gap));
-        if solution.gap <= solver.tolerance || iteration == solver.max_iterations {
+        if solution.gap <= stopping.tolerance || iteration == stopping.max_iterations {
             solution.trace = trace;
             return Ok(solution);
         }

@@ -3,18 +3,20 @@
 //! Each step expands the risks to second order. The best coefficients for given weights then have a
 //! closed form, which leaves a quadratic programme in the weights.
 
+use super::game::{Game, Risks};
 use super::minimize::backtrack;
-use super::{Game, Risks, Solution, Solver, WeightSet};
+use super::solution::{Solution, Stopping};
+use super::WeightSet;
 use crate::linalg::Cholesky;
 use crate::loss::Order;
 use crate::runtime::finish_steps;
-use crate::tolerance::{GAP_AT_INFINITY, NEARBY, NEGATIVE, ROUNDING};
+use crate::tolerance::{GAP_AT_INFINITY, NEARBY, ROUNDING};
 use crate::{Error, Result};
 
 /// The range of the share of the central weights in a Hessian.
 const BLEND: (f64, f64) = (1e-8, 0.1);
 
-pub(super) fn solve<G: Game>(game: &G, set: &WeightSet, solver: &Solver) -> Result<Solution> {
+pub(super) fn solve<G: Game>(game: &G, set: &WeightSet, stopping: Stopping) -> Result<Solution> {
     let mut theta = game.start()?;
     let centre = set.centre();
     let mut at = game.risks(&theta, &centre, Order::Hessian);
@@ -49,14 +51,14 @@ pub(super) fn solve<G: Game>(game: &G, set: &WeightSet, solver: &Solver) -> Resu
             theta = point;
         }
         let worst = set.worst(&at.values);
-        if worst < NEGATIVE {
+        if worst < game.floor() {
             return Err(Error::NoFiniteSolution);
         }
         finish_steps(1);
 
         // The gap is quadratic in the coefficients' error, so the step must be spent as well.
-        let spent = decrease <= solver.tolerance;
-        let last = stuck || trace.len() + 1 == solver.max_iterations;
+        let spent = decrease <= stopping.tolerance;
+        let last = stuck || trace.len() + 1 == stopping.max_iterations;
         if !spent && !last {
             // The true gap costs a minimisation, so the trace has it to second order until the end is near.
             let gradient = &at.gradients * &weights;
@@ -66,7 +68,7 @@ pub(super) fn solve<G: Game>(game: &G, set: &WeightSet, solver: &Solver) -> Resu
         }
         let solution = Solution::measure(game, set, &theta, &weights, &at)?;
         trace.push((trace.len() + 1, solution.gap));
-        let closed = spent && solution.gap <= solver.tolerance;
+        let closed = spent && solution.gap <= stopping.tolerance;
         if closed || last {
             if G::SHARED_CURVATURE && !solution.attained && (closed || stuck || solution.gap < GAP_AT_INFINITY) {
                 return Err(Error::NoFiniteSolution);

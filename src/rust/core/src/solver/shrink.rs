@@ -3,11 +3,12 @@
 //! Whitened, source `l` is taken to be normal about a common mean, with variance `spread + noise[l]`
 //! in each direction. The spread is estimated by restricted maximum likelihood.
 
-use super::{minimize, Conditional, Corners, Game, Status};
-use crate::design::Table;
+use super::{Conditional, Corners, Game, Status};
 use crate::error::require;
 use crate::linalg::Cholesky;
 use crate::loss::{Order, Term};
+use crate::table::Table;
+use crate::tolerance::LEAST_SCALE;
 use crate::{Error, Matrix, Result, Vector};
 
 /// The spread is sought from this share of the least noise upwards.
@@ -25,8 +26,7 @@ struct Scatter {
 impl Conditional<'_> {
     /// The number of directions in which the sources' moments are compared.
     fn directions(&self) -> usize {
-        self.moments.nrows()
-            - usize::from(self.squares.as_ref().is_some_and(|(criterion, _)| criterion.ignores_levels()))
+        self.moments.nrows() - usize::from(self.objective.ignores_levels())
     }
 
     /// The shrunken sources. One whose squared distance from the common mean is over `outlying` times
@@ -55,14 +55,14 @@ impl Conditional<'_> {
         let mut points = self.moments.clone();
         points.column_iter_mut().for_each(|mut point| point -= &common);
         let mut noise = effective_rows.map(f64::recip);
-        if let Some((_, residuals)) = &self.squares {
-            let mut whitening = Cholesky::damped(&self.target.gram()).inverse_root();
+        if self.objective.family.is_quadratic() {
+            let mut whitening = Cholesky::damped(&self.objective.penalised(self.target.gram())).inverse_root();
             whitening.columns_mut(0, self.moments.nrows() - self.directions()).fill(0.0);
             points = whitening.tr_mul(&points);
             let metric = &whitening * whitening.transpose() / self.directions() as f64;
             // A source that is fitted exactly keeps a trace of noise, as every formula divides by it.
-            let least = (f64::EPSILON * points.norm_squared()).max(1e-200);
-            for ((noise, residual), covariance) in noise.iter_mut().zip(residuals).zip(covariances) {
+            let least = (f64::EPSILON * points.norm_squared()).max(LEAST_SCALE);
+            for ((noise, residual), covariance) in noise.iter_mut().zip(self.residuals()?).zip(covariances) {
                 // A linear fit extrapolates without bound, which the effective size can miss and the covariance does not.
                 *noise = (*noise * residual.value).max(metric.dot(&covariance.to_matrix())).max(least);
             }
@@ -74,17 +74,13 @@ impl Conditional<'_> {
 
     /// The Hessian at the best coefficients for `weights`.
     fn hessian_at(&self, weights: &Vector) -> Result<Matrix> {
-        let mut loss = self.mixture(weights);
-        loss.terms[0].sketch = self.target.sketch();
-        let mut best = minimize(&loss, self.start()?);
-        if best.status != Status::Converged && loss.terms[0].sketch.take().is_some() {
-            best = minimize(&loss, self.start()?);
-        }
+        let (family, best) = (self.objective.family, self.best_at(weights));
         if best.status != Status::Converged {
             return Err(Error::NoFiniteSolution);
         }
-        let sketch = self.target.sketch_for(self.family, |block, out| block.means(self.family, &best.theta, out));
-        Ok(Term::mean(self.family, sketch.unwrap_or(self.target)).evaluate(&best.theta, Order::Hessian).hessian)
+        let sketch = self.target.sketch_for(family, |block, out| block.means(family, &best.theta, out));
+        let at = Term::mean(family, sketch.unwrap_or(self.target)).evaluate(&best.theta, Order::Hessian);
+        Ok(self.objective.penalised(at.hessian))
     }
 }
 

@@ -1,8 +1,8 @@
 //! Covariates reduced to one byte each, by quantile.
 
-use crate::design::Table;
 use crate::learner::Part;
 use crate::runtime::{checkpoint, map_tasks};
+use crate::table::Table;
 use crate::Family;
 
 pub const MAX_BINS: usize = 256;

@@ -11,10 +11,11 @@ use rayon::prelude::*;
 
 use super::folds::tuning_folds;
 use super::{Learner, Part};
-use crate::design::{fill_tables, Table, BLOCK_ROWS};
+use crate::design::{fill_tables, BLOCK_ROWS};
 use crate::error::require;
 use crate::kernel::add_scaled;
 use crate::runtime::{checkpoint, map_tasks};
+use crate::table::Table;
 use crate::{Family, Matrix, Result, Sample};
 use bins::{Binned, Cuts};
 use run::Run;

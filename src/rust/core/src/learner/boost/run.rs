@@ -6,7 +6,6 @@ use super::bins::Binned;
 use super::grow::Grower;
 use super::tree::Tree;
 use crate::kernel::STEP;
-use crate::Family;
 
 pub struct Run<'a> {
     data: &'a Binned,
@@ -70,7 +69,7 @@ impl<'a> Run<'a> {
             };
             for row in self.training.iter().map(|&row| row as usize) {
                 let (mean, weight) = (of_class(&self.fitted[self.height..], row), self.data.weights[row]);
-                let curvature = if self.data.family == Family::Gaussian { 1.0 } else { caution * mean * (1.0 - mean) };
+                let curvature = caution * self.data.family.slope(mean);
                 grower.derivatives[row] = [weight * (mean - of_class(&self.observed, row)), weight * curvature];
             }
             grower.grow(&self.training, self.depth, self.learning_rate)

@@ -5,40 +5,18 @@ mod training;
 
 use super::folds::tuning_folds;
 use super::{Learner, Part};
-use crate::design::{Block, Reading, Recipe, Rows, Spread, BLOCK_ROWS};
+use crate::design::{Block, Reading, Recipe, Rows, BLOCK_ROWS};
 use crate::error::require;
 use crate::kernel::{add_scaled, Buffer};
 use crate::loss::Order;
 use crate::runtime::map_tasks;
-use crate::solver::Minimum;
+use crate::table::Spread;
 use crate::{Family, Matrix, Result, Sample, Vector};
-use training::{likelihood, Unlabelled};
+use penalty::Scaled;
+pub use training::Ridge;
+use training::{likelihood, Model};
 
 const TUNING_FOLDS: usize = 5;
-
-/// Minimises the summed loss plus half a penalty times the squared standardised slopes.
-pub struct Ridge {
-    /// Positive candidates. Cross-validation chooses when there are several.
-    pub penalties: Vec<f64>,
-    /// Whether even a classifier against many unlabelled rows is trained to full precision.
-    pub exact: bool,
-}
-
-/// Rows on a scale shared by all folds. A fold's own standardisation enters through its penalty,
-/// so the target's rows are packed once.
-pub struct Scaled<'a> {
-    rows: Rows<'a>,
-    /// Of each column but the intercept, over all the rows.
-    spreads: Vec<Spread>,
-}
-
-/// Coefficients on the shared scale.
-pub struct Model {
-    minimum: Minimum,
-    penalty: f64,
-    /// Kept by the first fold's model, for the others.
-    unlabelled: Option<Unlabelled>,
-}
 
 impl Learner for Ridge {
     type Rows<'a> = Scaled<'a>;

@@ -1,15 +1,23 @@
 //! The penalty on standardised coefficients, as a quadratic form on the shared scale.
 
-use super::Scaled;
-use crate::design::{Spread, BLOCK_ROWS};
+use crate::design::{Rows, BLOCK_ROWS};
 use crate::kernel::{dot, multiply};
 use crate::learner::Part;
+use crate::table::Spread;
 use crate::{Family, Matrix};
 
 /// Small, but enough to keep the intercept of an absent class finite. A number's needs none.
 const INTERCEPT_PENALTY: f64 = 1e-3;
 /// On the shared scale, a column with less spread than this in a training set is constant there.
 const CONSTANT: f64 = 1e-6;
+
+/// Rows on a scale shared by all folds. A fold's own standardisation enters through its penalty,
+/// so the target's rows are packed once.
+pub struct Scaled<'a> {
+    pub(super) rows: Rows<'a>,
+    /// Of each column but the intercept, over all the rows.
+    pub(super) spreads: Vec<Spread>,
+}
 
 pub(super) fn ridge(parts: &[Part<'_, Scaled<'_>>], family: Family, penalty: f64) -> Matrix {
     let width = parts[0].rows.rows.width();
@@ -22,7 +30,7 @@ pub(super) fn ridge(parts: &[Part<'_, Scaled<'_>>], family: Family, penalty: f64
         // Any penalty sets a constant column's slope to zero, as the intercept can do its work.
         ridge[(j, j)] = penalty * spread.deviation().filter(|&deviation| deviation > CONSTANT).unwrap_or(1.0).powi(2);
     }
-    if family != Family::Gaussian {
+    if family.is_bounded() {
         ridge.ger(INTERCEPT_PENALTY, &means, &means, 1.0);
     }
     ridge

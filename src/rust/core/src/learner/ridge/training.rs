@@ -1,7 +1,6 @@
 //! One ridge regression at one penalty.
 
-use super::penalty::ridge;
-use super::{Model, Ridge, Scaled};
+use super::penalty::{ridge, Scaled};
 use crate::design::Rows;
 use crate::error::require;
 use crate::learner::Part;
@@ -13,8 +12,24 @@ use crate::{Family, Result, Vector};
 /// With fewer unlabelled rows than this, full precision costs too little to matter.
 const MANY_ROWS: usize = 5000;
 
+/// Minimises the summed loss plus half a penalty times the squared standardised slopes.
+pub struct Ridge {
+    /// Positive candidates. Cross-validation chooses when there are several.
+    pub penalties: Vec<f64>,
+    /// Whether even a classifier against many unlabelled rows is trained to full precision.
+    pub exact: bool,
+}
+
+/// Coefficients on the shared scale.
+pub struct Model {
+    pub(super) minimum: Minimum,
+    pub(super) penalty: f64,
+    /// Kept by the first fold's model, for the others.
+    unlabelled: Option<Unlabelled>,
+}
+
 /// What a model knows of a whole unlabelled sample that it was trained against, which is the same in every fold.
-pub(super) struct Unlabelled {
+struct Unlabelled {
     /// The summed partition at the model's coefficients, on the sample or its sketch.
     at: Evaluation,
     /// If the sketch stands in: the sample's summed gradient near there, less the sketch's.

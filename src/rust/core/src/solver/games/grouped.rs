@@ -2,30 +2,30 @@
 //! shares of the rows, it is the pooled fit (ERM).
 
 use super::squares::Squares;
-use super::{Criterion, Game, Risks};
+use super::Objective;
 use crate::design::{Basis, Rows};
 use crate::error::require;
 use crate::linalg::{add_multiple, Cholesky};
 use crate::loss::{links, outcome_sums, Loss, Order, Term};
 use crate::runtime::map_tasks;
-use crate::solver::{minimize, Solution, Solver, Status, WeightSet};
+use crate::solver::game::{Game, Risks};
+use crate::solver::{Offsets, Solution, Solver, Status, WeightSet};
 use crate::tolerance::COLLINEAR;
-use crate::{Error, Family, Matrix, Result, Sample, Vector};
+use crate::{ClassLoss, Criterion, Error, Matrix, Result, Sample, Vector};
 
 /// The sources' own rows.
 pub struct Grouped<'a> {
-    pub(crate) family: Family,
-    /// For a continuous outcome.
-    pub(crate) criterion: Option<Criterion>,
+    pub(crate) objective: &'a Objective,
     pub(crate) groups: Vec<(&'a Sample<'a>, Rows<'a>)>,
     moments: Matrix,
 }
 
 impl<'a> Grouped<'a> {
-    /// A continuous outcome needs a `criterion`.
-    pub fn new(family: Family, basis: &Basis, sources: &'a [Sample<'a>], criterion: Option<Criterion>) -> Result<Self> {
+    /// The game of `sources`, in the columns of `basis`.
+    pub fn new(objective: &'a Objective, basis: &Basis, sources: &'a [Sample<'a>]) -> Result<Self> {
         require(!sources.is_empty(), "a fit needs a source")?;
-        require(criterion.is_some() == (family == Family::Gaussian), "only a continuous outcome has a criterion")?;
+        let family = objective.family;
+        objective.check(family.links() * basis.width())?;
         let mut groups = Vec::new();
         let mut moments = Vec::new();
         for source in sources {
@@ -34,7 +34,7 @@ impl<'a> Grouped<'a> {
             moments.push(outcome_sums(family, &rows.design, &source.outcomes, rows.weights()) * -rows.scale);
             groups.push((source, rows));
         }
-        Ok(Self { family, criterion, groups, moments: Matrix::from_columns(&moments) })
+        Ok(Self { objective, groups, moments: Matrix::from_columns(&moments) })
     }
 
     /// Each source's share of the rows, as they were weighted.
@@ -45,15 +45,26 @@ impl<'a> Grouped<'a> {
 
     /// The saddle point. It has converged if its gap is within the solver's tolerance.
     pub fn solve(&self, solver: &Solver, set: &WeightSet) -> Result<Solution> {
-        let Some(criterion) = self.criterion else { return solver.solve(self, set) };
+        let offsets = match self.objective.criterion {
+            Criterion::Classes(ClassLoss::CrossEntropy) => Offsets::fixed(Vector::zeros(self.sources()), set)?,
+            Criterion::Classes(ClassLoss::Regret) => Offsets::regret(self, set, |_| None)?,
+            Criterion::Numbers(loss) => return self.squares().solve(loss, solver, set),
+        };
+        solver.solve(self, &offsets, set)
+    }
+
+    /// For numbers, the same game without its rows.
+    fn squares(&self) -> Squares {
         let own_fits = map_tasks(self.sources(), |l| {
             let (source, rows) = &self.groups[l];
-            let gram = rows.gram();
-            let best = links(&rows.design, &Cholesky::new(&gram, COLLINEAR).solve(&-self.moments.column(l)));
-            (gram, source.mean(None, |row| (source.outcomes[row] - best[row]).powi(2)).value)
+            let gram = self.objective.penalised(rows.gram());
+            let best = Cholesky::new(&gram, COLLINEAR).solve(&-self.moments.column(l));
+            let fitted = links(&rows.design, &best);
+            let penalty = self.objective.penalty.as_ref().map_or(0.0, |penalty| best.dot(&(penalty * &best)));
+            (gram, source.mean(None, |row| (source.outcomes[row] - fitted[row]).powi(2)).value + penalty)
         });
         let (grams, residuals): (Vec<Matrix>, Vec<f64>) = own_fits.into_iter().unzip();
-        Squares::new(grams, self.moments.clone(), &residuals.into(), criterion).solve(solver, set)
+        Squares::new(self.objective, grams, self.moments.clone(), &residuals.into())
     }
 }
 
@@ -66,7 +77,7 @@ impl Game for Grouped<'_> {
 
     /// The pooled fit. If that is not finite, some direction lowers every source's risk for ever.
     fn start(&self) -> Result<Vector> {
-        let pooled = minimize(&self.mixture(&self.shares()), Vector::zeros(self.moments.nrows()));
+        let pooled = self.best_at(&self.shares());
         (pooled.status == Status::Converged).then_some(pooled.theta).ok_or(Error::NoFiniteSolution)
     }
 
@@ -79,7 +90,9 @@ impl Game for Grouped<'_> {
         };
         let parts = map_tasks(self.sources(), |l| {
             let order = if weights[l] > 0.0 { order } else { Order::Gradient };
-            Term::mean(self.family, &self.groups[l].1).evaluate(theta, order)
+            let mut part = Term::mean(self.objective.family, &self.groups[l].1).evaluate(theta, order);
+            self.objective.penalty.iter().for_each(|penalty| part.add_penalty(penalty, theta));
+            part
         });
         for (l, part) in parts.iter().enumerate() {
             risks.values[l] += part.value;
@@ -91,8 +104,12 @@ impl Game for Grouped<'_> {
 
     fn mixture(&self, weights: &Vector) -> Loss<'_> {
         let used = self.groups.iter().zip(weights.iter()).filter(|(_, &weight)| weight > 0.0);
-        let terms =
-            used.map(|((_, rows), weight)| Term { scale: weight * rows.scale, ..Term::mean(self.family, rows) });
-        Loss::new(terms.collect(), &self.moments * weights)
+        let terms = used
+            .map(|((_, rows), weight)| Term { scale: weight * rows.scale, ..Term::mean(self.objective.family, rows) });
+        Loss { penalty: self.objective.penalty.as_ref(), ..Loss::new(terms.collect(), &self.moments * weights) }
+    }
+
+    fn floor(&self) -> f64 {
+        self.objective.floor()
     }
 }

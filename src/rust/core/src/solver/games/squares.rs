@@ -2,75 +2,50 @@
 //!
 //! It is played on a standardised outcome, so that no result depends on the outcome's units or origin.
 
-use super::{Game, Risks};
+use super::Objective;
 use crate::linalg::{add_multiple, Cholesky};
 use crate::loss::{Loss, Order};
-use crate::solver::{Solution, Solver, WeightSet};
+use crate::solver::game::{Game, Risks};
+use crate::solver::{Offsets, Solution, Solver, WeightSet};
 use crate::tolerance::COLLINEAR;
-use crate::{Matrix, Result, Vector};
+use crate::{Matrix, Result, SquaredLoss, Vector};
 
-/// What each source's squared error is measured from.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum SquaredLoss {
-    /// That of its own best linear fit.
-    Regret,
-    /// That of predicting its mean, or zero without an intercept.
-    Reward,
-    /// Nothing.
-    Squared,
-}
-
-/// The risk of a continuous outcome.
-#[derive(Clone, Copy)]
-pub struct Criterion {
-    /// The loss.
-    pub loss: SquaredLoss,
-    /// Whether the first working column is the intercept's.
-    pub intercept: bool,
-}
-
-impl Criterion {
-    /// Whether each source is judged about its own level. The intercept then mixes the levels.
-    pub(crate) fn ignores_levels(self) -> bool {
-        self.intercept && self.loss == SquaredLoss::Reward
-    }
-}
-
-/// Source `l` has the risk `offsets[l] + theta' moments[l] + theta' grams[l] theta / 2`.
+/// Before its offset, source `l` has the risk `theta' moments[l] + theta' grams[l] theta / 2`.
 pub(super) struct Squares {
     /// One per source, or one for all.
     grams: Vec<Matrix>,
     moments: Matrix,
-    offsets: Vector,
-    criterion: Criterion,
+    /// How far each source's best fit lowers its risk, and what that leaves of its squared error.
+    explained: Vector,
+    residuals: Vector,
+    ignores_levels: bool,
     /// The outcome's unit, and what was taken from it in each source.
     unit: f64,
     origins: Vector,
-    /// Each Gram matrix's means of the working columns.
+    /// For each Gram matrix, how far the best intercept falls per unit of each coefficient. Without a penalty,
+    /// these are the means of the working columns.
     means: Vec<Vector>,
-    /// What was added to every risk to keep it from being negative.
-    lift: f64,
 }
 
 impl Squares {
-    /// `residuals` are the sources' mean squared errors about their own best fits.
-    pub fn new(mut grams: Vec<Matrix>, mut moments: Matrix, residuals: &Vector, criterion: Criterion) -> Self {
-        let sources = moments.ncols();
-        let means: Vec<Vector> = grams.iter().map(|gram| gram.column(0).into_owned()).collect();
-        let levels = -moments.row(0).transpose();
-        let origins = match (criterion.intercept, criterion.ignores_levels()) {
+    /// `grams` hold any penalty. `residuals` are the sources' least mean squared errors, with that penalty.
+    pub fn new(objective: &Objective, mut grams: Vec<Matrix>, mut moments: Matrix, residuals: &Vector) -> Self {
+        let (sources, ignores_levels) = (moments.ncols(), objective.ignores_levels());
+        let means: Vec<Vector> = grams.iter().map(|gram| gram.column(0) / gram[(0, 0)]).collect();
+        let levels = Vector::from_fn(sources, |l, _| -moments[(0, l)] / grams[l % grams.len()][(0, 0)]);
+        let origins = match (objective.intercept, ignores_levels) {
             (false, _) => Vector::zeros(sources),
             (true, false) => Vector::repeat(sources, levels.mean()),
             (true, true) => levels,
         };
         for (l, mut moment) in moments.column_iter_mut().enumerate() {
-            moment.axpy(origins[l], &means[l % means.len()], 1.0);
+            moment.axpy(origins[l], &grams[l % grams.len()].column(0), 1.0);
         }
-        if criterion.ignores_levels() {
+        if ignores_levels {
             // The covariates are centred too, and the intercept is held at zero.
             moments.row_mut(0).fill(0.0);
             for (gram, means) in grams.iter_mut().zip(&means) {
-                gram.ger(-1.0, means, means, 1.0);
+                gram.ger(-gram[(0, 0)], means, means, 1.0);
                 gram[(0, 0)] = 1.0;
             }
         }
@@ -79,22 +54,22 @@ impl Squares {
             let moment = moments.column(l).into_owned();
             moment.dot(&factors[l % factors.len()].solve(&moment))
         });
-        let (offsets, lift) = match criterion.loss {
-            SquaredLoss::Regret => (explained.clone(), 0.0),
-            SquaredLoss::Reward => (Vector::repeat(sources, explained.max()), explained.max()),
-            SquaredLoss::Squared => (&explained + residuals, 0.0),
-        };
         // In this unit, a risk is a share of the outcome's variance.
-        let variance = (explained + residuals).mean();
+        let variance = (&explained + residuals).mean();
         let unit = if variance > 0.0 { (variance / 2.0).sqrt() } else { 1.0 };
-        let offsets = offsets / (2.0 * unit * unit);
-        Self { grams, moments: moments / unit, offsets, criterion, unit, origins, means, lift }
+        let [explained, residuals] = [&explained, residuals].map(|squares| squares / (2.0 * unit * unit));
+        Self { grams, moments: moments / unit, explained, residuals, ignores_levels, unit, origins, means }
     }
 
     /// The saddle point in the outcome's own units, with risks as squared errors. The gap stays a share of its variance.
-    pub fn solve(&self, solver: &Solver, set: &WeightSet) -> Result<Solution> {
-        let mut solution = solver.solve(self, set)?;
-        if self.criterion.ignores_levels() {
+    pub fn solve(&self, loss: SquaredLoss, solver: &Solver, set: &WeightSet) -> Result<Solution> {
+        let offsets = match loss {
+            SquaredLoss::Regret => Offsets::regret(self, set, |l| Some(-self.explained[l]))?,
+            SquaredLoss::Reward => Offsets::fixed(Vector::zeros(self.sources()), set)?,
+            SquaredLoss::Squared => Offsets::fixed(&self.explained + &self.residuals, set)?,
+        };
+        let mut solution = solver.solve(self, &offsets, set)?;
+        if self.ignores_levels {
             // Weights with the same slopes would each give their own intercept.
             let at = self.risks(&solution.theta, &solution.weights, Order::Gradient);
             solution.weights = set.break_ties(&at.gradients, &at.values, &solution.weights);
@@ -102,13 +77,13 @@ impl Squares {
         let theta = &mut solution.theta;
         *theta *= self.unit;
         let mut shift = self.origins.dot(&solution.weights);
-        if self.criterion.ignores_levels() {
+        if self.ignores_levels {
             let fitted_level = |l: usize| solution.weights[l] * self.means[l % self.means.len()].dot(theta);
             shift -= (0..self.sources()).map(fitted_level).sum::<f64>();
         }
         theta[0] += shift;
-        let restore = |risk: f64| 2.0 * self.unit * self.unit * risk - self.lift;
-        Ok(Solution { risks: solution.risks.map(restore), risk: restore(solution.risk), ..solution })
+        let restore = |risk: f64| 2.0 * self.unit * self.unit * risk;
+        Ok(Solution { risks: solution.risks.map(restore), risk: restore(solution.risk), offsets: None, ..solution })
     }
 
     fn gram(&self, weights: &Vector) -> Matrix {
@@ -134,7 +109,7 @@ impl Game for Squares {
 
     fn risks(&self, theta: &Vector, weights: &Vector, order: Order) -> Risks {
         let pulls: Vec<Vector> = self.grams.iter().map(|gram| gram * theta).collect();
-        let mut values = self.moments.tr_mul(theta) + &self.offsets;
+        let mut values = self.moments.tr_mul(theta);
         let mut gradients = self.moments.clone();
         for (l, pull) in pulls.iter().cycle().take(self.sources()).enumerate() {
             values[l] += pull.dot(theta) / 2.0;
@@ -148,7 +123,11 @@ impl Game for Squares {
     }
 
     fn mixture(&self, weights: &Vector) -> Loss<'_> {
-        let (constant, ridge) = (self.offsets.dot(weights), Some(self.gram(weights)));
-        Loss { constant, ridge, ..Loss::new(Vec::new(), &self.moments * weights) }
+        Loss { ridge: Some(self.gram(weights)), ..Loss::new(Vec::new(), &self.moments * weights) }
+    }
+
+    /// Quadratic risks always have a finite solution.
+    fn floor(&self) -> f64 {
+        f64::NEG_INFINITY
     }
 }

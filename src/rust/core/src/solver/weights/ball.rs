@@ -1,5 +1,7 @@
 //! A Euclidean ball, enforced through its Lagrange multiplier.
 
+use crate::roots::{false_position, Precision};
+use crate::tolerance::{GREATEST_MULTIPLIER, LEAST_SCALE, MULTIPLIER_PRECISION, NEAR_CENTRE, ON_SPHERE};
 use crate::Vector;
 
 pub(super) struct Ball {
@@ -16,38 +18,26 @@ impl Ball {
             return free;
         }
         // A flat objective has no scale, and the search below must still end before the multiplier is zero.
-        let scale = scale.max(1e-200);
+        let scale = scale.max(LEAST_SCALE);
         // Radius over distance is close to linear in the multiplier, which suits false position.
-        let slack = |weights: &Vector| self.radius / distance(weights).max(1e-3 * self.radius) - 1.0;
+        let slack = |weights: &Vector| self.radius / distance(weights).max(NEAR_CENTRE * self.radius) - 1.0;
         let mut ends = [(0.0, slack(&free)), (scale / self.radius, 0.0)];
         let mut inside = pulled(ends[1].0);
-        while slack(&inside) < 0.0 && ends[1].0 < 1e100 {
+        while slack(&inside) < 0.0 && ends[1].0 < GREATEST_MULTIPLIER {
             ends[1].0 *= 4.0;
             inside = pulled(ends[1].0);
         }
         ends[1].1 = slack(&inside);
-        let (negligible, mut last_moved) = (1e-15 * scale, None);
-        for _ in 0..200 {
-            let [(low, under), (high, over)] = ends;
-            if high - low <= 1e-15 * high + negligible {
-                break;
-            }
-            let pull = low + (high - low) * (under / (under - over)).clamp(1e-6, 1.0 - 1e-6);
+        let precision =
+            Precision { width: MULTIPLIER_PRECISION * scale, share: MULTIPLIER_PRECISION, value: ON_SPHERE };
+        false_position(ends, &precision, |pull| {
             let weights = pulled(pull);
             let found = slack(&weights);
-            if found.abs() <= 1e-14 {
-                return weights;
-            }
-            let side = usize::from(found > 0.0);
-            ends[side] = (pull, found);
-            // The Illinois rule: halve the other end's value when one end moves twice running.
-            if last_moved.replace(side) == Some(side) {
-                ends[1 - side].1 /= 2.0;
-            }
-            if side == 1 {
+            if found >= -ON_SPHERE {
                 inside = weights;
             }
-        }
+            found
+        });
         inside
     }
 }

@@ -11,7 +11,7 @@ pub use corners::Corners;
 use quadratic::Quadratic;
 
 use crate::error::require;
-use crate::tolerance::WEIGHT_SLACK;
+use crate::tolerance::{LEAST_RADIUS, PRIOR_SLACK, WEIGHT_SLACK};
 use crate::{Matrix, Result, Vector};
 
 /// A multiplicative step could never revive a weight that had underflowed.
@@ -43,16 +43,16 @@ impl WeightSet {
     pub fn within_box(lower: Vector, upper: Vector) -> Result<Self> {
         let ordered =
             lower.len() == upper.len() && lower.iter().zip(upper.iter()).all(|(low, high)| 0.0 <= *low && low <= high);
-        let reachable = lower.sum() <= 1.0 + 1e-9 && upper.sum() >= 1.0 - 1e-9;
+        let reachable = lower.sum() <= 1.0 + PRIOR_SLACK && upper.sum() >= 1.0 - PRIOR_SLACK;
         require(ordered && reachable, "no weights satisfy the bounds")?;
         Ok(Self { bounds: Bounds { lower, upper }, ball: None, corners: None })
     }
 
     /// The mixtures within a Euclidean distance of `centre`, itself a mixture.
     pub fn within_ball(centre: Vector, radius: f64) -> Result<Self> {
-        let mixture = centre.iter().all(|&weight| weight >= 0.0) && (centre.sum() - 1.0).abs() < 1e-9;
+        let mixture = centre.iter().all(|&weight| weight >= 0.0) && (centre.sum() - 1.0).abs() < PRIOR_SLACK;
         require(mixture && radius >= 0.0, "a ball needs a centre in the simplex and a radius")?;
-        if radius < 1e-12 {
+        if radius < LEAST_RADIUS {
             return Ok(Self::fixed(centre));
         }
         let simplex = Self::simplex(centre.len());
@@ -101,7 +101,25 @@ impl WeightSet {
 
     /// The weights `w` on the sources that maximise `linear' w - |factor w|^2 / 2`. `factor` may have any rank.
     pub(crate) fn maximize(&self, factor: Matrix, linear: Vector) -> Vector {
+        self.maximize_on_corners(self.mix_columns(factor), self.mix_values(linear))
+    }
+
+    /// The same, from a column and a value for each corner, if there are any. The weights are still the sources'.
+    pub(crate) fn maximize_on_corners(&self, factor: Matrix, linear: Vector) -> Vector {
         self.maximize_near_equal(factor, linear, 0.0)
+    }
+
+    /// A column per source, as one per corner if there are any.
+    pub(crate) fn mix_columns(&self, columns: Matrix) -> Matrix {
+        match &self.corners {
+            Some(corners) => corners.mix_columns(columns),
+            None => columns,
+        }
+    }
+
+    /// A value per source, as one per corner if there are any.
+    pub(crate) fn mix_values(&self, values: Vector) -> Vector {
+        self.corners.as_ref().map(|corners| corners.mix_values(&values)).unwrap_or(values)
     }
 
     /// The weights nearest to equal among those that give the same mixture of `gradients` and of `values` as `weights`.
@@ -110,7 +128,7 @@ impl WeightSet {
         misses.set_row(0, &values.transpose());
         let mixture = &misses * weights;
         misses.column_iter_mut().for_each(|mut column| column -= &mixture);
-        let even = self.maximize_near_equal(misses, Vector::zeros(self.len()), TIE_PULL);
+        let even = self.maximize_near_equal(self.mix_columns(misses), Vector::zeros(self.len()), TIE_PULL);
         // Without a tie the pull has only blurred the weights.
         if (&even - weights).amax() > TIE_PULL.sqrt() {
             even
@@ -121,10 +139,7 @@ impl WeightSet {
 
     /// With a penalty on the distance from equal weights, of `pull` relative to the objective's own size.
     fn maximize_near_equal(&self, factor: Matrix, linear: Vector, pull: f64) -> Vector {
-        let mut programme = match &self.corners {
-            Some(corners) => Quadratic::new(corners.mix_columns(factor), corners.mix_values(&linear), &self.bounds),
-            None => Quadratic::new(factor, linear, &self.bounds),
-        };
+        let mut programme = Quadratic::new(factor, linear, &self.bounds);
         let scale = programme.scale();
         let (pull, equal) = (pull * scale, Vector::repeat(self.len(), 1.0 / self.len() as f64));
         let mut best = if scale == 0.0 { self.centre() } else { programme.solve(pull, &equal) };

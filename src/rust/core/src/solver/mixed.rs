@@ -1,8 +1,8 @@
 //! A game in which each source is replaced by a mixture of them all.
 
-use super::{Game, Risks};
+use super::game::{Game, Risks};
+use super::{Corners, Minimum};
 use crate::loss::{Loss, Order};
-use crate::solver::Corners;
 use crate::{Result, Vector};
 
 pub(crate) struct Mixed<'a, G> {
@@ -28,5 +28,13 @@ impl<G: Game> Game for Mixed<'_, G> {
 
     fn mixture(&self, weights: &Vector) -> Loss<'_> {
         self.game.mixture(&self.corners.to_sources(weights))
+    }
+
+    fn floor(&self) -> f64 {
+        self.game.floor()
+    }
+
+    fn best_at(&self, weights: &Vector) -> Minimum {
+        self.game.best_at(&self.corners.to_sources(weights))
     }
 }

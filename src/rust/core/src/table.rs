@@ -1,9 +1,10 @@
-//! A borrowed column-major matrix.
+//! A borrowed column-major matrix, and the spread of a column.
 
 use std::ops::Range;
 
 use crate::error::require;
 use crate::kernel::{dot, multiply};
+use crate::tolerance::CONSTANT;
 use crate::{Matrix, Result};
 
 /// Columns of numbers that the caller owns.
@@ -104,6 +105,6 @@ impl Spread {
     /// The standard deviation, or `None` where it is mere rounding error of the mean.
     pub fn deviation(&self) -> Option<f64> {
         let deviation = (self.squares / (self.count - 1.0).max(1.0)).sqrt();
-        (deviation > 1e-12 * self.mean.abs()).then_some(deviation)
+        (deviation > CONSTANT * self.mean.abs()).then_some(deviation)
     }
 }
