@@ -65,7 +65,7 @@ tune_glmnet <- function(x, y, weights, fold, options) {
   family <- if (!is.factor(y)) "gaussian" else if (nlevels(y) == 2) "binomial" else "multinomial"
   path <- function(...) glmnet::glmnet(two_columns(x), y, weights = weights, family = family, ...)
   tune <- function(...) glmnet::cv.glmnet(two_columns(x), y, weights = weights, family = family, foldid = fold, ...)
-  options <- utils::modifyList(list(grouped = FALSE), options)
+  options <- utils::modifyList(list(grouped = FALSE), move_to_control(options))
   spares_some <- family == "multinomial" && any(options$penalty.factor == 0)
   withCallingHandlers(
     rlang::try_fetch(do.call(tune, options), error = function(cause) {
@@ -76,6 +76,17 @@ tune_glmnet <- function(x, y, weights, fold, options) {
       if (grepl("dangerous ground|solutions for larger", conditionMessage(cause))) invokeRestart("muffleWarning")
     }
   )
+}
+
+#' The list `options`, with those that glmnet 5 takes in `control` moved there, so that one learner serves every version
+#' @noRd
+move_to_control <- function(options) {
+  moved <- intersect(names(options), c("thresh", "maxit", "dfmax", "pmax"))
+  if (length(moved) == 0 || !"control" %in% names(formals(glmnet::glmnet))) {
+    return(options)
+  }
+  options$control <- c(options[["control"]], options[moved])
+  options[!names(options) %in% moved]
 }
 
 #' Cross-validate a multinomial path that starts with no coefficient at all

@@ -10,13 +10,17 @@ package_learner <- function(package, options) {
                             i = "Run {.code install.packages(\"{package}\")}, or use {.fn learner_boost}."))
   }
   takers <- if (package == "ranger") c(ranger::ranger) else c(glmnet::cv.glmnet, glmnet::glmnet)
-  fixed <- c("x", "y", "formula", "data", "probability", "family", "foldid", "seed")
+  fixed <- c("x", "y", "formula", "data", "probability", "family", "foldid", "seed", "dependent.variable.name",
+             "status.variable.name")
   known <- setdiff(unlist(lapply(takers, function(f) names(formals(f)))), fixed)
   do.call(check_unused, c(options[!rlang::names2(options) %in% known], list(known = known)))
-  by_row <- intersect(c("weights", "case.weights"), names(Filter(Negate(is.null), options)))
+  by_row <- intersect(c("weights", "case.weights", "offset", "inbag"), names(Filter(Negate(is.null), options)))
   if (length(by_row) > 0) {
-    stop_cgdro("argument", c("A learner cannot take {.arg {by_row}}, since each fold has other rows.",
-                             i = "Give {.arg weights} to {.fn fit}, which passes them on."))
+    stop_cgdro("argument", c(
+      "A learner cannot take {.arg {by_row}}, since each fold has other rows.",
+      i = if (any(endsWith(by_row, "weights"))) "Give {.arg weights} to {.fn fit}, which passes them on.",
+      i = if ("offset" %in% by_row) "Enter the offset as a covariate, with a {.arg penalty.factor} of zero."
+    ))
   }
   new_learner(package, options = options)
 }

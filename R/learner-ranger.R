@@ -6,6 +6,7 @@
 #' @param threads A whole number.
 #' @noRd
 fit_ranger <- function(x, y, weights, options, role, threads) {
+  if (any(weights != weights[1])) check_weighted_draws(options)
   # A ratio divides by the source's share of a leaf, so nodes must be large enough to hold source rows.
   node <- if (role == "ratio_learner") 3 * nrow(x) / sqrt(min(tabulate(y))) else max(10, sqrt(nrow(x)))
   defaults <- list(min.node.size = round(node), num.threads = threads, oob.error = FALSE, verbose = FALSE)
@@ -13,6 +14,16 @@ fit_ranger <- function(x, y, weights, options, role, threads) {
     ranger::ranger(x = x, y = y, probability = is.factor(y), case.weights = weights, seed = draw_seed(), ...)
   }
   do.call(grow, utils::modifyList(defaults, ranger_options(options, colnames(x))))
+}
+
+#' ranger weighs a row by its chance of being drawn, which is in proportion to its weight only with replacement
+#' @param options A list of the user's arguments for ranger.
+#' @noRd
+check_weighted_draws <- function(options) {
+  if (!as.logical(options[["replace"]] %||% TRUE)) {
+    stop_cgdro("argument", c("With {.code replace = FALSE}, ranger's forest does not follow the case weights.",
+                             i = "Leave out {.arg replace}, or use {.fn learner_boost}."))
+  }
 }
 
 #' The user's `options`, matched to the character vector `columns`

@@ -25,7 +25,7 @@ train_learner <- function(functions, x, y, weights, classes, columns, where) {
   function(x) {
     found <- guarded("predict", functions$predict(model, named(x)))
     if (is.null(classes)) {
-      return(as_predicted_means(found, nrow(x), what))
+      return(matrix(as_numbers(found, rep(TRUE, nrow(x)), what, "learner")))
     }
     as_probabilities(found, rep(TRUE, nrow(x)), classes, what, "learner", levels(y))
   }
@@ -54,21 +54,6 @@ fit_custom <- function(x, y, weights, learner) {
   }
   weights <- weights %||% rep(1, length(y))
   learner$fit(x, y, weights = weights)
-}
-
-#' A checked matrix of means, with one column
-#' @param found What a learner gave.
-#' @param rows A whole number: how many it should have given.
-#' @param what A string: the subject of a message.
-#' @noRd
-as_predicted_means <- function(found, rows, what) {
-  if (is.data.frame(found)) found <- as.matrix(found)
-  if (!is.numeric(found) || length(found) != rows) {
-    stop_cgdro("learner", "{what} must be {rows} number{?s}, one per row, not {describe(found)}.")
-  }
-  found <- matrix(as.double(found))
-  refuse_rows(!is.finite(found[, 1]), rep(TRUE, rows), "learner", what, "must be finite", found)
-  found
 }
 
 #' The named shares of the factor `y`, or the mean of the numeric `y`, under `weights` or `NULL`

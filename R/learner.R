@@ -35,7 +35,8 @@
 #' The `weights` of [fit()] reach every built-in learner, glmnet and ranger. Your own `fit` function
 #' gets them if it has an argument named `weights`, and otherwise the fit warns. They average 1 over
 #' a source's training rows, and for a ratio over the target's too. Without case weights that argument
-#' keeps its default, or is all ones if it has none.
+#' keeps its default, or is all ones if it has none. ranger follows weights only when it draws rows
+#' with replacement, so a fit with weights refuses `learner_ranger(replace = FALSE)`.
 #'
 #' @section What a fit keeps:
 #' The bootstrap, [hold_out()] and workers run your two functions again, also after [saveRDS()]. Like
@@ -51,16 +52,15 @@
 #' @param fit A function of a numeric matrix `x`, an outcome `y` and optionally `weights`, that returns
 #'   a model. `y` is a factor, or a numeric vector for a continuous outcome.
 #' @param predict A function of that model and a numeric matrix. For classes it returns a matrix of
-#'   probabilities, with a row per row and a column named for each class. For a continuous outcome it
-#'   returns a number per row.
+#'   probabilities, with a row per row and a column named for each class. A data frame will do, and so
+#'   will parsnip's names, such as `.pred_yes`. If `y` has two levels, it may return a vector: the
+#'   probability of the second, as [glm()] and xgboost give it. For a continuous outcome it returns a
+#'   number per row.
 #' @return A list of class `cgdro_learner`.
 #' @examplesIf requireNamespace("carData", quietly = TRUE)
 #' probit <- learner(
-#'   fit = function(x, y) list(levels(y), glm.fit(cbind(1, x), y, family = binomial("probit"))),
-#'   predict = function(model, x) {
-#'     p <- pnorm(cbind(1, x) %*% coef(model[[2]]))
-#'     structure(cbind(1 - p, p), dimnames = list(NULL, model[[1]]))
-#'   }
+#'   fit = function(x, y) glm.fit(cbind(1, x), y, family = binomial("probit")),
+#'   predict = function(model, x) pnorm(cbind(1, x) %*% coef(model))
 #' )
 #' fit(vote == "Y" ~ age + statusquo, carData::Chile, "region", "SA",
 #'     outcome_learner = learner_boost(), ratio_learner = probit)
@@ -124,16 +124,17 @@ new_learner <- function(kind, ...) structure(list(kind = kind, ...), class = "cg
 #' A learner that can do its role
 #' @param learner Any object.
 #' @param role A string: "outcome_learner" or "ratio_learner".
-#' @param family A string from `read_family()`.
+#' @param family A string: the name of the fit's family.
 #' @noRd
 check_learner <- function(learner, role, family) {
   check_that(inherits(learner, "cgdro_learner"), learner, role, "a learner like `learner_logit()`")
-  for_numbers <- role == "outcome_learner" && family == "gaussian"
-  if (for_numbers && learner$kind == "logit") {
+  # Each family has a ridge learner of its own, and the other learners serve all.
+  own <- if (role == "outcome_learner") families[[family]]$learner()$kind else "logit"
+  if (learner$kind == "logit" && own != "logit") {
     stop_cgdro("argument", c("{.arg {role}} cannot be {.fn learner_logit}, since the outcome is continuous.",
                              i = "Use {.fn learner_linear}."))
   }
-  if (!for_numbers && learner$kind == "linear") {
+  if (learner$kind == "linear" && own != "linear") {
     stop_cgdro("argument", c(
       "{.arg {role}} cannot be {.fn learner_linear}, since it must give the probabilities of classes.",
       i = "Use {.fn learner_logit}.",
@@ -142,8 +143,6 @@ check_learner <- function(learner, role, family) {
   }
   learner
 }
-
-default_learner <- function(family) if (family == "gaussian") learner_linear() else learner_logit()
 
 runs_in_core <- function(learner) learner$kind %in% c("logit", "linear", "boost")
 

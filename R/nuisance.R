@@ -8,7 +8,7 @@
 #' @return A list named by source. Each item is a list with a row for each row as it was given, and
 #'   `NA` in the rows that were dropped:
 #'   * `prob`: a matrix of out-of-fold probabilities on the source's rows, with a column named for
-#'     each class.
+#'     each class. With two classes, you may supply a vector of the second one's probabilities.
 #'   * `prob_target`: the same on the target's rows.
 #'   * `ratio`: a vector of out-of-fold density ratios on the source's rows. With `shift = FALSE` it
 #'     is 1, and need not be supplied.
@@ -92,7 +92,7 @@ read_nuisance <- function(parts, source, name, problem, shift) {
 #' @param what,kind Strings: the subject of a message, and the kind of error.
 #' @noRd
 as_probabilities <- function(prob, kept, classes, what, kind, required = classes) {
-  if (is.data.frame(prob)) prob <- as.matrix(prob)
+  prob <- as_class_columns(prob, length(kept), required)
   if (!is.matrix(prob) || !is.numeric(prob) || nrow(prob) != length(kept)) {
     stop_cgdro(kind, "{what} must be a numeric matrix with {length(kept)} row{?s} and a column per class,
                       not {describe(prob)}.")
@@ -113,9 +113,30 @@ as_probabilities <- function(prob, kept, classes, what, kind, required = classes
   found
 }
 
+#' Probabilities in the forms that other packages give, as a matrix with columns named for classes. Any other `prob`
+#' comes back as it is.
+#' @param rows A whole number, and `classes` a character vector.
+#' @noRd
+as_class_columns <- function(prob, rows, classes) {
+  if (is.data.frame(prob)) prob <- as.matrix(plain_frame(prob)[vapply(prob, is.numeric, TRUE)])
+  if (!is.numeric(prob)) {
+    return(prob)
+  }
+  names <- clean_text(colnames(prob) %||% character())
+  # parsnip and mlr3 put a prefix before each class.
+  if (length(names) > 0 && !all(classes %in% names)) colnames(prob) <- names <- sub("^(\\.pred_|prob\\.)", "", names)
+  if (length(classes) == 2 && length(prob) == rows && NROW(prob) == rows) {
+    # Like glm(), a model gives the second class unless it says otherwise.
+    order <- if (identical(names, classes[1])) rev(classes) else classes
+    prob <- matrix(c(1 - prob, prob), rows, dimnames = list(NULL, order))
+  }
+  prob
+}
+
 #' Checked numbers on the `kept` rows, from the `values` that the user gave for the string `what`, or an error of `kind`
 #' @noRd
 as_numbers <- function(values, kept, what, kind, least = -1e100, rule = "must be finite") {
+  if (is.data.frame(values)) values <- as.matrix(values)
   if (!is.numeric(values) || length(values) != length(kept)) {
     stop_cgdro(kind, "{what} must be {length(kept)} numbers, one per row, not {describe(values)}.")
   }

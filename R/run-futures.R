@@ -117,7 +117,16 @@ stream_once <- function(todo, launch, keep) {
 #' @noRd
 cancel_futures <- function(futures) {
   cancel <- get0("cancel", asNamespace("future"), inherits = FALSE)
-  if (!is.null(cancel)) for (future in futures) try(cancel(future), silent = TRUE)
+  if (is.null(cancel) || length(futures) == 0) {
+    return(invisible())
+  }
+  started <- Sys.time()
+  try(silent = TRUE, suppressWarnings({
+    cancel(futures)
+    # A future that is not collected warns in the user's next call. Some plans cannot stop one, so the wait is short.
+    while (!all(future::resolved(futures)) && seconds_since(started) < 0.5) Sys.sleep(0.02)
+    for (future in Filter(future::resolved, futures)) try(future::value(future), silent = TRUE)
+  }))
 }
 
 seconds_since <- function(time) max(0, as.double(Sys.time() - time, units = "secs"))

@@ -14,6 +14,15 @@ test_that("glmnet takes a value per column, in order or by name", {
   expect_error(prob(penalty.factor = c(0, 1)), "gv", class = "cgdro_error_learner")
   expect_error(prob(penalty.factor = c(age = 0)), "age", class = "cgdro_error_learner")
   expect_error(learner_glmnet(weights = 1:3), "each fold", class = "cgdro_error_argument")
+  expect_error(learner_glmnet(offset = 1:3), "offset", class = "cgdro_error_argument")
+})
+
+test_that("ranger refuses what would lose the case weights, or has a value per row", {
+  skip_if_not_installed("ranger")
+  forest <- learner_ranger(num.trees = 5, replace = FALSE)
+  expect_error(fit_toy(outcome_learner = forest, weights = z + 1), "replace = FALSE", class = "cgdro_error_learner")
+  expect_true(fit_toy(outcome_learner = forest, folds = 2)$converged)
+  expect_error(learner_ranger(inbag = list(1:3)), "each fold", class = "cgdro_error_argument")
 })
 
 test_that("glmnet spares a column among three classes", {

@@ -87,7 +87,7 @@ test_that("a learner's failure or faulty output names its source and fold", {
                         class = "cgdro_error_learner")
   expect_match(conditionMessage(error), "ratio_learner. on fold 1 of source \"a\"")
   expect_identical(conditionMessage(error$parent), "100% {broken}")
-  expect_refusal(fit_toy(outcome_learner = returning(function(n) rep(0.5, n))))
+  expect_refusal(fit_toy(outcome_learner = returning(function(n) rep(0.5, 2 * n))))
   expect_refusal(fit_toy(outcome_learner = returning(function(n) cbind(no = rep(0.5, n), yes = 0.7))))
   expect_refusal(fit_toy(outcome_learner = returning(function(n) cbind(`0` = rep(0.5, n), `1` = 0.5))))
   expect_refusal(learner(mean, 3))
@@ -95,4 +95,48 @@ test_that("a learner's failure or faulty output names its source and fold", {
   expect_refusal(learner_boost(depth = 40))
   skip_if_not_installed("ranger")
   expect_refusal(learner_ranger(num.tres = 5))
+})
+
+test_that("probabilities may come in the forms that other packages give", {
+  run <- function(shape) {
+    logit <- learner(function(x, y) list(levels(y), coef(glm.fit(cbind(1, x), y, family = binomial()))),
+                     function(model, x) shape(plogis(drop(cbind(1, x) %*% model[[2]])), model[[1]]))
+    nuisance(fit_toy(toy()$data[1:150, ], outcome_learner = logit, ratio_learner = logit, folds = 2))
+  }
+  expected <- run(function(p, classes) structure(cbind(1 - p, p), dimnames = list(NULL, classes)))
+  shapes <- list(
+    function(p, classes) p,
+    function(p, classes) cbind(s0 = p),
+    function(p, classes) setNames(data.frame(1 - p), classes[1]),
+    function(p, classes) setNames(tibble::tibble(factor(p > 0.5), p, 1 - p), paste0(".pred_", c("class", rev(classes))))
+  )
+  for (shape in shapes) expect_equal(run(shape), expected)
+  halves <- learner(function(x, y) NULL, function(model, x) rep(0.5, nrow(x)))
+  expect_error(fit_toy(toy(classes = 3)$data, outcome_learner = halves), "a column per class")
+})
+
+test_that("xgboost, parsnip and mlr3 plug in as the manual shows", {
+  for (package in c("parsnip", "mlr3", "rpart")) skip_if_not_installed(package)
+  skip_if_not_installed("xgboost", "3.0.0")
+  by_xgboost <- learner(
+    function(x, y, weights) xgboost::xgboost(x, y, weights = weights, nrounds = 20, max_depth = 2, nthreads = 1),
+    function(model, x) predict(model, x)
+  )
+  specification <- parsnip::decision_tree(mode = "classification", tree_depth = 3)
+  by_parsnip <- learner(function(x, y) parsnip::fit_xy(specification, data.frame(x), y),
+                        function(model, x) predict(model, data.frame(x), type = "prob"))
+  prototype <- mlr3::lrn("classif.rpart", predict_type = "prob", maxdepth = 3)
+  by_mlr3 <- learner(
+    function(x, y) prototype$clone()$train(mlr3::as_task_classif(data.frame(x, .class = y), target = ".class")),
+    function(model, x) model$predict_newdata(data.frame(x))$prob
+  )
+  for (classes in 2:3) {
+    data <- subset(toy(classes = classes)$data, site == "a")
+    run <- function(learner) quietly(fit_toy(data, outcome_learner = learner, ratio_learner = learner, folds = 2))
+    # Both grow the same trees, and the last class is the likelier the larger x is.
+    trees <- nuisance(run(by_parsnip))
+    expect_equal(nuisance(run(by_mlr3)), trees)
+    for (found in list(trees, nuisance(run(by_xgboost)))) expect_gt(cor(found$a$prob[, classes], data$x), 0.4)
+  }
+  expect_equal(nuisance(with_plan(future::multisession, run(by_mlr3), workers = 2)), trees)
 })
