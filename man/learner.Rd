@@ -31,8 +31,10 @@ learner_glmnet(...)
 a model. \code{y} is a factor, or a numeric vector for a continuous outcome.}
 
 \item{predict}{A function of that model and a numeric matrix. For classes it returns a matrix of
-probabilities, with a row per row and a column named for each class. For a continuous outcome it
-returns a number per row.}
+probabilities, with a row per row and a column named for each class. A data frame will do, and so
+will parsnip's names, such as \code{.pred_yes}. If \code{y} has two levels, it may return a vector: the
+probability of the second, as \code{\link[=glm]{glm()}} and xgboost give it. For a continuous outcome it returns a
+number per row.}
 
 \item{penalty}{A positive number: the summed cross-entropy, or half the summed squared error, gains
 half of it times the squared standardised slopes. With several numbers, five-fold
@@ -92,7 +94,8 @@ named has the default. \code{exclude} and \code{always.split.variables} take nam
 The \code{weights} of \code{\link[=fit]{fit()}} reach every built-in learner, glmnet and ranger. Your own \code{fit} function
 gets them if it has an argument named \code{weights}, and otherwise the fit warns. They average 1 over
 a source's training rows, and for a ratio over the target's too. Without case weights that argument
-keeps its default, or is all ones if it has none.
+keeps its default, or is all ones if it has none. ranger follows weights only when it draws rows
+with replacement, so a fit with weights refuses \code{learner_ranger(replace = FALSE)}.
 }
 
 \section{What a fit keeps}{
@@ -111,11 +114,8 @@ S4 and reference classes are not kept. For workers and new sessions, put those i
 \examples{
 \dontshow{if (requireNamespace("carData", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 probit <- learner(
-  fit = function(x, y) list(levels(y), glm.fit(cbind(1, x), y, family = binomial("probit"))),
-  predict = function(model, x) {
-    p <- pnorm(cbind(1, x) \%*\% coef(model[[2]]))
-    structure(cbind(1 - p, p), dimnames = list(NULL, model[[1]]))
-  }
+  fit = function(x, y) glm.fit(cbind(1, x), y, family = binomial("probit")),
+  predict = function(model, x) pnorm(cbind(1, x) \%*\% coef(model))
 )
 fit(vote == "Y" ~ age + statusquo, carData::Chile, "region", "SA",
     outcome_learner = learner_boost(), ratio_learner = probit)

@@ -14,7 +14,7 @@ A list named by source. Each item is a list with a row for each row as it was gi
 \code{NA} in the rows that were dropped:
 \itemize{
 \item \code{prob}: a matrix of out-of-fold probabilities on the source's rows, with a column named for
-each class.
+each class. With two classes, you may supply a vector of the second one's probabilities.
 \item \code{prob_target}: the same on the target's rows.
 \item \code{ratio}: a vector of out-of-fold density ratios on the source's rows. With \code{shift = FALSE} it
 is 1, and need not be supplied.
