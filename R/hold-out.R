@@ -26,7 +26,7 @@
 #'
 #' @param object A model from [fit()] with at least two sources, none of them a [site_summary()].
 #' @param sources A character vector of the sources to hold out. `NULL` means all with 10 usable rows.
-#' @param methods A character vector of the methods to compare.
+#' @param methods A character vector of the methods to compare. `NULL` means all that apply to the fit.
 #' @param threads,progress As in [fit()].
 #' @return A data frame of class `cgdro_hold_out`, with a row per source and method. Its
 #'   [summary()][summary.cgdro_hold_out] has each method's mean and worst source, and it has a
@@ -42,8 +42,7 @@
 #' scores
 #' plot(scores)
 #' @export
-hold_out <- function(object, sources = NULL, methods = c("own", "shrunk", "group_dro", "pooled"), threads = NULL,
-                     progress = interactive()) {
+hold_out <- function(object, sources = NULL, methods = NULL, threads = NULL, progress = interactive()) {
   object <- check_saved(object)
   runtime <- new_runtime(threads, progress)
   settings <- method_settings(object$settings, methods)
@@ -54,28 +53,6 @@ hold_out <- function(object, sources = NULL, methods = c("own", "shrunk", "group
                 seed = object$seed, runtime = new_runtime(if (has_workers()) 1 else runtime$threads))
   scores <- map_plan(as.list(sources), score_methods, list(study = study), runtime$progress, "Holding out sources")
   structure(do.call(rbind, scores), class = c("cgdro_hold_out", "data.frame"))
-}
-
-#' The settings of each method, in a list named by the character vector `methods`
-#' @param own A fit's settings.
-#' @noRd
-method_settings <- function(own, methods) {
-  changes <- list(
-    own = list(),
-    shrunk = list(method = "cgdro", prior = prior_shrink()),
-    group_dro = list(method = "group_dro", prior = NULL),
-    pooled = list(method = "erm", prior = NULL)
-  )
-  check_that(is.character(methods) && length(methods) > 0, methods, "methods", "the names of methods")
-  lapply(methods, check_choice, "methods", names(changes))
-  # Whatever is too small in a refit is left out, as is anything that the fit itself left out.
-  if (own$small_sources == "error") own$small_sources <- "drop"
-  lapply(changes[unique(methods)], function(change) {
-    settings <- replace(own, names(change), change)
-    # Each method has a loss of its own by default.
-    if (settings$method != own$method) settings$loss <- method_of(settings)$read_loss(NULL, family_of(own))
-    settings
-  })
 }
 
 #' @param settings A list from `method_settings()`.

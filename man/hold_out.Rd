@@ -7,7 +7,7 @@
 hold_out(
   object,
   sources = NULL,
-  methods = c("own", "shrunk", "group_dro", "pooled"),
+  methods = NULL,
   threads = NULL,
   progress = interactive()
 )
@@ -17,7 +17,7 @@ hold_out(
 
 \item{sources}{A character vector of the sources to hold out. \code{NULL} means all with 10 usable rows.}
 
-\item{methods}{A character vector of the methods to compare.}
+\item{methods}{A character vector of the methods to compare. \code{NULL} means all that apply to the fit.}
 
 \item{threads, progress}{As in \code{\link[=fit]{fit()}}.}
 }
