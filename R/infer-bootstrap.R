@@ -1,6 +1,7 @@
 #' The working coefficients of each bootstrap refit that succeeded, one per column
 #' @param object A fit.
-#' @param plan A list from `interval_plan()`.
+#' @param plan A list from `interval_plan()`. If it has a matrix `averaged`, with a row per row of the target, the
+#'   means of its columns over each replicate's target follow the coefficients.
 #' @noRd
 bootstrap <- function(object, plan) {
   if (object$settings$own_nuisance || any(vapply(object$sources, is_site_summary, TRUE))) {
@@ -14,7 +15,7 @@ bootstrap <- function(object, plan) {
   bar <- if (plan$runtime$progress) cli::cli_progress_bar("Bootstrapping", total = plan$draws)
   refits <- lapply(derive_seeds(plan$seed, plan$draws), function(seed) {
     if (!is.null(bar)) cli::cli_progress_update(id = bar)
-    without_notices(try_refit(refit_resample(object, units, settings, seed)))
+    without_notices(try_refit(refit_resample(object, units, settings, seed, plan[["averaged"]])))
   })
   failed <- Filter(rlang::is_condition, refits)
   if (plan$draws - length(failed) < 2) {
@@ -34,33 +35,60 @@ bootstrap <- function(object, plan) {
 #' @param units A list from `sampling_units()`.
 #' @param settings A list from `new_settings()`.
 #' @param seed A whole number.
+#' @param averaged `NULL` or a matrix, as in the plan of `bootstrap()`.
 #' @noRd
-refit_resample <- function(object, units, settings, seed) {
-  drawn <- with_seed(seed, unlist(lapply(units$strata, function(own) own[sample.int(length(own), replace = TRUE)])))
+refit_resample <- function(object, units, settings, seed, averaged) {
+  draw <- function(own, size) own[sample.int(length(own), size, replace = TRUE)]
+  drawn <- with_seed(seed, unlist(Map(draw, units$strata, units$sizes)))
   rows <- lapply(units$rows, function(by_unit) unlist(by_unit[drawn], use.names = FALSE))
   on_target <- rows[[length(rows)]]
   problem <- problem_outline(object)
   problem$sources <- Map(resample_source, object$sources, rows[-length(rows)], list(on_target))
+  absent <- source_sizes(problem$sources) == 0
+  if (any(absent) && !method_of(settings)$pools) {
+    stop_cgdro("cluster", "No cluster of source{?s} {.val {names(which(absent))}} was drawn.")
+  }
   problem$target <- resample_rows(object$target, on_target)
+  # Without folds, nothing needs the copies of a cluster to stay together, and each is a draw of its own.
+  if (!estimator_of(settings)$uses_nuisance) {
+    samples <- Map(number_copies, c(problem$sources, list(problem$target)), units$rows, list(drawn))
+    problem$sources[] <- samples[-length(samples)]
+    problem$target <- samples[[length(samples)]]
+  }
+  problem$sources <- problem$sources[!absent]
   basis <- object$basis
   basis$sketch <- NULL
-  finish_refit(prepare_fit(problem, settings, seed, basis))$theta
+  theta <- finish_refit(prepare_fit(problem, settings, seed, basis))$theta
+  if (is.null(averaged)) {
+    return(theta)
+  }
+  weights <- problem$target[["weights"]] %||% rep(1, length(on_target))
+  c(theta, proportions(weights) %*% averaged[on_target, , drop = FALSE])
 }
 
 #' What is resampled: clusters, or else rows. One that several samples share is drawn once for them all.
 #' @param object A fit.
-#' @return A list of `strata`, the units that first appear in each source and then in the target; and of
-#'   `rows`, for each of those samples a list of every unit's rows there.
+#' @return A list of `strata`, each the numbers of some units; of the `sizes` drawn from them; and of `rows`, for each
+#'   source and then the target a list of every unit's rows there.
 #' @noRd
 sampling_units <- function(object) {
   marked <- mark_shared_rows(object)
   samples <- c(marked$sources, list(marked$target))
   codes <- lapply(samples, `[[`, "cluster")
-  for (at in which(lengths(codes) == 0)) codes[[at]] <- max(0, unlist(codes)) + seq_len(nrow(samples[[at]]$x))
+  last <- max(0, unlist(codes, use.names = FALSE))
+  for (at in which(lengths(codes) == 0)) {
+    codes[[at]] <- last + seq_len(nrow(samples[[at]]$x))
+    last <- last + length(codes[[at]])
+  }
   all <- unlist(codes, use.names = FALSE)
   first <- !duplicated(all)
-  units <- function(own) factor(match(own, all[first]), seq_len(sum(first)))
-  list(strata = split(seq_len(sum(first)), rep(seq_along(codes), lengths(codes))[first]),
+  stratum <- rep(seq_along(codes), lengths(codes))[first]
+  design <- design_of_sources(object)
+  if (design == "one_stratum" || clusters_span(object$sources)) stratum[stratum < length(samples)] <- 1L
+  strata <- split(seq_along(stratum), stratum)
+  units <- function(own) factor(match(own, all[first]), seq_along(stratum))
+  # Drawing one unit fewer puts back the variance that resampling few units loses.
+  list(strata = strata, sizes = pmax(lengths(strata) - (design == "small_samples"), 1),
        rows = lapply(codes, function(own) unname(split(seq_along(own), units(own)))))
 }
 
@@ -80,4 +108,13 @@ resample_source <- function(source, rows, on_target) {
   drawn$copies <- drawn[["cluster"]] %||% rows
   if (!is.null(source[["in_target"]])) drawn$in_target <- which(on_target %in% source$in_target)
   drawn
+}
+
+#' A resampled source or target, `sample`, in which each draw of a cluster is another cluster
+#' @param by_unit A list of every unit's rows in the original.
+#' @param drawn An integer vector of the units drawn.
+#' @noRd
+number_copies <- function(sample, by_unit, drawn) {
+  if (!is.null(sample[["cluster"]])) sample$cluster <- rep(seq_along(drawn), lengths(by_unit)[drawn])
+  sample
 }

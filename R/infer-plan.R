@@ -65,6 +65,7 @@ find_intervals <- function(object, plan, query) {
   }
   request <- c(draws_request(object, plan), list(query = query))
   found <- run_core("intervals", request, plan$runtime, "Computing intervals", function() stop_undetermined(object))
+  check_cluster_errors(object, found$without_error)
   failed <- found$answer$infinite
   if (failed > 0) {
     warn_cgdro("infinite", c(
@@ -90,6 +91,7 @@ draws_request <- function(object, plan) {
   c(game_request(game), list(
     theta = object$theta, weights = object$weights, variance = plan$variance, critical = plan$critical, laws = laws,
     perturbation = perturbation, combination = combination,
+    sampling = if (laws == "sandwich") design_of_sources(object),
     replicates = if (laws == "bootstrap") bootstrap(object, plan)
   ))
 }

@@ -7,7 +7,11 @@
 #' in `set`, and the change. That is a change in the model's predictions, not a causal effect.
 #'
 #' The intervals come from the same draws as those of [infer()], with the average expanded to first
-#' order about the fit. They also count the sampling error of the target's own rows.
+#' order about the fit. They also count the sampling error of the target's own rows, and how it goes
+#' with the coefficients' where the target shares rows or clusters with a source.
+#'
+#' A column that is constant or collinear has no coefficient. An average that would need one, such as
+#' with that column set to another value, is `NA`, with a warning.
 #'
 #' @param object A model from [fit()].
 #' @param set `NULL`, or a named list with one value for each covariate to be set. The names are the
@@ -31,9 +35,9 @@ target_average <- function(object, set = NULL, from = NULL, ...) {
   quantities <- if (is.null(set)) "average" else c("from", "set", "change")
   each <- max(length(object$classes), 1)
   check_kept_size(plan, 2 * length(quantities) * each + length(object$weights))
-  query <- list(kind = "averages", target = core_sample(object$target), from = set_covariates(object, from, "from"),
-                to = if (!is.null(set)) set_covariates(object, set, "set"))
-  found <- find_intervals(object, plan, query)
+  tables <- list(from = set_covariates(object, from, "from"))
+  if (!is.null(set)) tables$to <- set_covariates(object, set, "set")
+  found <- average_intervals(object, plan, tables)
 
   table <- data.frame(quantity = factor(rep(quantities, each = each), quantities))
   table$class <- class_labels(object, object$classes)
@@ -45,7 +49,65 @@ target_average <- function(object, set = NULL, from = NULL, ...) {
   table$conf.low <- pmax(found$lower, least)
   table$conf.high <- pmin(found$upper, most)
   table$p.value <- ifelse(is_change, pmin(1, plan$alpha0 + found$p_values), NA_real_)
+  unknown <- rep(unknown_averages(object, tables), each = each)
+  table[unknown, c("estimate", "conf.low", "conf.high", "p.value")] <- NA_real_
   structure(table, plan = plan[names(plan) != "runtime"])
+}
+
+#' The core's intervals for the average over each table, and for the change if there are two
+#' @param object A fit.
+#' @param plan A list from `interval_plan()`.
+#' @param tables A list of the model matrix `from`, and perhaps `to`.
+#' @noRd
+average_intervals <- function(object, plan, tables) {
+  if (count_units(object$target) == 1) {
+    warn_cgdro("cluster", c("The target is a single cluster, so its own sampling error cannot be estimated.",
+                            i = "The intervals are for an average over just these rows."))
+  }
+  if (plan$method != "bootstrap") {
+    object <- mark_shared_rows(object)
+  } else if (target_overlaps(object)) {
+    means <- lapply(tables, predict_rows, object = object, type = "prob", runtime = plan$runtime)
+    plan$averaged <- cbind(means$from, means[["to"]], if (length(means) == 2) means$to - means$from)
+  }
+  find_intervals(object, plan, c(list(kind = "averages", target = core_sample(object$target)), tables))
+}
+
+#' For each quantity, whether it needs a coefficient that the fit lacks. Warns if one does.
+#' @param object,tables As for `average_intervals()`.
+#' @noRd
+unknown_averages <- function(object, tables) {
+  columns <- lapply(tables, straying_columns, object = object)
+  needed <- unique(unlist(columns))
+  if (length(needed) > 0) {
+    warn_cgdro("collinear", c(
+      "Some averages are {.code NA}, as they need the coefficient{?s} of {.var {needed}}.",
+      i = "{cli::qty(needed)}{?That column is/Those columns are} constant or collinear on
+           {method_of(object$settings)$where}, so the fit cannot tell what other values would do."
+    ))
+  }
+  c(lengths(columns) > 0, if (length(tables) == 2) length(needed) > 0)
+}
+
+#' The names of the columns without a coefficient that do not follow the others in `x` as they did in the fit
+#' @param object A fit.
+#' @param x A model matrix without its intercept.
+#' @noRd
+straying_columns <- function(object, x) {
+  aliased <- is_aliased(object$basis)
+  if (!any(aliased)) {
+    return(character())
+  }
+  centred <- function(x) with_intercept(object, sweep(x, 2, object$basis$centre))
+  working <- function(x) centred(x) %*% object$basis$transform
+  known <- bind_tables(method_of(object$settings)$tables(object), "x")$x
+  relation <- qr.coef(qr(working(known), LAPACK = TRUE), centred(known)[, aliased, drop = FALSE])
+  largest <- function(columns) apply(abs(columns), 2, max)
+  misses <- function(x) largest(centred(x)[, aliased, drop = FALSE] - working(x) %*% relation)
+  # A column may be collinear only nearly, and far from zero it has rounding errors of that size.
+  allowed <- 10 * misses(known) + 1e-5 * largest(centred(known)[, aliased, drop = FALSE]) +
+    1e-12 * largest(with_intercept(object, known)[, aliased, drop = FALSE])
+  object$columns[aliased][misses(x) > allowed]
 }
 
 #' The target's model matrix with some covariates set to one value

@@ -28,7 +28,11 @@ under the target's weights. With \code{set}, it also gives that average when eve
 in \code{set}, and the change. That is a change in the model's predictions, not a causal effect.
 
 The intervals come from the same draws as those of \code{\link[=infer]{infer()}}, with the average expanded to first
-order about the fit. They also count the sampling error of the target's own rows.
+order about the fit. They also count the sampling error of the target's own rows, and how it goes
+with the coefficients' where the target shares rows or clusters with a source.
+
+A column that is constant or collinear has no coefficient. An average that would need one, such as
+with that column set to another value, is \code{NA}, with a warning.
 }
 \examples{
 \dontshow{if (requireNamespace("carData", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -35,3 +35,17 @@ test_that("values that the model cannot use are refused", {
   expect_refusal(target_average(model, list(x = 1:2)))
   expect_refusal(target_average(model, from = list(x = 1)))
 })
+
+test_that("an average that needs a missing coefficient is NA, and one that does not is known", {
+  add <- function(rows, treated) transform(rows, treated = treated, twice = 2 * x + 1e6)
+  data <- add(toy()$data, 0:1)
+  model <- quietly(fit_toy(data, add(toy()$target, 0), y ~ x + twice + treated))
+  found <- expect_notice(target_average(model, list(treated = 1)), "collinear")
+  expect_identical(unname(is.na(as.matrix(found[3:5]))), matrix(found$quantity != "from", 6, 3))
+  expect_true(all(is.na(quietly(target_average(model, list(x = 1)))$estimate[3:6])))
+  expect_no_warning(known <- target_average(model, list(x = 1, twice = 1e6 + 2, treated = 0)))
+  expect_false(anyNA(known$estimate))
+
+  pooled <- quietly(fit_toy(add(toy()$data, 0), add(toy()$target, 1), y ~ x + treated, method = "erm"))
+  expect_true(all(is.na(quietly(target_average(pooled))$estimate)))
+})

@@ -54,6 +54,9 @@ test_that("fits and site summaries of format 2 still open", {
     now <- list(rows = then$rows, coef = coef(model), confint = confint(model), vcov = vcov(model),
                 predict = predict(model, then$rows), diagnose = diagnose(model),
                 average = c(target_average(model, set = list(x = 1))))
+    # That release left out how an average's errors go with those of a target that shares the sources' rows.
+    limits <- c("conf.low", "conf.high", "p.value")
+    if (target_overlaps(model)) now$average[limits] <- then$average[limits] <- NULL
     expect_equal(now, then, tolerance = 1e-6)
   }
   Map(expect_as_saved, saved$fits, saved$results$fits)

@@ -84,7 +84,6 @@ pub fn solver(request: &Input) -> Result<Solver> {
 pub fn objective(request: &Input) -> Result<Objective> {
     let family = family(request)?;
     let criterion = match family {
-        Family::Multinomial { .. } if request.optional("loss").is_none() => Criterion::Classes(ClassLoss::CrossEntropy),
         Family::Multinomial { .. } => Criterion::Classes(
             request.choice("loss", &[("cross_entropy", ClassLoss::CrossEntropy), ("regret", ClassLoss::Regret)])?,
         ),

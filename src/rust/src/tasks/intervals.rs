@@ -1,6 +1,8 @@
 //! The draws behind each method of inference.
 
-use cgdro_core::inference::{Draws, Estimate, Fit, Perturbation, SourceErrors, Variance};
+use cgdro_core::inference::{
+    Draws, Estimate, Fit, GroupedFit, Overlap, Perturbation, Sampling, SourceErrors, Variance,
+};
 use cgdro_core::loss::ClusterScores;
 use cgdro_core::{Matrix, Result, Table, Vector};
 
@@ -8,7 +10,14 @@ use super::games::{GameRequest, OnSources, OnTarget};
 use super::queries::Query;
 use super::task::Task;
 use crate::decode;
-use crate::value::{record, unknown, Input, Output};
+use crate::value::{positions, record, unknown, Input, Output};
+
+const SAMPLINGS: [(&str, Sampling); 4] = [
+    ("samples", Sampling::Samples),
+    ("small_samples", Sampling::SmallSamples),
+    ("strata", Sampling::Strata),
+    ("one_stratum", Sampling::OneStratum),
+];
 
 pub struct Intervals<'a> {
     query: Query<'a>,
@@ -21,8 +30,8 @@ pub struct Intervals<'a> {
 enum Laws<'a> {
     Steps(Perturbed<'a>),
     Refits(Perturbed<'a>),
-    Sandwich(OnSources<'a>),
-    /// A column per replicate.
+    Sandwich(OnSources<'a>, Sampling),
+    /// A column per replicate: its coefficients, and then any averages of the fit's predictions over its target.
     Bootstrap(Table<'a>),
 }
 
@@ -39,7 +48,7 @@ impl<'a> Task<'a> for Intervals<'a> {
         let laws = match (request.text("laws")?, GameRequest::decode(request)?) {
             ("steps", GameRequest::Conditional(game)) => Laws::Steps(Perturbed::decode(request, game)?),
             ("refits", GameRequest::Conditional(game)) => Laws::Refits(Perturbed::decode(request, game)?),
-            ("sandwich", GameRequest::Grouped(game)) => Laws::Sandwich(game),
+            ("sandwich", GameRequest::Grouped(game)) => Laws::Sandwich(game, request.choice("sampling", &SAMPLINGS)?),
             ("bootstrap", _) => Laws::Bootstrap(request.table("replicates")?),
             (other, _) => return Err(unknown("laws", other)),
         };
@@ -47,22 +56,26 @@ impl<'a> Task<'a> for Intervals<'a> {
     }
 
     fn perform(&self) -> Result<Output> {
-        let theta = self.query.theta.clone();
         match &self.laws {
             Laws::Steps(perturbed) => self.perturb(perturbed, |fit, weights| Draws::Steps(fit, weights)),
             Laws::Refits(perturbed) => self.perturb(perturbed, |fit, weights| Draws::Refits(fit, weights)),
-            Laws::Sandwich(request) => {
-                let game = request.game(&self.query.basis)?;
-                self.single(&Estimate::grouped(&game, theta, &self.weights, request.set.is_none())?)
-            }
-            Laws::Bootstrap(replicates) => self.single(&Estimate::bootstrap(theta, *replicates)?),
+            Laws::Sandwich(request, sampling) => self.sandwich(request, *sampling),
+            Laws::Bootstrap(replicates) => self.bootstrap(*replicates),
         }
     }
 }
 
 impl Intervals<'_> {
-    fn single(&self, estimate: &Estimate) -> Result<Output> {
-        Ok(record! { answer: self.query.answer(&Draws::Single(estimate))? })
+    fn sandwich(&self, request: &OnSources<'_>, sampling: Sampling) -> Result<Output> {
+        let game = request.game(&self.query.basis)?;
+        let fit = GroupedFit::new(&game, (&self.query.theta, &self.weights), sampling)?;
+        let answer = self.query.answer(&Draws::Single(&fit.estimate), || fit.overlap())?;
+        Ok(record! { answer: answer, without_error: fit.without_error(&self.query.basis).as_deref().map(positions) })
+    }
+
+    fn bootstrap(&self, replicates: Table<'_>) -> Result<Output> {
+        let estimate = Estimate::bootstrap(self.query.theta.clone(), replicates)?;
+        Ok(record! { answer: self.query.answer(&Draws::Single(&estimate), || Overlap::Resampled(replicates))? })
     }
 
     fn perturb(
@@ -75,9 +88,8 @@ impl Intervals<'_> {
         let fit = Fit::new(request.game.game(&rows)?, solution, &request.errors, request.variance)?;
         let (weights, numbers) = request.perturbation.weights(&fit, &request.game.set, &self.query.basis)?;
         let numbers: Vec<f64> = numbers.into_iter().map(|number| number as f64).collect();
-        Ok(
-            record! { answer: self.query.answer(&draws(&fit, &weights))?, number: numbers, weights: weights.transpose() },
-        )
+        let answer = self.query.answer(&draws(&fit, &weights), || fit.overlap(&weights))?;
+        Ok(record! { answer: answer, number: numbers, weights: weights.transpose() })
     }
 }
 

@@ -2,7 +2,8 @@
 
 use cgdro_core::design::Basis;
 use cgdro_core::inference::{
-    contrast_intervals, mean_square, prediction_intervals, Average, Combination, ContrastIntervals, Draws, Rule, Scale,
+    contrast_intervals, mean_square, prediction_intervals, Average, Combination, ContrastIntervals, Draws, Overlap,
+    Rule, Scale,
 };
 use cgdro_core::{Family, Result, Sample, Table, Vector};
 
@@ -57,13 +58,19 @@ impl<'a> Query<'a> {
             other => return Err(unknown("query", other)),
         };
         let trimmed = Combination::Trimmed { sources: request.numbers("weights")?.len() };
-        let combinations = [("union", Combination::Union), ("trimmed", trimmed), ("mixture", Combination::Mixture)];
+        let combinations = [
+            ("union", Combination::Union),
+            ("trimmed", trimmed),
+            ("tails", Combination::Trimmed { sources: 2 }),
+            ("mixture", Combination::Mixture),
+        ];
         let rule =
             Rule { combination: request.choice("combination", &combinations)?, critical: request.number("critical")? };
         Ok(Self { basis: decode::basis(request)?, theta: request.vector("theta")?, rule, about })
     }
 
-    pub fn answer(&self, draws: &Draws<'_>) -> Result<Output> {
+    /// `overlap` is asked only for averages, which have an error of the target's own.
+    pub fn answer<'o>(&self, draws: &Draws<'_>, overlap: impl FnOnce() -> Overlap<'o>) -> Result<Output> {
         let (basis, theta, rule) = (&self.basis, &self.theta, self.rule);
         match self.about {
             About::Contrasts { contrasts, tested } => {
@@ -75,7 +82,8 @@ impl<'a> Query<'a> {
                     averages.push(Average::new(family, basis, theta, target, to)?);
                     averages.push(averages[1].minus(&averages[0]));
                 }
-                Ok(encode(contrast_intervals(draws, &Average::contrasts(&averages, theta, target), rule, true)?))
+                let contrasts = Average::contrasts(&averages, theta, target, &overlap())?;
+                Ok(encode(contrast_intervals(draws, &contrasts, rule, true)?))
             }
             About::Predictions { x, scale } => {
                 let found = prediction_intervals(draws, &basis.design(x)?, scale, rule)?;

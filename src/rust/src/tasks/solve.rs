@@ -73,6 +73,7 @@ fn encode_solution(solution: Solution, basis: &Basis) -> Output {
         risks: solution.risks,
         offsets: solution.offsets,
         risk: solution.risk,
+        own_loss: solution.own_loss,
         gap: solution.gap,
         trace: record! { iteration: iterations, gap: gaps },
     }

@@ -1,9 +1,9 @@
 //! Averages of the predictions over the target, and their differences, as contrasts.
 
-use super::Contrasts;
+use super::{Contrasts, Overlap};
 use crate::design::{Basis, Block};
 use crate::error::require;
-use crate::loss::predictions;
+use crate::loss::{predictions, ClusterScores};
 use crate::table::Table;
 use crate::{Family, Matrix, Result, Sample, Vector};
 
@@ -34,12 +34,25 @@ impl Average {
     }
 
     /// The `averages` in turn, expanded about `theta`. Which rows the target happens to hold adds an error of its own.
-    pub fn contrasts(averages: &[Self], theta: &Vector, target: &Sample<'_>) -> Contrasts {
+    pub fn contrasts(
+        averages: &[Self],
+        theta: &Vector,
+        target: &Sample<'_>,
+        overlap: &Overlap<'_>,
+    ) -> Result<Contrasts> {
         let gradients: Vec<_> = averages.iter().flat_map(|average| average.gradients.column_iter()).collect();
         let weights = Matrix::from_columns(&gradients);
-        let columns = averages.iter().flat_map(|average| average.by_row.column_iter());
-        let means = columns.map(|column| target.mean(None, |row| column[row]));
+        let columns = averages.iter().flat_map(|average| average.by_row.as_slice().chunks_exact(target.rows()));
+        let means = columns.clone().map(|column| target.mean(None, |row| column[row]));
         let (values, variances): (Vec<f64>, Vec<f64>) = means.map(|mean| (mean.value, mean.variance)).unzip();
-        Contrasts { shifts: Vector::from(values) - weights.tr_mul(theta), weights, variances: variances.into() }
+        let shifts = Vector::from_column_slice(&values) - weights.tr_mul(theta);
+        let mut contrasts = Contrasts { shifts, weights, variances: variances.into(), covariances: None };
+        overlap.apply(&mut contrasts, || {
+            let clusters = target.clusters.as_ref()?;
+            let errors = columns.zip(&values).flat_map(|(column, &mean)| target.cluster_errors(clusters, column, mean));
+            let scores = Matrix::from_row_iterator(values.len(), clusters.codes.len(), errors);
+            Some(ClusterScores { codes: clusters.codes.clone(), scores })
+        })?;
+        Ok(contrasts)
     }
 }

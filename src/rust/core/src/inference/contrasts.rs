@@ -8,7 +8,7 @@ use crate::linalg::{add_multiple, congruence, outer_sum, product};
 use crate::runtime::map_tasks;
 use crate::{Error, Matrix, Result, Vector};
 
-/// Quantities of the form `shift + weights' theta`, plus an independent error of their own.
+/// Quantities of the form `shift + weights' theta`, plus an error of their own.
 pub struct Contrasts {
     /// A column per contrast.
     pub weights: Matrix,
@@ -16,11 +16,27 @@ pub struct Contrasts {
     pub shifts: Vector,
     /// The variance of each one's own error.
     pub variances: Vector,
+    /// That error's covariance with `weights' theta`, with a row per draw, unless they are independent.
+    pub covariances: Option<Matrix>,
 }
 
 impl From<Matrix> for Contrasts {
     fn from(weights: Matrix) -> Self {
-        Self { shifts: Vector::zeros(weights.ncols()), variances: Vector::zeros(weights.ncols()), weights }
+        let zeros = Vector::zeros(weights.ncols());
+        Self { shifts: zeros.clone(), variances: zeros, covariances: None, weights }
+    }
+}
+
+impl Contrasts {
+    /// The standard error of contrast `j` in a `draw` where the coefficients give it this `variance`.
+    fn error(&self, j: usize, draw: usize, variance: f64) -> f64 {
+        // Rounding can leave a variance of zero just below it.
+        let (variance, own) = (variance.abs(), self.variances[j].abs());
+        // The covariance is that of a step from the fit, which a refitted draw's variance need not allow.
+        let most = (variance * own).sqrt();
+        let covariance =
+            self.covariances.as_ref().map_or(0.0, |covariances| covariances[(draw, j)].min(most).max(-most));
+        (variance + own + 2.0 * covariance).abs().sqrt()
     }
 }
 
@@ -65,8 +81,7 @@ pub fn contrast_intervals(
         centres.truncate(mixing.draws());
         errors.truncate(mixing.draws());
         centres.iter_mut().for_each(|centre| *centre += contrasts.shifts[j]);
-        // Rounding can leave a variance of zero just below it.
-        errors.iter_mut().for_each(|error| *error = (*error + contrasts.variances[j]).abs().sqrt());
+        errors.iter_mut().enumerate().for_each(|(draw, error)| *error = contrasts.error(j, draw, *error));
         if infinite > 0 {
             return ([f64::NEG_INFINITY, f64::INFINITY, 1.0], centres, errors);
         }

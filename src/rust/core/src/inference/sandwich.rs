@@ -1,5 +1,6 @@
 //! The parts of a CG-DRO fit's covariance when the weights are held fixed.
 
+use super::{Influence, Overlap};
 use crate::design::{Block, Rows};
 use crate::error::require;
 use crate::linalg::{add_multiple, Cholesky};
@@ -109,6 +110,20 @@ impl<'a> Fit<'a> {
             gradient,
             hessian: Cholesky::damped(&hessian),
         })
+    }
+
+    /// How its errors go with those of its target, in the draw of each column of `weights`.
+    pub fn overlap(&self, weights: &Matrix) -> Overlap<'static> {
+        let of_sources = self.sources.iter().enumerate();
+        let mut parts: Vec<_> =
+            of_sources.filter_map(|(l, source)| Some((Some(l), source.by_cluster.clone()?))).collect();
+        if parts.is_empty() || self.variance == Variance::Paper {
+            return Overlap::None;
+        }
+        let score = |block: &Block<'_>, _, out: &mut [f64]| self.write_score(block, &self.theta, &self.weights, out);
+        let of_target = self.rough.scores(self.game.objective.family.links(), 1, score, |_, scores| scores.by_cluster);
+        parts.extend(of_target.into_iter().flatten().map(|scores| (None, scores)));
+        Overlap::Linear(Influence { bread: self.hessian.inverse(), parts, weights: weights.clone(), stratified: false })
     }
 
     /// Writes the target's score at `theta` and `weights`: the sources' mixed predictions, less the model's.

@@ -62,7 +62,7 @@ pub(super) fn refit_all<T: Send>(
 }
 
 /// The distinct columns, and each column's place among them.
-fn deduplicate(weights: &Matrix) -> (Vec<Vector>, Vec<usize>) {
+pub(super) fn deduplicate(weights: &Matrix) -> (Vec<Vector>, Vec<usize>) {
     let mut distinct = Vec::new();
     let mut seen: HashMap<Vec<u64>, usize> = HashMap::new();
     let places = weights.column_iter().map(|column| {

@@ -78,6 +78,11 @@ impl ClusterScores {
         outer_sum(&self.scores, &self.scores)
     }
 
+    /// The column of each code.
+    pub(crate) fn places(&self) -> HashMap<usize, usize> {
+        self.codes.iter().copied().zip(0..).collect()
+    }
+
     /// The pairs of places in `samples` that share a cluster.
     pub(crate) fn overlapping<'a>(samples: impl Iterator<Item = Option<&'a Self>>) -> Vec<(usize, usize)> {
         let mut holders: HashMap<usize, Vec<usize>> = HashMap::new();
@@ -93,7 +98,7 @@ impl ClusterScores {
     }
 
     /// The covariance of the sum of several means, each times its factor.
-    pub(crate) fn covariance_of_sum(means: &[(f64, Self)]) -> Matrix {
+    pub(crate) fn covariance_of_sum(means: &[(f64, &Self)]) -> Matrix {
         let codes: Vec<usize> = means.iter().flat_map(|(_, mean)| mean.codes.iter().copied()).collect();
         let clusters = Clusters::new(&codes);
         let mut scores = Matrix::zeros(means[0].1.scores.nrows(), clusters.codes.len());
@@ -107,7 +112,7 @@ impl ClusterScores {
 
     /// The covariance of this mean with `other`, plus its transpose, unless they share no cluster.
     pub(crate) fn cross_covariance(&self, other: &Self) -> Option<Matrix> {
-        let places: HashMap<usize, usize> = self.codes.iter().copied().zip(0..).collect();
+        let places = self.places();
         let shared = other.codes.iter().zip(0..).filter_map(|(code, theirs)| Some((*places.get(code)?, theirs)));
         let (ours, theirs): (Vec<usize>, Vec<usize>) = shared.unzip();
         if ours.is_empty() {

@@ -99,6 +99,17 @@ impl Rows<'_> {
             };
             return (0..count).map(clustered).collect();
         }
+        self.row_scores(links, count, fill, read)
+    }
+
+    /// The same as if the rows were independent.
+    pub(crate) fn row_scores<T>(
+        &self,
+        links: usize,
+        count: usize,
+        fill: impl Fn(&Block<'_>, usize, &mut [f64]) + Sync,
+        mut read: impl FnMut(usize, Scores) -> T,
+    ) -> Vec<T> {
         let mut results = Vec::new();
         for batch in batches(count, triangle(links)) {
             let sums = self.sum_squares(links, batch.clone(), &fill);

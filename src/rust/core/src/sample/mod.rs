@@ -111,6 +111,13 @@ impl<'a> Sample<'a> {
         sketch.rows.iter().zip(&sketch.counts).map(|(&row, count)| count * self.weight(row)).collect()
     }
 
+    /// Each of the `clusters`' part in the error of the `mean` of a value per row.
+    pub(crate) fn cluster_errors(&self, clusters: &Clusters, values: &[f64], mean: f64) -> Vec<f64> {
+        clusters.totals(
+            values.iter().enumerate().map(|(row, value)| self.weight(row) * (value - mean) / self.rows() as f64),
+        )
+    }
+
     /// What `read` gives for column `j` and its weights: on the sketch's rows if there is one, or else on all.
     pub(crate) fn rough_column<T>(&self, j: usize, read: impl FnOnce(&[f64], Option<&[f64]>) -> T) -> T {
         let column = self.x.column(j);

@@ -37,17 +37,21 @@ impl Solver {
     /// Solves `game` with `offsets` added to its risks. The result has converged if its gap is within the tolerance.
     pub(crate) fn solve(&self, game: &impl Game, offsets: &Offsets, set: &WeightSet) -> Result<Solution> {
         require(self.max_iterations > 0, "a solver needs an iteration")?;
-        let solution = match set.corners() {
-            None => self.run(&Shifted { game, offsets: &offsets.of_sources }, set)?,
+        let (solution, losses) = match set.corners() {
+            None => {
+                let solution = self.run(&Shifted { game, offsets: &offsets.of_sources }, set)?;
+                let losses = &solution.risks - &offsets.of_sources;
+                (solution, losses)
+            }
             Some(corners) => {
                 let on_corners = Shifted { game: &Mixed { game, corners }, offsets: &offsets.of_corners };
                 let solution = self.run(&on_corners, &WeightSet::simplex(set.len()))?;
                 let weights = corners.to_sources(&solution.weights);
-                let risks = game.risks(&solution.theta, &weights, Order::Gradient).values + &offsets.of_sources;
-                Solution { risks, weights, ..solution }
+                let losses = game.risks(&solution.theta, &weights, Order::Gradient).values;
+                (Solution { risks: &losses + &offsets.of_sources, weights, ..solution }, losses)
             }
         };
-        Ok(Solution { offsets: Some(offsets.of_sources.clone()), ..solution })
+        Ok(Solution { offsets: Some(offsets.of_sources.clone()), own_loss: losses.dot(&solution.weights), ..solution })
     }
 
     fn run(&self, game: &impl Game, set: &WeightSet) -> Result<Solution> {

@@ -25,6 +25,8 @@ pub struct Solution {
     pub offsets: Option<Vector>,
     /// The worst risk at `theta` over the weight set.
     pub risk: f64,
+    /// The mean loss itself under `weights`, with any penalty but no offset. For numbers, half the squared error.
+    pub own_loss: f64,
     /// `risk` minus the least risk that any coefficients have at `weights`.
     pub gap: f64,
     /// Iterations and their gaps. The last is this solution's. Newton's earlier ones are to second order.
@@ -62,8 +64,9 @@ impl Solution {
             Status::Converged | Status::Flat if set.contains(weights) => (risk - best.value).max(0.0),
             _ => f64::INFINITY,
         };
+        let own_loss = risks.dot(weights);
         let attained = best.status == Status::Converged;
         let (theta, weights) = (theta.clone(), weights.clone());
-        Ok(Self { theta, weights, risks, offsets: None, risk, gap, trace: Vec::new(), attained })
+        Ok(Self { theta, weights, risks, offsets: None, risk, own_loss, gap, trace: Vec::new(), attained })
     }
 }

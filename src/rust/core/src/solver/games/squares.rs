@@ -74,16 +74,19 @@ impl Squares {
             let at = self.risks(&solution.theta, &solution.weights, Order::Gradient);
             solution.weights = set.break_ties(&at.gradients, &at.values, &solution.weights);
         }
-        let theta = &mut solution.theta;
+        let (theta, weights) = (&mut solution.theta, &solution.weights);
+        let losses = self.risks(theta, weights, Order::Gradient).values + &self.explained + &self.residuals;
         *theta *= self.unit;
-        let mut shift = self.origins.dot(&solution.weights);
-        if self.ignores_levels {
-            let fitted_level = |l: usize| solution.weights[l] * self.means[l % self.means.len()].dot(theta);
-            shift -= (0..self.sources()).map(fitted_level).sum::<f64>();
-        }
+        let fitted_level =
+            |l: usize| if self.ignores_levels { self.means[l % self.means.len()].dot(theta) } else { 0.0 };
+        let intercepts = Vector::from_fn(self.sources(), |l, _| self.origins[l] - fitted_level(l));
+        let shift = intercepts.dot(weights);
         theta[0] += shift;
+        let misses = intercepts.map(|intercept| (intercept - shift).powi(2) / 2.0);
+        let own_loss = (losses * self.unit.powi(2) + misses).dot(weights);
         let restore = |risk: f64| 2.0 * self.unit * self.unit * risk;
-        Ok(Solution { risks: solution.risks.map(restore), risk: restore(solution.risk), offsets: None, ..solution })
+        let (risks, risk) = (solution.risks.map(restore), restore(solution.risk));
+        Ok(Solution { risks, risk, offsets: None, own_loss, ..solution })
     }
 
     fn gram(&self, weights: &Vector) -> Matrix {
