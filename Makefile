@@ -40,7 +40,7 @@ test-conda: macos
 	$(IN_CONDA) Rscript tools/test.R $$(sh tools/packages.sh not-in-conda)
 
 macos:
-	sh tools/conda.sh macos "$(CONDA_MACOS)" sh tools/macos.sh
+	R_HOME="$$($(IN_CONDA) R RHOME)" sh tools/conda.sh macos "$(CONDA_MACOS)" sh tools/macos.sh
 
 install:
 	@sh tools/setup.sh run

@@ -1,5 +1,6 @@
 #!/bin/sh
 # Builds the Rust library for macOS on arm64, through the script that the Makevars runs. It cannot be linked or run here.
+# The bindings read R's version from the headers in R_HOME.
 set -eu
 trap 'rm -f src/rust/libcgdro.a' EXIT
 (cd src && sh ../tools/build-rust.sh aarch64-apple-darwin 11.0 cc)
