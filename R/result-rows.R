@@ -26,12 +26,17 @@
 #'   [source_weights()].
 #' * `df.residual()`: the number of rows less that of the coefficients that are not `NA`. It ignores
 #'   clusters, and no interval of this package uses it.
+#' * `deviance()`: the weighted sum of the squared residuals, or for classes of minus twice the log of
+#'   each row's probability of its own class.
+#' * `sigma()`: the residuals' standard deviation, with `df.residual()` as its divisor. Sampling weights are
+#'   first scaled to average one, so unlike that of [lm()] it does not depend on their scale. For classes it
+#'   is 1, since they have no free dispersion.
 #' * `terms()`: the formula's [terms.object], which is the same for sources and target.
 #' @examplesIf requireNamespace("carData", quietly = TRUE)
 #' m <- fit(vote == "Y" ~ age + sex + statusquo, carData::Chile, "region", "SA")
 #' head(model.frame(m))
 #' tapply(residuals(m), model.frame(m)$`(source)`, mean)
-#' @importFrom stats df.residual fitted model.frame model.matrix residuals terms weights
+#' @importFrom stats deviance df.residual fitted model.frame model.matrix residuals sigma terms weights
 #' @export
 fitted.cgdro_fit <- function(object, ...) {
   check_unused(...)
@@ -113,14 +118,37 @@ df.residual.cgdro_fit <- function(object, ...) nobs(object) - sum(!is.na(coef(ob
 
 #' @rdname fitted.cgdro_fit
 #' @export
+deviance.cgdro_fit <- function(object, ...) {
+  object <- check_saved(object)
+  rows <- labelled_rows(object, "deviance")
+  if (length(object$classes) <= 2) {
+    return(sum(residuals(object, "deviance")^2))
+  }
+  -2 * sum(rows$weights * log(fitted_rows(object, rows)[cbind(seq_len(rows$n), rows$y)]))
+}
+
+#' @rdname fitted.cgdro_fit
+#' @export
+sigma.cgdro_fit <- function(object, ...) {
+  object <- check_saved(object)
+  if (length(object$classes) > 0) {
+    return(1)
+  }
+  weights <- labelled_rows(object, "sigma")$weights
+  if (df.residual(object) > 0) sqrt(deviance(object) / mean(weights) / df.residual(object)) else NaN
+}
+
+#' @rdname fitted.cgdro_fit
+#' @export
 terms.cgdro_fit <- function(x, ...) {
   x <- check_saved(x, arg = "x")
   formula <- formula(x)
   covariates <- x$blueprint$terms
+  response <- x$blueprint[["outcome"]]$call %||% formula[[2]]
   outcome <- setNames(stats::.MFclass(outcome_values(x, list(y = 1))), x$outcome)
   structure(
     terms(formula),
-    predvars = as.call(append(as.list(attr(covariates, "predvars")), formula[[2]], after = 1)),
+    predvars = as.call(append(as.list(attr(covariates, "predvars")), response, after = 1)),
     dataClasses = c(outcome, attr(covariates, "dataClasses"))
   )
 }

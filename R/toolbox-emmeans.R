@@ -11,32 +11,63 @@ recover_data.cgdro_fit <- function(object, data = NULL, ...) {
   data <- data %||% target
   data <- data[is_complete(data[intersect(columns, names(data))]), , drop = FALSE]
   terms <- object$blueprint$terms
-  # emmeans reads a transformation from the call's outcome. One that makes classes is not to be undone.
-  formula <- formula(object)
-  if (length(object$classes) > 0) formula[[2]] <- quote(class)
   # "1" is emmeans' name for the covariates of a model that has none.
   constants <- setdiff(emmeans::.all.vars(terms), c(columns, "1"))
-  rows <- emmeans::recover_data(call("fit", formula), terms, na.action = NULL, data = data, params = constants)
+  rows <- emmeans::recover_data(call("fit", emmeans_formula(object)), terms, na.action = NULL, data = data,
+                                params = constants)
   if (length(columns) > 0) rows$`(weights)` <- data[["(weights)"]]
-  rows
+  # emmeans turns dates, durations and their like into plain numbers, and hands `misc` to `emm_basis()`.
+  measures <- Filter(function(x) is.object(x) && is.double(x), lapply(data[columns], strip_column))
+  structure(rows, misc = list(measures = lapply(measures, take_values, integer())))
 }
 
 #' @exportS3Method emmeans::emm_basis
 #' @noRd
-emm_basis.cgdro_fit <- function(object, trms, xlev, grid, mode = "prob", vcov. = NULL, ...) {
+emm_basis.cgdro_fit <- function(object, trms, xlev, grid, mode = "prob", vcov. = NULL, misc = NULL, ...) {
   object <- check_saved(object)
   check_choice(mode, "mode", c("prob", "latent"))
+  for (name in names(misc$measures)) {
+    if (!is.object(grid[[name]])) attributes(grid[[name]]) <- attributes(unname(misc$measures[[name]]))
+  }
   rows <- encode_new_rows(object$blueprint, grid)
+  options <- infer_options(..., also = if (is.function(vcov.)) names(formals(vcov.)))
   basis <- list(
     X = restore_rows(with_intercept(object, rows$x), rows$kept, object$columns), bhat = unname(coef(object)),
-    nbasis = unestimable_directions(object), V = read_covariance(vcov., "vcov.", object),
+    nbasis = unestimable_directions(object), V = read_covariance(vcov., "vcov.", object, options),
     dffun = function(k, dfargs) Inf, dfargs = list(),
-    misc = if (length(object$classes) == 2) list(tran = "logit", inv.lbl = "prob") else list()
+    misc = if (length(object$classes) == 2) list(tran = "logit", inv.lbl = "prob", sigma = NA) else list()
   )
   if (length(object$classes) > 2) basis_by_class(basis, object, mode) else basis
 }
 
 # nolint end
+
+#' The formula from whose outcome emmeans reads a transformation. One that it must not or cannot undo is hidden.
+#' @param object A fit.
+#' @noRd
+emmeans_formula <- function(object) {
+  formula <- formula(object)
+  outcome <- formula[[2]]
+  hidden <- replace(formula, 2, list(quote(outcome)))
+  if (length(object$classes) > 0) {
+    return(hidden)
+  }
+  # emmeans looks for a centre and a scale in `terms()`, and for the rest of `make.tran()`'s list beside `linkfun`.
+  # Where it finds none, it would undo nothing and yet say that it had.
+  lost <- if (rlang::is_call(outcome, c("scale", "center", "centre", "standardize", "standardise"))) {
+    is.null(object$blueprint[["outcome"]]$call)
+  } else {
+    rlang::is_call(outcome, "linkfun") && !rlang::env_has(environment(object$blueprint$terms), "linkinv")
+  }
+  if (!lost) {
+    return(formula)
+  }
+  warn_cgdro("transformation", c(
+    "The fit does not hold what undoes {.code {object$outcome}}, so {.pkg emmeans} stays on that scale.",
+    i = "Fit it again, or give {.pkg emmeans} the transformation as {.arg tran}."
+  ))
+  hidden
+}
 
 #' The directions in which collinear columns leave the coefficients undetermined, as emmeans takes them
 #' @param object A fit.
@@ -58,7 +89,7 @@ basis_by_class <- function(basis, object, mode) {
   centring <- (diag(classes) - 1 / classes)[, -1]
   basis$X <- kronecker(centring, basis$X)
   name <- if (is.symbol(formula(object)[[2]])) object$outcome else "class"
-  basis$misc <- list(tran = "log", inv.lbl = "e^y", ylevs = setNames(list(object$classes), name))
+  basis$misc <- list(tran = "log", inv.lbl = "e^y", sigma = NA, ylevs = setNames(list(object$classes), name))
   if (mode == "prob") basis$misc$postGridHook <- function(grid, ...) grid_of_probabilities(grid, classes)
   basis
 }

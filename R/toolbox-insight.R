@@ -25,23 +25,31 @@ get_response.cgdro_fit <- function(x, ...) {
   outcome_values(x, labelled_rows(x, "get_response"))
 }
 
-#' Its intervals are those of `predict()`
+#' Its intervals are by default those of `predict()`
 #' @exportS3Method insight::get_predicted
 #' @noRd
-get_predicted.cgdro_fit <- function(x, data = NULL, predict = "expectation", ci = NULL, ...) {
+get_predicted.cgdro_fit <- function(x, data = NULL, predict = "expectation", ci = NULL, ..., newdata = NULL,
+                                    type = NULL, ci_type = "confidence", ci_method = NULL, vcov = NULL,
+                                    vcov_args = NULL, iterations = NULL) {
   x <- check_saved(x, arg = "x")
   types <- c(expectation = "response", response = "response", link = "link", classification = "class")
-  type <- types[[check_choice(predict, "predict", names(types))]]
-  data <- data %||% target_rows(x, "insight")
+  type <- types[[check_choice(type %||% predict, if (is.null(type)) "predict" else "type", names(types))]]
+  check_choice(ci_type, "ci_type", "confidence")
+  check_that(is.null(iterations), iterations, "iterations", "NULL for a fit")
+  data <- data %||% newdata %||% target_rows(x, "insight")
   found <- stats::predict(x, data, type)
   ends <- NULL
   if (!is.null(ci)) {
-    intervals <- stats::predict(x, data, type, interval = TRUE, level = ci)
-    ends <- data.frame(CI_low = intervals$conf.low, CI_high = intervals$conf.high)
+    check_that(type != "class", ci, "ci", "NULL for a classification")
+    recipe <- read_recipe(x, ci_method, "ci_method", vcov, vcov_args, ...)
+    normal <- normal_predictions(x, data, type, recipe$covariance(), check_number(ci, "ci", below = 1))
+    chosen <- normal
+    if (!recipe$normal) chosen <- rlang::exec(stats::predict, x, data, type, TRUE, level = ci, !!!recipe$options)
+    ends <- data.frame(CI_low = chosen$conf.low, CI_high = chosen$conf.high, SE = normal$std.error)
   }
   if (is.matrix(found) && length(x$classes) == 2) {
     found <- found[, ncol(found)]
-    ends <- utils::tail(ends, length(found))
+    if (!is.null(ends)) ends <- data.frame(utils::tail(ends, length(found)), row.names = NULL)
   } else if (is.matrix(found)) {
     keys <- data.frame(Row = c(row(found)), Response = factor(colnames(found)[col(found)], x$classes))
     found <- cbind(keys, Predicted = c(found))
@@ -58,8 +66,43 @@ find_statistic.cgdro_fit <- function(x, ...) "z-statistic"
 #' @exportS3Method insight::get_statistic
 #' @noRd
 get_statistic.cgdro_fit <- function(x, ...) {
-  statistics <- coef(x) / sqrt(diag(vcov(x)))
-  structure(data.frame(Parameter = names(statistics), Statistic = unname(statistics)), statistic = "z-statistic")
+  recipe <- attr(x, "recipe") %||% read_recipe(x, NULL, "method", NULL, NULL, ...)
+  statistics <- unname(coef(x)[!is.na(coef(x))] / sqrt(diag(recipe$covariance())))
+  structure(data.frame(Parameter = parameter_names(x)$name, Statistic = statistics), statistic = "z-statistic")
+}
+
+#' The default would hand a string such as "HC3" to the sandwich package, which cannot read a fit
+#' @exportS3Method insight::get_varcov
+#' @noRd
+get_varcov.cgdro_fit <- function(x, vcov = NULL, vcov_args = NULL, ...) {
+  covariance <- read_recipe(x, NULL, "method", vcov, vcov_args, ...)$covariance()
+  structure(covariance, dimnames = rep(list(parameter_names(x)$name), 2))
+}
+
+#' @exportS3Method insight::get_intercept
+#' @noRd
+get_intercept.cgdro_fit <- function(x, ...) {
+  if (check_saved(x, arg = "x")$intercept) unname(coef(x, matrix = TRUE)[1, ]) else NA
+}
+
+#' @exportS3Method insight::is_converged
+#' @noRd
+is_converged.cgdro_fit <- function(x, ...) check_saved(x, arg = "x")$converged
+
+# The defaults of the next two serve only the classes that insight lists.
+
+#' @exportS3Method insight::find_transformation
+#' @noRd
+find_transformation.cgdro_fit <- function(x, ...) {
+  x <- check_saved(x, arg = "x")
+  if (length(x$classes) > 0) "identity" else insight::find_transformation(x$outcome)
+}
+
+#' @exportS3Method insight::get_datagrid
+#' @noRd
+get_datagrid.cgdro_fit <- function(x, ...) {
+  rows <- insight::get_data(x)
+  insight::get_datagrid(rows[names(rows) != "(weights)"], ...)
 }
 
 # nolint end

@@ -1,14 +1,25 @@
 #' Use a fit with other packages
 #'
 #' @description
-#' emmeans, marginaleffects, car, multcomp, lmtest, mice and insight work on a fit. They all rest on
-#' [vcov()][vcov.cgdro_fit], so their intervals and tests are **normal approximations**. The estimate is
-#' not normal when a source weight is near zero or the sources are alike, and they can then be too
-#' short. [infer()] is the reference, with [predict()][predict.cgdro_fit] and [target_average()] for
-#' predictions and their averages.
+#' emmeans, marginaleffects, parameters, modelsummary, insight, car, multcomp, lmtest and mice work on a fit.
 #'
-#' To use other options of [infer()], pass a matrix such as `vcov(m, draws = 2000)` as the function's
-#' `vcov.` or `vcov` argument.
+#' Some of them show the intervals of [infer()]. The others make a *normal approximation*: the estimate
+#' plus or minus a multiple of its standard error from [vcov()][vcov.cgdro_fit]. For pooled regression
+#' and Group DRO the two agree. For the default method they do not. Its estimate is not normal when a
+#' source weight is near zero or the sources are alike, so the approximation is usually shorter, has smaller
+#' p-values, and can cover too seldom.
+#'
+#' | package | intervals and p-values | for those of `infer()`, use |
+#' |---|---|---|
+#' | parameters, modelsummary | those of [infer()] | |
+#' | `insight::get_predicted()` | those of [predict()][predict.cgdro_fit] | |
+#' | emmeans, marginaleffects | normal approximation | [predict()][predict.cgdro_fit], [target_average()] |
+#' | car, multcomp, lmtest | normal approximation | [infer()] with `contrasts` |
+#' | mice | normal approximation, then Rubin's rules | |
+#'
+#' To use other options of [infer()] in an approximation, pass a matrix such as `vcov(m, draws = 2000)`
+#' as the function's `vcov.` or `vcov` argument. Strings such as `"HC3"` are refused: a fit's errors
+#' already follow its `weights` and `cluster`.
 #'
 #' @section emmeans:
 #' The reference grid is made from the target's usable rows, and its proportional and cell weights from
@@ -17,13 +28,34 @@
 #' column and `class` otherwise. `mode = "prob"`, the default, then gives probabilities, and
 #' `mode = "latent"` their logarithms, centred over the classes.
 #'
+#' A continuous outcome such as `log(y)`, `scale(y)` or the `linkfun(y)` of `emmeans::make.tran()` is
+#' transformed back as for [lm()]. Bias adjustments and prediction intervals use
+#' [sigma()][fitted.cgdro_fit], the spread of the sources' rows about the fit. Tests are z tests.
+#'
 #' @section marginaleffects and insight:
 #' The model's data are the target's usable rows, so averages such as `avg_slopes()` are over the
-#' target. Give `wts = TRUE` to use its sampling weights. `type` is `"response"` or `"link"`.
-#' `insight::get_data()`, `get_weights()` and `get_predicted()` are about the same rows, while
-#' `get_response()`, `get_residuals()` and `n_obs()` are about the [labelled ones][fitted.cgdro_fit].
-#' `get_predicted()` takes its intervals from [predict()][predict.cgdro_fit]. `insight::is_model()` knows
-#' only a fixed list of classes, so it says `FALSE`, and functions that ask it refuse a fit.
+#' target. Give `wts = TRUE` to use its sampling weights. `type` is `"response"` or `"link"`. If it is left
+#' out, `predictions()` makes the limits of each row's probability on the logit scale, as for [glm()], so
+#' that they lie between 0 and 1.
+#'
+#' `insight::get_data()`, `get_datagrid()`, `get_weights()` and `get_predicted()` are about the target's
+#' rows too, while `get_response()`, `get_residuals()` and `n_obs()` are about the
+#' [labelled ones][fitted.cgdro_fit]. `get_response()` gives the outcome as it was modelled, after any
+#' transformation. `insight::is_model()` knows only a fixed list of classes, so it says `FALSE`, and
+#' functions that ask it refuse a fit. Among them are `parameters::compare_parameters()` and
+#' `performance::model_performance()`.
+#'
+#' @section parameters and modelsummary:
+#' `parameters::model_parameters()`, `ci()` and `p_value()` take options of [infer()] such as `draws`.
+#' The standard errors and z statistics beside them come from [vcov()][vcov.cgdro_fit], so an interval need
+#' not be the estimate plus or minus 1.96 errors. `ci_method` may be `"perturbation"`, `"mixture"` or
+#' `"bootstrap"`, as in [infer()]. `"normal"`, `"wald"` or any `vcov` gives the normal approximation, here
+#' and in `insight::get_predicted()`. So does `parameters::simulate_parameters()`. `standardize` and
+#' `bootstrap = TRUE` are refused.
+#'
+#' With more than two classes the tables have a column `Response`, as for `nnet::multinom()`, so
+#' `modelsummary()` needs a shape such as `shape = term ~ response`. The foot of its table is
+#' [glance()][tidy.cgdro_fit].
 #'
 #' @section car, multcomp and lmtest:
 #' `car::linearHypothesis()`, `multcomp::glht()` and `lmtest::coeftest()` use the names in `coef()`, and
@@ -34,7 +66,7 @@
 #' Fit each completed data set, and give the list to `mice::pool()`. Its degrees of freedom count rows,
 #' so with few clusters set `dfcom` to their number. `vignette("survey")` has an example.
 #'
-#' emmeans, marginaleffects and insight need a fit from a formula.
+#' emmeans and marginaleffects need a fit from a formula, as does whatever reads its data in insight.
 #' @examplesIf requireNamespace("carData", quietly = TRUE) && requireNamespace("car", quietly = TRUE)
 #' m <- fit(vote == "Y" ~ age + education + statusquo, carData::Chile, "region", "SA")
 #' car::linearHypothesis(m, c("educationPS", "educationS"))
@@ -95,20 +127,4 @@ target_rows <- function(object, package) {
   rows <- take_rows(object$target$data, which(object$target$kept))
   rows$`(weights)` <- object$target[["weights"]]
   rows
-}
-
-#' The covariance matrix of the coefficients that are not `NA`
-#' @param given What the user gave for the argument named by the string `arg`: `NULL` or `TRUE` for the fit's own, a
-#'   matrix, or a function of the fit.
-#' @param object A fit.
-#' @noRd
-read_covariance <- function(given, arg, object) {
-  if (is.null(given) || isTRUE(given)) {
-    return(vcov(object, complete = FALSE))
-  }
-  if (is.function(given)) given <- given(object)
-  known <- !is.na(coef(object))
-  fits <- is.matrix(given) && nrow(given) == ncol(given) && nrow(given) %in% c(length(known), sum(known))
-  check_that(fits, given, arg, "a matrix like `vcov()` of the fit")
-  if (nrow(given) == length(known)) given[known, known, drop = FALSE] else given
 }

@@ -7,6 +7,8 @@
 \alias{model.matrix.cgdro_fit}
 \alias{weights.cgdro_fit}
 \alias{df.residual.cgdro_fit}
+\alias{deviance.cgdro_fit}
+\alias{sigma.cgdro_fit}
 \alias{terms.cgdro_fit}
 \title{The labelled rows behind a fit}
 \usage{
@@ -21,6 +23,10 @@
 \method{weights}{cgdro_fit}(object, ...)
 
 \method{df.residual}{cgdro_fit}(object, ...)
+
+\method{deviance}{cgdro_fit}(object, ...)
+
+\method{sigma}{cgdro_fit}(object, ...)
 
 \method{terms}{cgdro_fit}(x, ...)
 }
@@ -47,6 +53,11 @@ for the others.
 \code{\link[=source_weights]{source_weights()}}.
 \item \code{df.residual()}: the number of rows less that of the coefficients that are not \code{NA}. It ignores
 clusters, and no interval of this package uses it.
+\item \code{deviance()}: the weighted sum of the squared residuals, or for classes of minus twice the log of
+each row's probability of its own class.
+\item \code{sigma()}: the residuals' standard deviation, with \code{df.residual()} as its divisor. Sampling weights are
+first scaled to average one, so unlike that of \code{\link[=lm]{lm()}} it does not depend on their scale. For classes it
+is 1, since they have no free dispersion.
 \item \code{terms()}: the formula's \link{terms.object}, which is the same for sources and target.
 }
 }

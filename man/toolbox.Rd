@@ -4,14 +4,25 @@
 \alias{toolbox}
 \title{Use a fit with other packages}
 \description{
-emmeans, marginaleffects, car, multcomp, lmtest, mice and insight work on a fit. They all rest on
-\link[=vcov.cgdro_fit]{vcov()}, so their intervals and tests are \strong{normal approximations}. The estimate is
-not normal when a source weight is near zero or the sources are alike, and they can then be too
-short. \code{\link[=infer]{infer()}} is the reference, with \link[=predict.cgdro_fit]{predict()} and \code{\link[=target_average]{target_average()}} for
-predictions and their averages.
+emmeans, marginaleffects, parameters, modelsummary, insight, car, multcomp, lmtest and mice work on a fit.
 
-To use other options of \code{\link[=infer]{infer()}}, pass a matrix such as \code{vcov(m, draws = 2000)} as the function's
-\code{vcov.} or \code{vcov} argument.
+Some of them show the intervals of \code{\link[=infer]{infer()}}. The others make a \emph{normal approximation}: the estimate
+plus or minus a multiple of its standard error from \link[=vcov.cgdro_fit]{vcov()}. For pooled regression
+and Group DRO the two agree. For the default method they do not. Its estimate is not normal when a
+source weight is near zero or the sources are alike, so the approximation is usually shorter, has smaller
+p-values, and can cover too seldom.\tabular{lll}{
+   package \tab intervals and p-values \tab for those of \code{infer()}, use \cr
+   parameters, modelsummary \tab those of \code{\link[=infer]{infer()}} \tab  \cr
+   \code{insight::get_predicted()} \tab those of \link[=predict.cgdro_fit]{predict()} \tab  \cr
+   emmeans, marginaleffects \tab normal approximation \tab \link[=predict.cgdro_fit]{predict()}, \code{\link[=target_average]{target_average()}} \cr
+   car, multcomp, lmtest \tab normal approximation \tab \code{\link[=infer]{infer()}} with \code{contrasts} \cr
+   mice \tab normal approximation, then Rubin's rules \tab  \cr
+}
+
+
+To use other options of \code{\link[=infer]{infer()}} in an approximation, pass a matrix such as \code{vcov(m, draws = 2000)}
+as the function's \code{vcov.} or \code{vcov} argument. Strings such as \code{"HC3"} are refused: a fit's errors
+already follow its \code{weights} and \code{cluster}.
 }
 \section{emmeans}{
 
@@ -20,16 +31,39 @@ their sampling weights. Two classes give log-odds, as for \code{\link[=glm]{glm(
 them into probabilities. With more, the class is one more factor, named for the outcome if that is a
 column and \code{class} otherwise. \code{mode = "prob"}, the default, then gives probabilities, and
 \code{mode = "latent"} their logarithms, centred over the classes.
+
+A continuous outcome such as \code{log(y)}, \code{scale(y)} or the \code{linkfun(y)} of \code{emmeans::make.tran()} is
+transformed back as for \code{\link[=lm]{lm()}}. Bias adjustments and prediction intervals use
+\link[=fitted.cgdro_fit]{sigma()}, the spread of the sources' rows about the fit. Tests are z tests.
 }
 
 \section{marginaleffects and insight}{
 
 The model's data are the target's usable rows, so averages such as \code{avg_slopes()} are over the
-target. Give \code{wts = TRUE} to use its sampling weights. \code{type} is \code{"response"} or \code{"link"}.
-\code{insight::get_data()}, \code{get_weights()} and \code{get_predicted()} are about the same rows, while
-\code{get_response()}, \code{get_residuals()} and \code{n_obs()} are about the \link[=fitted.cgdro_fit]{labelled ones}.
-\code{get_predicted()} takes its intervals from \link[=predict.cgdro_fit]{predict()}. \code{insight::is_model()} knows
-only a fixed list of classes, so it says \code{FALSE}, and functions that ask it refuse a fit.
+target. Give \code{wts = TRUE} to use its sampling weights. \code{type} is \code{"response"} or \code{"link"}. If it is left
+out, \code{predictions()} makes the limits of each row's probability on the logit scale, as for \code{\link[=glm]{glm()}}, so
+that they lie between 0 and 1.
+
+\code{insight::get_data()}, \code{get_datagrid()}, \code{get_weights()} and \code{get_predicted()} are about the target's
+rows too, while \code{get_response()}, \code{get_residuals()} and \code{n_obs()} are about the
+\link[=fitted.cgdro_fit]{labelled ones}. \code{get_response()} gives the outcome as it was modelled, after any
+transformation. \code{insight::is_model()} knows only a fixed list of classes, so it says \code{FALSE}, and
+functions that ask it refuse a fit. Among them are \code{parameters::compare_parameters()} and
+\code{performance::model_performance()}.
+}
+
+\section{parameters and modelsummary}{
+
+\code{parameters::model_parameters()}, \code{ci()} and \code{p_value()} take options of \code{\link[=infer]{infer()}} such as \code{draws}.
+The standard errors and z statistics beside them come from \link[=vcov.cgdro_fit]{vcov()}, so an interval need
+not be the estimate plus or minus 1.96 errors. \code{ci_method} may be \code{"perturbation"}, \code{"mixture"} or
+\code{"bootstrap"}, as in \code{\link[=infer]{infer()}}. \code{"normal"}, \code{"wald"} or any \code{vcov} gives the normal approximation, here
+and in \code{insight::get_predicted()}. So does \code{parameters::simulate_parameters()}. \code{standardize} and
+\code{bootstrap = TRUE} are refused.
+
+With more than two classes the tables have a column \code{Response}, as for \code{nnet::multinom()}, so
+\code{modelsummary()} needs a shape such as \code{shape = term ~ response}. The foot of its table is
+\link[=tidy.cgdro_fit]{glance()}.
 }
 
 \section{car, multcomp and lmtest}{
@@ -44,7 +78,7 @@ rows and one coefficient per column, so they are for two classes or a continuous
 Fit each completed data set, and give the list to \code{mice::pool()}. Its degrees of freedom count rows,
 so with few clusters set \code{dfcom} to their number. \code{vignette("survey")} has an example.
 
-emmeans, marginaleffects and insight need a fit from a formula.
+emmeans and marginaleffects need a fit from a formula, as does whatever reads its data in insight.
 }
 
 \examples{

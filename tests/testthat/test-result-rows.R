@@ -69,3 +69,16 @@ test_that("what a fit does not hold is refused by name", {
   expect_equal(model.matrix(from_matrices), cbind(`(Intercept)` = 1, x = data$x))
   expect_error(model.frame(from_matrices), "matrices", class = "cgdro_error")
 })
+
+test_that("deviance() and sigma() are those of lm(), glm() and multinom()", {
+  skip_if_not_installed("nnet")
+  data <- transform(toy_survey(), w = (z + 1) / mean(z + 1), twice = 2 * x)
+  model <- quietly(fit(v ~ x + twice + g, data, "site", family = "gaussian", method = "erm", weights = w))
+  plain <- lm(v ~ x + twice + g, data, weights = w)
+  expect_equal(c(deviance(model), sigma(model)), c(deviance(plain), sigma(plain)))
+  expect_equal(sigma(quietly(update(model, weights = 1000 * w))), sigma(model))
+  expect_equal(deviance(fit_erm(y ~ x + g, data)), deviance(glm(y ~ x + g, binomial, data)))
+  three <- toy(classes = 3)$data
+  expect_equal(deviance(fit_erm(y ~ x + g, three)), deviance(exact_multinom(y ~ x + g, three)), tolerance = 1e-6)
+  expect_identical(sigma(fit_erm(y ~ x + g, data)), 1)
+})

@@ -66,3 +66,42 @@ test_that("emmeans reads a fit of format 1, and refuses one from matrices", {
   from_matrices <- fit(list(cbind(x = toy()$data$x)), list(toy()$data$y))
   expect_error(emmeans::recover_data(from_matrices), "formula", class = "cgdro_error")
 })
+
+test_that("emmeans takes dates, times and durations, in the units of the data that it is given", {
+  data <- toy_survey()
+  columns <- list(as.Date("2020-01-01") + 30 * data$z, .POSIXct(1e6 * data$z, "UTC"), as.difftime(data$z, units = "days"))
+  for (column in columns) {
+    data$when <- column
+    model <- fit_erm(v ~ g + when, data, family = "gaussian")
+    plain <- lm(v ~ g + when, data)
+    expect_equal(figures(emmeans::emmeans(model, "g"))[, 1], figures(emmeans::emmeans(plain, "g"))[, 1])
+    expect_equal(figures(emmeans::ref_grid(model, at = list(when = column[1])))[, 1],
+                 figures(emmeans::ref_grid(plain, at = list(when = column[1])))[, 1])
+  }
+  units(data$when) <- "hours"
+  expect_equal(figures(emmeans::ref_grid(model, data = data)), figures(emmeans::ref_grid(model)))
+})
+
+test_that("bias adjustments, prediction intervals and effect sizes have a sigma", {
+  data <- transform(toy_survey(), v = v + 10)
+  model <- fit_erm(log(v) ~ g, data, family = "gaussian")
+  plain <- lm(log(v) ~ g, data)
+  means <- emmeans::emmeans(model, "g")
+  expected <- emmeans::emmeans(plain, "g", vcov. = vcov(model), df = Inf)
+  expect_equal(figures(means, type = "response", bias.adjust = TRUE),
+               figures(expected, type = "response", bias.adjust = TRUE))
+  expect_equal(predict(means, interval = "prediction")[-1], predict(expected, interval = "prediction")[-1])
+  expect_equal(figures(emmeans::eff_size(means, sigma(model), df.residual(model))),
+               figures(emmeans::eff_size(expected, sigma(plain), df.residual(plain))))
+})
+
+test_that("emmeans hands a vcov. function the arguments that it takes", {
+  model <- fit_toy()
+  errors <- function(...) figures(emmeans::emmeans(model, "g", ...))[, 2]
+  wald <- errors(vcov. = vcov(model, method = "wald"))
+  expect_gt(max(abs(errors() / wald - 1)), 0.01)
+  expect_equal(errors(vcov. = vcov, method = "wald", level = 0.9), wald)
+  expect_equal(errors(method = "wald"), wald)
+  expect_equal(errors(vcov. = function(object, times) times * vcov(object), times = 4), 2 * errors())
+  expect_equal(errors(vcov. = vcov(model)[5:1, 5:1]), errors())
+})

@@ -33,3 +33,34 @@ test_that("insight's data are the target's usable rows", {
   expect_true(insight::model_info(model)$is_multinomial)
   expect_identical(insight::find_statistic(model), "z-statistic")
 })
+
+test_that("get_predicted() takes the other spellings and options that it takes for glm()", {
+  data <- toy_survey()
+  model <- fit_erm(y ~ x + g, data)
+  plain <- glm(y ~ x + g, binomial, data, epsilon = 1e-12)
+  table <- function(...) {
+    found <- insight::get_predicted(..., ci = 0.9, vcov = 4 * vcov(model), verbose = FALSE)
+    as.data.frame(found)[c("Predicted", "SE", "CI_low", "CI_high")]
+  }
+  options <- list(list(newdata = data[1:3, ]), list(data = data[1:3, ], predict = "link"),
+                  list(data = data[1:3, ], predict = NULL, type = "link"))
+  for (option in options) {
+    expect_equal(rlang::exec(table, model, !!!option), rlang::exec(table, plain, !!!option), tolerance = 1e-5)
+  }
+  expect_error(insight::get_predicted(model, ci = 0.9, ci_type = "prediction"), "ci_type", class = "cgdro_error")
+  expect_error(insight::get_predicted(model, iterations = 10), "iterations", class = "cgdro_error")
+  expect_error(insight::get_varcov(model, vcov = "HC3"), "vcov", class = "cgdro_error")
+})
+
+test_that("insight reads collinear columns, transformations and the residuals' spread as for lm()", {
+  data <- transform(toy_survey(), twice = 2 * x)
+  model <- quietly(fit_erm(log(v + 10) ~ x + twice + g, data, family = "gaussian"))
+  plain <- lm(log(v + 10) ~ x + twice + g, data)
+  for (reader in c(insight::find_transformation, insight::get_intercept, insight::get_deviance, insight::get_sigma)) {
+    expect_equal(reader(model), reader(plain))
+  }
+  expect_identical(insight::get_statistic(model)$Parameter, insight::get_statistic(plain)$Parameter)
+  expect_identical(dimnames(insight::get_varcov(model)), dimnames(insight::get_varcov(plain, verbose = FALSE)))
+  expect_equal(insight::get_datagrid(model, by = "g"), insight::get_datagrid(plain, by = "g"), ignore_attr = TRUE)
+  expect_true(insight::is_converged(model))
+})

@@ -43,3 +43,28 @@ test_that("set_coef() changes the predictions, with collinear columns and in any
     expect_true(all(marginaleffects::avg_predictions(model)$std.error > 0))
   }
 })
+
+test_that("a probability's limits are those of glm(), under every option that changes them", {
+  data <- toy_survey()
+  model <- fit_erm(y ~ x + g, data)
+  plain <- glm(y ~ x + g, binomial, data, epsilon = 1e-12)
+  rows <- data.frame(x = c(-6, 0, 6), g = factor("v", levels(data$g)))
+  limits <- function(...) as.data.frame(marginaleffects::predictions(..., newdata = rows))[c("conf.low", "conf.high")]
+  expect_equal(limits(model), limits(plain, vcov = vcov(model)), tolerance = 1e-4)
+  options <- list(list(), list(conf_level = 0.8), list(type = "response"), list(type = "link"), list(by = "g"),
+                  list(transform = sqrt), list(hypothesis = c(1, -1, 0), type = "response"), list(variables = "g"))
+  for (option in options) {
+    expect_equal(rlang::exec(limits, model, vcov = 4 * vcov(model), !!!option),
+                 rlang::exec(limits, plain, vcov = 4 * vcov(model), !!!option), tolerance = 1e-4)
+  }
+  expect_null(marginaleffects::predictions(model, rows, vcov = FALSE)$conf.low)
+})
+
+test_that("with more classes they are on the logit scale too", {
+  model <- quietly(fit_erm(y ~ x + I(2 * x) + g, toy_survey(classes = 3)))
+  rows <- data.frame(x = c(-6, 0, 6), g = "v")
+  found <- marginaleffects::predictions(model, rows, conf_level = 0.9)
+  expected <- predict(model, rows, interval = TRUE, level = 0.9)
+  expect_equal(cbind(found$conf.low, found$conf.high), cbind(expected$conf.low, expected$conf.high))
+  expect_error(marginaleffects::predictions(model, rows, type = "invlink(link)"), "two classes")
+})
