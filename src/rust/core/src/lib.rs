@@ -32,6 +32,7 @@ mod table;
 #[cfg(test)]
 mod testing;
 mod tolerance;
+pub mod validation;
 
 pub use criterion::{ClassLoss, Criterion, SquaredLoss};
 pub use error::{Error, Result};

@@ -2,6 +2,7 @@
 
 mod basis;
 mod games;
+mod imputations;
 mod intervals;
 mod moments;
 mod nuisances;
@@ -9,6 +10,7 @@ mod predict;
 mod queries;
 mod solve;
 mod task;
+mod validation;
 
 use cgdro_core::Result;
 
@@ -28,6 +30,9 @@ pub fn perform(task: &str, request: &Input) -> Result<Output> {
         "separation" => moments::FindSeparation::run(request),
         "predict" => predict::Predict::run(request),
         "intervals" => intervals::Intervals::run(request),
+        "pool_imputations" => imputations::Pool::run(request),
+        "score" => validation::Score::run(request),
+        "respond" => validation::Respond::run(request),
         other => Err(unknown("task", other)),
     }
 }

@@ -57,16 +57,7 @@ impl<'a> Query<'a> {
             "covariance" => About::Covariance { contrasts: query.table("contrasts")? },
             other => return Err(unknown("query", other)),
         };
-        let trimmed = Combination::Trimmed { sources: request.numbers("weights")?.len() };
-        let combinations = [
-            ("union", Combination::Union),
-            ("trimmed", trimmed),
-            ("tails", Combination::Trimmed { sources: 2 }),
-            ("mixture", Combination::Mixture),
-        ];
-        let rule =
-            Rule { combination: request.choice("combination", &combinations)?, critical: request.number("critical")? };
-        Ok(Self { basis: decode::basis(request)?, theta: request.vector("theta")?, rule, about })
+        Ok(Self { basis: decode::basis(request)?, theta: request.vector("theta")?, rule: rule(request)?, about })
     }
 
     /// `overlap` is asked only for averages, which have an error of the target's own.
@@ -94,6 +85,17 @@ impl<'a> Query<'a> {
             }
         }
     }
+}
+
+pub fn rule(request: &Input) -> Result<Rule> {
+    let trimmed = Combination::Trimmed { sources: request.numbers("weights")?.len() };
+    let combinations = [
+        ("union", Combination::Union),
+        ("trimmed", trimmed),
+        ("tails", Combination::Trimmed { sources: 2 }),
+        ("mixture", Combination::Mixture),
+    ];
+    Ok(Rule { combination: request.choice("combination", &combinations)?, critical: request.number("critical")? })
 }
 
 fn encode(found: ContrastIntervals) -> Output {

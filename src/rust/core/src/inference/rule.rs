@@ -40,7 +40,7 @@ pub(super) struct Laws<'a> {
 }
 
 /// The probability that a standard normal exceeds `z`.
-fn tail(z: f64) -> f64 {
+pub(super) fn tail(z: f64) -> f64 {
     libm::erfc(z * FRAC_1_SQRT_2) / 2.0
 }
 
@@ -118,7 +118,7 @@ fn quantile(values: &mut [f64], share: f64) -> f64 {
 }
 
 /// Where a rising function crosses zero between `low` and `high`, or the nearer end if it does not.
-fn crossing(low: f64, high: f64, mut rising: impl FnMut(f64) -> f64) -> f64 {
+pub(super) fn crossing(low: f64, high: f64, mut rising: impl FnMut(f64) -> f64) -> f64 {
     let mut ends = [(low, rising(low)), (high, 0.0)];
     if ends[0].1 >= 0.0 || low >= high {
         return low;
