@@ -15,7 +15,8 @@ find_basis <- function(problem, settings, sketch = FALSE) {
   if (length(aliased) > 0) {
     warn_cgdro("collinear", c(
       "{.var {aliased}} {?is/are} constant or collinear on {method$where}.",
-      i = "{cli::qty(aliased)}{?Its/Their} coefficients are {.code NA}, and count as zero in predictions."
+      i = "{cli::qty(aliased)}{?Its/Their} coefficients are {.code NA}, and count as zero in predictions.",
+      i = if (sum(vapply(method$tables(problem), function(rows) nrow(rows$x), 0)) < length(problem$columns)) penalty_advice
     ))
   }
   basis

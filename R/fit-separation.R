@@ -14,7 +14,8 @@ warn_separation <- function(object) {
       finding,
       i = "The data put no bound on the coefficients concerned, so their estimates mean little and their intervals are
            wide.",
-      i = "Merge rare levels or classes, or drop the covariate."
+      i = "Merge rare levels or classes, or drop the covariate.",
+      i = if (length(object$columns) >= wide_columns) penalty_advice
     ))
   }
 }
@@ -77,7 +78,8 @@ why_infinite <- function(settings) {
   if (!estimator_of(settings)$needs_balance) {
     return(c(
       i = "The covariates separate the classes, or some class never occurs with some level.",
-      i = "Drop the covariate, or merge rare levels or classes."
+      i = "Drop the covariate, or merge rare levels or classes.",
+      i = penalty_advice
     ))
   }
   c(

@@ -4,7 +4,7 @@ new_settings <- function(..., method = "cgdro", shift = TRUE, estimator = "targe
                          outcome_learner = family$learner(), ratio_learner = learner_logit(), nuisance = NULL,
                          folds = 5, prior = NULL, solver = solver_newton(), threads = NULL,
                          progress = interactive(), family = "multinomial", loss = NULL, repeats = 1,
-                         small_sources = "drop", exact = FALSE) {
+                         small_sources = "drop", exact = FALSE, penalty = NULL) {
   of_forms <- c("formula", "data", "source", "target", "intercept", "weights", "cluster", "subset")
   check_unused(..., known = c(names(formals()), of_forms))
   family <- read_family(family)
@@ -12,7 +12,7 @@ new_settings <- function(..., method = "cgdro", shift = TRUE, estimator = "targe
   if (check_count(repeats, "repeats", most = limits$repeats) > 1 && !is.null(nuisance)) {
     stop_cgdro("argument", "{.arg repeats} splits the rows into folds anew, so it cannot use your own {.arg nuisance}.")
   }
-  list(
+  settings <- list(
     method = method$name,
     shift = check_flag(shift, "shift"),
     estimator = check_choice(estimator, "estimator", names(estimators)),
@@ -27,8 +27,11 @@ new_settings <- function(..., method = "cgdro", shift = TRUE, estimator = "targe
     repeats = repeats,
     small_sources = check_choice(small_sources, "small_sources", c("drop", "merge", "error")),
     exact = check_flag(exact, "exact"),
+    penalty = check_penalty(penalty),
     runtime = new_runtime(threads, progress)
   )
+  estimator_of(settings)$check_settings(settings)
+  settings
 }
 
 #' The settings as a fit keeps them: without data, the machine's state or captured environments

@@ -63,17 +63,17 @@ find_shrinkage <- function(game) {
   lapply(found, setNames, names(game$sources))
 }
 
-#' Each source's reliability, or `NA` if the fit has no moments or their common mean has no finite fit
+#' How far what sets each source of a fit `object` apart is more than noise, from 0 to 1, or `NA`
+#' @noRd
+source_reliability <- function(object) estimator_of(object$settings)$reliability(object)
+
+#' The share of its own estimate that each source keeps under `prior_shrink()`, if their mean has a finite fit
 #' @param object A fit.
 #' @noRd
-source_reliability <- function(object) {
-  if (is_shrinking(object$settings$prior)) {
-    return(1 - object$settings$prior$pulls)
-  }
-  unknown <- replace(object$weights, TRUE, NA_real_)
-  if (!estimator_of(object$settings)$has_moments) {
-    return(unknown)
-  }
+moment_reliability <- function(object) {
   object$settings$runtime <- new_runtime()
-  tryCatch(1 - find_shrinkage(object)$pulls, cgdro_error_no_solution = function(cause) unknown)
+  if (!is_shrinking(object$settings$prior)) object$settings$prior <- prior_shrink()
+  tryCatch(1 - complete_prior(object)$pulls, cgdro_error_no_solution = function(cause) unknown_reliability(object))
 }
+
+unknown_reliability <- function(object) replace(object$weights, TRUE, NA_real_)

@@ -83,6 +83,7 @@ fit_problem <- function(problem, settings, call) {
   object <- finish_fit(prepare_fit(problem, settings, draw_seed()))
   warn_separation(object)
   warn_unconverged(object)
+  warn_noise(object)
 
   call[[1]] <- quote(cgdro::fit)
   object$call <- lean_call(call)

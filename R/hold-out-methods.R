@@ -1,24 +1,41 @@
 # The methods that `hold_out()` compares.
 
-#' The settings of each method, in a list named by the character vector `methods`
+#' The settings of each method, in a list named by the character vector `methods`, or for `NULL` by all that apply
 #' @param own A fit's settings.
 #' @noRd
 method_settings <- function(own, methods) {
-  changes <- list(
-    own = list(),
-    shrunk = list(method = "cgdro", prior = prior_shrink()),
-    group_dro = list(method = "group_dro", prior = NULL),
-    pooled = list(method = "erm", prior = NULL)
-  )
+  changes <- method_changes(own)
   methods <- methods %||% names(changes)
   check_that(is.character(methods) && length(methods) > 0, methods, "methods", "the names of methods")
+  if ("shrunk" %in% methods && has_penalty(own)) {
+    stop_cgdro("argument", c("The method {.val shrunk} uses the paper's estimator, which takes no {.arg penalty}.",
+                             i = "Use {.val partial}."))
+  }
   lapply(methods, check_choice, "methods", names(changes))
   # Whatever is too small in a refit is left out, as is anything that the fit itself left out.
   if (own$small_sources == "error") own$small_sources <- "drop"
   lapply(changes[unique(methods)], function(change) {
-    settings <- replace(own, names(change), change)
+    settings <- own
     # Each method has a loss of its own by default.
-    if (settings$method != own$method) settings$loss <- method_of(settings)$read_loss(NULL, family_of(own))
+    settings$loss <- if (identical(change$method %||% own$method, own$method)) own$loss
+    settings[names(change)] <- change
+    settings$loss <- method_of(settings)$read_loss(settings[["loss"]], family_of(own))
     settings
   })
+}
+
+#' How each method that applies differs from the list `own` of a fit's settings
+#' @noRd
+method_changes <- function(own) {
+  family <- family_of(own)
+  estimator <- if (estimators[[own$estimator]]$has_moments) own$estimator else "targeted"
+  partial <- list(method = "cgdro", estimator = "partial", outcome_learner = family$learner(), prior = NULL, loss = NULL)
+  Filter(Negate(is.null), list(
+    own = list(),
+    shrunk = if (!has_penalty(own)) list(method = "cgdro", estimator = estimator, prior = prior_shrink()),
+    group_dro = list(method = "group_dro", prior = NULL),
+    pooled = list(method = "erm", prior = NULL),
+    partial = partial,
+    partial_regret = if (names(family$losses)[1] != "regret") replace(partial, "loss", "regret")
+  ))
 }

@@ -6,6 +6,7 @@
 interval_plan <- function(object, ..., level = 0.95, method = NULL, variance = "joint", draws = 500, alpha0 = NULL,
                           seed = NULL, threads = NULL, progress = interactive(), debias = NULL) {
   check_unused(...)
+  refuse_penalised_intervals(object)
   method <- read_interval_method(method, object$settings)
   check_choice(variance, "variance", c("joint", "paper"))
   if (!variance %in% family_of(object)$variances) {
@@ -17,12 +18,25 @@ interval_plan <- function(object, ..., level = 0.95, method = NULL, variance = "
   if (!is.null(alpha0)) check_number(alpha0, "alpha0", below = signif(alpha, 12))
   alpha0 <- alpha0 %||% if (debias) 0 else min(0.01, signif(alpha / 5, 12))
   if (!perturbs(method)) alpha0 <- 0
-  list(
+  plan <- list(
     level = level, method = method, variance = variance,
     draws = check_count(draws, "draws", 1 + (method == "bootstrap"), limits$draws), alpha0 = alpha0,
     critical = stats::qnorm((alpha - alpha0) / 2, lower.tail = FALSE), seed = check_seed(seed %||% object$seed),
     debias = debias && perturbs(method), runtime = new_runtime(threads, progress)
   )
+  estimator_of(object$settings)$check_plan(object, plan)
+  plan$posterior <- if (estimator_of(object$settings)$borrows && method != "bootstrap") TRUE
+  plan$assumption <- interval_assumption(object)
+  plan
+}
+
+#' The line that says what the intervals of a fit `object` assume about its sources, or `NULL` if they assume nothing
+#' @noRd
+interval_assumption <- function(object) {
+  borrows <- estimator_of(object$settings)$borrows || is_shrinking(object$settings$prior)
+  if (borrows && length(object$sources) > 1) {
+    "Assumes that the sources vary alike: can miss if one small source differs alone."
+  }
 }
 
 #' @param method A string, as in `infer()`.
@@ -63,8 +77,10 @@ find_intervals <- function(object, plan, query) {
   if (!object$converged) {
     warn_cgdro("convergence", "The fit did not converge, so these intervals may be off.")
   }
-  request <- c(draws_request(object, plan), list(query = query))
-  found <- run_core("intervals", request, plan$runtime, "Computing intervals", function() stop_undetermined(object))
+  draws <- if (plan$method == "bootstrap") bootstrap_draws else estimator_of(object$settings)$draws
+  draws <- draws(object, plan)
+  request <- c(draws$request, plan_request(object, plan, draws$trimming), list(query = query))
+  found <- run_core(draws$task, request, plan$runtime, "Computing intervals", function() stop_undetermined(object))
   check_cluster_errors(object, found$without_error)
   failed <- found$answer$infinite
   if (failed > 0) {
@@ -78,22 +94,34 @@ find_intervals <- function(object, plan, query) {
 }
 
 #' How the core is to make the draws of a fit `object`, and combine them, under a `plan`
+#' @param trimming A string: how a union is trimmed.
 #' @noRd
-draws_request <- function(object, plan) {
-  laws <- if (plan$method == "bootstrap") "bootstrap" else estimator_of(object$settings)$laws(plan)
-  # Refits are exact, and so read every row.
-  if (laws == "refits") object$basis$sketch <- NULL
-  game <- if (laws %in% c("steps", "refits")) mark_shared_rows(object) else object
+plan_request <- function(object, plan, trimming) {
   entries <- length(object$theta) * length(object$weights)
   perturbation <- list(draws = if (perturbs(plan$method)) plan$draws else 0, debias = plan$debias, seed = plan$seed,
                        limit = 1.1 * stats::qnorm(plan$alpha0 / entries, lower.tail = FALSE))
-  combination <- if (plan$method == "mixture") "mixture" else if (plan$debias) "trimmed" else "union"
-  c(game_request(game), list(
-    theta = object$theta, weights = object$weights, variance = plan$variance, critical = plan$critical, laws = laws,
-    perturbation = perturbation, combination = combination,
-    sampling = if (laws == "sandwich") design_of_sources(object),
-    replicates = if (laws == "bootstrap") bootstrap(object, plan)
-  ))
+  combination <- if (plan$method == "mixture") "mixture" else if (plan$debias) trimming else "union"
+  list(theta = object$theta, weights = object$weights, variance = plan$variance, critical = plan$critical,
+       perturbation = perturbation, combination = combination)
+}
+
+#' The core's `task` and `request` for the intervals of a fit `object`, and the `trimming` of its unions
+#' @param laws A string: where each draw's normal law comes from.
+#' @param ... More parts of the request.
+#' @noRd
+core_draws <- function(object, laws, ...) {
+  list(task = "intervals", request = c(game_request(object), list(laws = laws, ...)), trimming = "trimmed")
+}
+
+bootstrap_draws <- function(object, plan) core_draws(object, "bootstrap", replicates = bootstrap(object, plan))
+
+moment_draws <- function(object, plan) {
+  if (!perturbs(plan$method) || plan$debias) {
+    return(core_draws(mark_shared_rows(object), "steps"))
+  }
+  # Refits are exact, and so read every row.
+  object$basis$sketch <- NULL
+  core_draws(mark_shared_rows(object), "refits")
 }
 
 #' @param object A fit.

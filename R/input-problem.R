@@ -43,9 +43,9 @@ new_problem <- function(sources, target, model, settings, unassigned = 0L) {
 #' Refuse a `problem` that cannot be fitted under the list `settings`, whether it is the user's or a refit's
 #' @noRd
 check_problem <- function(problem, settings) {
-  check_target_rows(problem$target, problem$columns)
-  check_clusters(sources_with_rows(problem), problem$target, pooled = method_of(settings)$pools)
-  check_memory(problem)
+  check_target_rows(problem, settings)
+  estimator_of(settings)$check_clusters(problem, settings)
+  check_memory(problem, settings)
   # Other sites may have the outcomes and levels that these rows lack.
   if (isTRUE(problem$at_site)) {
     return(invisible())
@@ -69,20 +69,32 @@ number_classes <- function(source, classes) {
 #' @noRd
 slope_places <- function(problem) seq_len(ncol(problem$target$x)) + problem$intercept
 
-check_target_rows <- function(target, columns) {
-  if (nrow(target$x) < length(columns)) {
+#' @param problem A list from `new_problem()`, and `settings` one from `new_settings()`.
+#' @noRd
+check_target_rows <- function(problem, settings) {
+  rows <- nrow(problem$target$x)
+  if (rows == 0 || (rows < length(problem$columns) && !has_penalty(settings))) {
     stop_cgdro("rows", c(
-      "The target has {nrow(target$x)} usable row{?s}, fewer than the model's {length(columns)} column{?s}.",
-      i = "Give more target rows, or fewer covariates."
+      "The target has {rows} usable row{?s}, fewer than the model's {length(problem$columns)} column{?s}.",
+      i = "Give more target rows, or fewer covariates.",
+      i = if (rows > 0) penalty_advice
     ))
   }
 }
 
-#' Each source keeps a covariance matrix and predictions on the target. Rust cannot survive a failed
-#' allocation, so sizes that are each allowed are also checked together.
+#' @param problem,settings As for `check_target_rows()`.
 #' @noRd
-check_memory <- function(problem) {
+check_source_clusters <- function(problem, settings) {
+  check_clusters(sources_with_rows(problem), problem$target, pooled = method_of(settings)$pools)
+}
+
+#' Each source has a covariance matrix, and with a moment of its own keeps predictions on the target. So sizes that
+#' are each allowed are also checked together.
+#' @param problem,settings As for `check_target_rows()`.
+#' @noRd
+check_memory <- function(problem, settings) {
   coefficients <- length(problem$columns) * length(link_names(problem))
-  each <- coefficients^2 + as.double(nrow(problem$target$x)) * max(length(problem$classes), 1)
+  predictions <- as.double(nrow(problem$target$x)) * max(length(problem$classes), 1)
+  each <- coefficients^2 + if (estimator_of(settings)$has_moments) predictions else 0
   check_limit(length(problem$sources) * each, "numbers", "a fit with this many sources, coefficients and target rows")
 }

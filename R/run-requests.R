@@ -21,7 +21,8 @@ core_target <- function(problem, basis) c(core_sample(problem$target), list(sket
 #' @noRd
 game_request <- function(game) {
   settings <- game$settings
-  options <- list(basis = game$basis, method = settings$method, loss = settings$loss, prior = settings[["prior"]])
+  options <- list(basis = game$basis, method = settings$method, loss = settings$loss, prior = settings[["prior"]],
+                  penalty = game[["ridge"]])
   c(method_of(settings)$request(game), options, outcome_request(game))
 }
 

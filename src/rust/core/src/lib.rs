@@ -1,8 +1,8 @@
 //! Conditional Group DRO (Guo, Wang, Hu and Bach, arXiv:2507.09905).
 //!
 //! Data moves through the modules in this order: [`design`] lays out each [`Sample`], [`learner`]
-//! predicts the nuisances, [`moments`] reduces each source to a vector, [`solver`] finds the saddle point and
-//! [`inference`] gives intervals. All of them pass over rows through [`loss`] and `kernel`,
+//! predicts the nuisances, [`moments`] or [`pooling`] reduces each source to a vector, [`solver`] finds the saddle
+//! point and [`inference`] gives intervals. All of them pass over rows through [`loss`] and `kernel`,
 //! and learn the kind of outcome from [`Family`].
 //!
 //! Imports point one way, which `tests/imports.rs` checks.
@@ -23,6 +23,7 @@ pub mod learner;
 mod linalg;
 pub mod loss;
 pub mod moments;
+pub mod pooling;
 mod random;
 mod roots;
 pub mod runtime;

@@ -61,6 +61,11 @@ impl Cholesky {
         pivots.fold(f64::INFINITY, f64::min)
     }
 
+    /// The logarithm of the determinant of a definite `A`.
+    pub fn log_determinant(&self) -> f64 {
+        -2.0 * self.inverse_pivots.iter().map(|pivot| pivot.ln()).sum::<f64>()
+    }
+
     fn column(&self, j: usize) -> &[f64] {
         &self.packed[triangle(j)..][..=j]
     }
@@ -107,21 +112,43 @@ impl Cholesky {
     }
 
     pub fn inverse(&self) -> Matrix {
-        let root = self.inverse_root();
-        product(&root, &root.transpose())
+        let (root, size) = (self.inverse_root(), self.inverse_pivots.len());
+        let mut inverse = Matrix::zeros(size, size);
+        for (start, count) in slices(size, TRIANGLE_SLICE) {
+            let (above, beside) =
+                (root.view((0, start), (start + count, size - start)), root.view_range(start..start + count, start..));
+            inverse.view_mut((0, start), (start + count, count)).gemm(1.0, &above, &beside.transpose(), 0.0);
+        }
+        inverse.fill_lower_triangle_with_upper_triangle();
+        inverse
     }
 }
 
 /// Products are made in slices of this many columns, so that they can be interrupted.
 const SLICE: usize = 256;
+/// With a triangle the slices are narrower, as each multiplies some zeros.
+const TRIANGLE_SLICE: usize = 48;
+
+/// The start and the width of each slice of `columns`.
+fn slices(columns: usize, widest: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..columns).step_by(widest).map(move |start| (start, widest.min(columns - start))).inspect(|_| checkpoint())
+}
 
 /// `a * b`.
 pub fn product(a: &Matrix, b: &Matrix) -> Matrix {
     let mut out = Matrix::zeros(a.nrows(), b.ncols());
-    for start in (0..b.ncols()).step_by(SLICE) {
-        checkpoint();
-        let count = SLICE.min(b.ncols() - start);
+    for (start, count) in slices(b.ncols(), SLICE) {
         out.columns_mut(start, count).gemm(1.0, a, &b.columns(start, count), 0.0);
+    }
+    out
+}
+
+/// `a * b`, for an upper triangular `b`.
+pub fn times_upper(a: &Matrix, b: &Matrix) -> Matrix {
+    let mut out = Matrix::zeros(a.nrows(), b.ncols());
+    for (start, count) in slices(b.ncols(), TRIANGLE_SLICE) {
+        let end = start + count;
+        out.columns_mut(start, count).gemm(1.0, &a.columns(0, end), &b.view((0, start), (end, count)), 0.0);
     }
     out
 }
@@ -129,9 +156,7 @@ pub fn product(a: &Matrix, b: &Matrix) -> Matrix {
 /// `a * b'`, for matrices with very many columns.
 pub fn outer_sum(a: &Matrix, b: &Matrix) -> Matrix {
     let mut out = Matrix::zeros(a.nrows(), b.nrows());
-    for start in (0..b.ncols()).step_by(SLICE) {
-        checkpoint();
-        let count = SLICE.min(b.ncols() - start);
+    for (start, count) in slices(b.ncols(), SLICE) {
         out.gemm(1.0, &a.columns(start, count), &b.columns(start, count).transpose(), 1.0);
     }
     out
@@ -163,13 +188,15 @@ mod tests {
 
     #[test]
     fn solves_and_inverts() {
-        for size in [1, 2, 7, 30] {
-            let x = normal_matrix(50, size, 3);
+        for size in [1, 2, 7, 30, 101] {
+            let x = normal_matrix(20 + 2 * size, size, 3);
             let a = x.transpose() * x;
             let factor = Cholesky::new(&a, 1e-12);
             let b = normal_matrix(size, 1, 4).column(0).into_owned();
             assert!((&a * factor.solve(&b) - b).amax() < 1e-11);
             assert!((&a * factor.inverse() - Matrix::identity(size, size)).amax() < 1e-11);
+            assert!((times_upper(&a, &factor.root()) - &a * factor.root()).amax() < 1e-10);
+            assert!((factor.log_determinant() - a.determinant().ln()).abs() < 1e-9);
         }
     }
 

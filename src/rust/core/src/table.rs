@@ -102,6 +102,14 @@ impl Spread {
         Self { count, mean: self.mean + gap * share, squares }
     }
 
+    /// The size of the values: about their mean if they will be `centred`, and else about zero. `None` if that is zero.
+    pub fn scale(&self, centred: bool) -> Option<f64> {
+        if centred {
+            return self.deviation();
+        }
+        Some(self.mean.hypot(self.deviation().unwrap_or(0.0))).filter(|&scale| scale > 0.0)
+    }
+
     /// The standard deviation, or `None` where it is mere rounding error of the mean.
     pub fn deviation(&self) -> Option<f64> {
         let deviation = (self.squares / (self.count - 1.0).max(1.0)).sqrt();

@@ -42,6 +42,13 @@ pub const ROUGHLY_SETTLED: f64 = 1e-2;
 /// The share of its promised decrease that a step must deliver.
 pub const SUFFICIENT_DECREASE: f64 = 1e-4;
 
+/// A search for pooled coefficients ends when its step, in squared standard errors per coefficient, is under this.
+pub const POOLED_STEP: f64 = 1e-5;
+/// Likewise for the variances of the hierarchical model, all together.
+pub const VARIANCE_STEP: f64 = 1e-5;
+/// A source's residual variance is at least this share of the outcome's, as its log-likelihood is divided by it.
+pub const LEAST_NOISE: f64 = 1e-9;
+
 /// Towards a solution at infinity, rounding can keep the duality gap as high as this.
 pub const GAP_AT_INFINITY: f64 = 1e-7;
 /// How far weights may lie outside their set.

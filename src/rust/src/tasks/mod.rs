@@ -6,6 +6,7 @@ mod imputations;
 mod intervals;
 mod moments;
 mod nuisances;
+mod pooling;
 mod predict;
 mod queries;
 mod solve;
@@ -25,6 +26,9 @@ pub fn perform(task: &str, request: &Input) -> Result<Output> {
         "cross_fit" => nuisances::CrossFit::run(request),
         "train" => nuisances::Train::run(request),
         "moments" => moments::EstimateMoments::run(request),
+        "standardise" => pooling::Standardise::run(request),
+        "pool" => pooling::Pool::run(request),
+        "ridge" => pooling::Ridge::run(request),
         "shrink" => solve::Shrink::run(request),
         "solve" => solve::Solve::run(request),
         "separation" => moments::FindSeparation::run(request),
@@ -33,6 +37,8 @@ pub fn perform(task: &str, request: &Input) -> Result<Output> {
         "pool_imputations" => imputations::Pool::run(request),
         "score" => validation::Score::run(request),
         "respond" => validation::Respond::run(request),
+        "pooled_intervals" => pooling::PooledIntervals::run(request),
+        "source_errors" => pooling::SourceErrors::run(request),
         other => Err(unknown("task", other)),
     }
 }

@@ -37,6 +37,8 @@ enum About<'a> {
     Covariance {
         contrasts: Table<'a>,
     },
+    /// What the coefficients' noise adds to the loss.
+    Noise,
 }
 
 impl<'a> Query<'a> {
@@ -55,6 +57,7 @@ impl<'a> Query<'a> {
                 scale: query.choice("type", &[("prob", Scale::Probability), ("link", Scale::Link)])?,
             },
             "covariance" => About::Covariance { contrasts: query.table("contrasts")? },
+            "noise" => About::Noise,
             other => return Err(unknown("query", other)),
         };
         Ok(Self { basis: decode::basis(request)?, theta: request.vector("theta")?, rule: rule(request)?, about })
@@ -80,6 +83,7 @@ impl<'a> Query<'a> {
                 let found = prediction_intervals(draws, &basis.design(x)?, scale, rule)?;
                 Ok(record! { lower: found.lower, upper: found.upper, infinite: found.infinite })
             }
+            About::Noise => Ok(record! { excess: draws.excess_loss()?, infinite: 0.0 }),
             About::Covariance { contrasts } => {
                 Ok(record! { covariance: mean_square(draws, theta, &basis.contrasts(contrasts)?)?, infinite: 0.0 })
             }

@@ -25,20 +25,11 @@ impl Basis {
     /// The basis that is orthonormal on the weighted rows of all `samples` together.
     pub fn new(samples: &[&Sample<'_>], intercept: bool) -> Result<Self> {
         let rows: usize = samples.iter().map(|sample| sample.rows()).sum();
-        require(rows > 0, "a basis needs rows")?;
-        let columns = samples[0].x.columns();
-        let width = columns + usize::from(intercept);
-        require(width > 0, "a basis needs columns")?;
-        require(samples.iter().all(|sample| sample.x.columns() == columns), "tables must share their columns")?;
-        let (centre, scale): (Vec<f64>, Vec<f64>) = map_tasks(columns, |j| {
-            let spreads = samples.iter().map(|sample| sample.spread(sample.x.column(j)));
-            let spread = spreads.fold(Spread::default(), Spread::merge);
+        let width = checked_width(samples, intercept)?;
+        let (centre, scale): (Vec<f64>, Vec<f64>) = map_tasks(samples[0].x.columns(), |j| {
+            let spread = spread_of(samples, j);
             // An infinite scale zeroes a constant column, which then counts as collinear.
-            match (intercept, spread.deviation()) {
-                (true, deviation) => (spread.mean, deviation.unwrap_or(f64::INFINITY)),
-                (false, None) if spread.mean == 0.0 => (0.0, f64::INFINITY),
-                (false, deviation) => (0.0, spread.mean.hypot(deviation.unwrap_or(0.0))),
-            }
+            (if intercept { spread.mean } else { 0.0 }, spread.scale(intercept).unwrap_or(f64::INFINITY))
         })
         .into_iter()
         .unzip();
@@ -56,6 +47,38 @@ impl Basis {
             row /= scale;
         }
         Ok(Self { intercept, centre, transform })
+    }
+
+    /// The user's own columns, centred on the `sources` and scaled by the larger of their spread and the `target`'s.
+    ///
+    /// So a column that hardly varies in the sources is not extrapolated. One that varies nowhere is kept, as zeros.
+    pub fn standardised(sources: &[&Sample<'_>], target: &Sample<'_>, intercept: bool) -> Result<Self> {
+        let width = checked_width(sources, intercept)?;
+        require(checked_width(&[target], intercept)? == width, "tables must share their columns")?;
+        let (centre, factors): (Vec<f64>, Vec<f64>) = map_tasks(target.x.columns(), |j| {
+            let spreads = [spread_of(sources, j), spread_of(&[target], j)];
+            let scale = spreads.iter().filter_map(|spread| spread.scale(intercept)).reduce(f64::max);
+            (if intercept { spreads[0].mean } else { 0.0 }, 1.0 / scale.unwrap_or(spreads[0].mean.abs().max(1.0)))
+        })
+        .into_iter()
+        .unzip();
+        let diagonal = Vector::from_iterator(width, intercept.then_some(1.0).into_iter().chain(factors));
+        Ok(Self { intercept, centre, transform: Matrix::from_diagonal(&diagonal) })
+    }
+
+    /// The matrix that takes one class's coefficients on the columns `other` to those on these that have the same
+    /// links on `target`. These must be independent there, and span the others. It is `None` if they are the same.
+    pub(crate) fn carry_from(&self, other: &Self, target: &Sample<'_>) -> Result<Option<Matrix>> {
+        require(other.transform.nrows() == self.transform.nrows(), "two bases must share the user's columns")?;
+        if (&self.centre, &self.transform) == (&other.centre, &other.transform) {
+            return Ok(None);
+        }
+        let recentred = other.centre.iter().zip(&self.centre).map(|(theirs, ours)| theirs - ours).collect();
+        let theirs = Self { centre: recentred, transform: other.transform.clone(), ..*other }.to_user();
+        let centred =
+            Recipe { scale: vec![1.0; self.centre.len()], transform: None, reused: false, ..self.recipe(target.x)? };
+        let cross = self.transform.tr_mul(&Rows::new(target, centred).gram());
+        Ok(Some(Cholesky::damped(&(&cross * &self.transform)).inverse() * cross * theirs))
     }
 
     /// The number of working columns.
@@ -78,8 +101,20 @@ impl Basis {
         let given = x.columns() + usize::from(self.intercept);
         let fits = x.columns() == self.centre.len() && given == self.transform.nrows();
         require(fits && self.width() > 0, "a table must have the columns of its basis")?;
-        let (centre, transform) = (self.centre.clone(), Some(self.transform.clone()));
-        Ok(Recipe { intercept: self.intercept, centre, scale: vec![1.0; x.columns()], transform, reused: true })
+        let (scale, transform) = match self.scales() {
+            Some(scales) => (scales, None),
+            None => (vec![1.0; x.columns()], Some(self.transform.clone())),
+        };
+        Ok(Recipe { intercept: self.intercept, centre: self.centre.clone(), scale, transform, reused: true })
+    }
+
+    /// What each column is divided by, if the transform does no more than that. It then costs no product of matrices.
+    fn scales(&self) -> Option<Vec<f64>> {
+        let is_diagonal =
+            self.transform.is_square() && self.transform.iter().filter(|&&entry| entry != 0.0).count() == self.width();
+        let diagonal = is_diagonal.then(|| self.transform.diagonal())?;
+        let (ones, factors) = diagonal.as_slice().split_at(usize::from(self.intercept));
+        ones.iter().all(|&one| one == 1.0).then(|| factors.iter().map(|factor| factor.recip()).collect())
     }
 
     /// The matrix that takes one class's working coefficients to the user's.
@@ -109,6 +144,19 @@ impl Basis {
         let working = crate::linalg::product(&self.to_user().transpose(), &by_class);
         Ok(Matrix::from_vec(classes * self.width(), contrasts.columns(), working.data.into()))
     }
+}
+
+/// The number of a model's columns.
+fn checked_width(samples: &[&Sample<'_>], intercept: bool) -> Result<usize> {
+    require(samples.iter().any(|sample| sample.rows() > 0), "a basis needs rows")?;
+    let columns = samples[0].x.columns();
+    require(intercept || columns > 0, "a basis needs columns")?;
+    require(samples.iter().all(|sample| sample.x.columns() == columns), "tables must share their columns")?;
+    Ok(columns + usize::from(intercept))
+}
+
+fn spread_of(samples: &[&Sample<'_>], column: usize) -> Spread {
+    samples.iter().map(|sample| sample.spread(sample.x.column(column))).fold(Spread::default(), Spread::merge)
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use super::mixing::{Mixing, Readings};
 use super::sandwich::Part;
-use super::{schedule, Estimate, Fit};
+use super::{schedule, Estimate, Fit, PooledFit};
 use crate::error::require;
 use crate::kernel::{Buffer, STEP};
 use crate::linalg::product;
@@ -18,6 +18,8 @@ pub enum Draws<'a> {
     Steps(&'a Fit<'a>, &'a Matrix),
     /// A CG-DRO fit, refitted at each column of weights.
     Refits(&'a Fit<'a>, &'a Matrix),
+    /// A partially pooled fit's posterior at each column of weights.
+    Pooled(&'a PooledFit, &'a Matrix),
     /// One estimate, for a Wald or bootstrap interval.
     Single(&'a Estimate),
 }
@@ -26,26 +28,40 @@ impl Draws<'_> {
     pub(super) fn size(&self) -> usize {
         match self {
             Self::Steps(fit, _) | Self::Refits(fit, _) => fit.theta.len(),
+            Self::Pooled(fit, _) => fit.theta.len(),
             Self::Single(estimate) => estimate.theta.len(),
         }
+    }
+
+    /// What the noise of the coefficients adds to the mean loss at the fit's own weights: half the trace of the
+    /// Hessian times their covariance. It means nothing for a bootstrap, which has no Hessian.
+    pub fn excess_loss(&self) -> Result<f64> {
+        let Readings { parts, mixing } = self.read(1, |estimate| estimate.bread.dot(&estimate.meat) / 2.0)?;
+        let mut of_draws = vec![0.0; mixing.height()];
+        mixing.variances(&parts, &mut of_draws);
+        Ok(of_draws[0])
     }
 
     /// `reader` must be linear in an estimate's coefficients and in its covariance, and keep `held` numbers.
     pub(super) fn read<T: Send>(&self, held: usize, reader: impl Fn(&Estimate) -> T + Sync) -> Result<Readings<T>> {
         match self {
             Self::Steps(fit, weights) => read_steps(fit, weights, reader),
-            Self::Refits(fit, weights) => {
-                require(
-                    held * weights.ncols() <= MAX_HELD,
-                    "there are too many refitted draws for a model of this size",
-                )?;
-                Ok(schedule::refit_all(fit, weights, reader))
+            Self::Refits(fit, weights) => check_held(held, weights).map(|()| schedule::refit_all(fit, weights, reader)),
+            Self::Pooled(fit, weights) => {
+                check_held(held, weights)?;
+                let (distinct, places) = schedule::deduplicate(weights);
+                let parts = map_tasks(distinct.len(), |m| reader(&fit.estimate(&distinct[m], &distinct[0])));
+                Ok(Readings { parts, mixing: Mixing::Places(places.into_iter().map(Some).collect()) })
             }
             Self::Single(estimate) => {
                 Ok(Readings { parts: vec![reader(estimate)], mixing: Mixing::Places(vec![Some(0)]) })
             }
         }
     }
+}
+
+fn check_held(held: usize, weights: &Matrix) -> Result<()> {
+    require(held * weights.ncols() <= MAX_HELD, "there are too many draws for a model of this size")
 }
 
 /// The parts are the target's share of the meat, which brings the fit's coefficients, and each source's,

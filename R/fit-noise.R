@@ -1,0 +1,76 @@
+# How much of a fit's loss is only the noise in its coefficients.
+
+# From this many columns, a noisy model is told of the penalty.
+wide_columns <- 20
+
+#' The share that noise adds to the loss of a fit `object`, or `NA` if it has no errors to tell by
+#' @param runtime A list from `new_runtime()`.
+#' @noRd
+noise_share <- function(object, runtime = new_runtime()) {
+  object$settings$runtime <- replace(runtime, "progress", FALSE)
+  share <- without_notices(try_refit({
+    plan <- interval_plan(object, method = "wald", threads = runtime$threads, progress = FALSE)
+    # Fits of formats 1 and 2 did not keep their loss.
+    own_loss <- object[["own_loss"]] %||% solve_saddle(object)$own_loss
+    # With the weights held fixed neither of these matters, and a regret would cost a search for each source.
+    object$settings[c("loss", "prior")] <- list(family_of(object)$plain_loss, NULL)
+    find_intervals(object, plan, list(kind = "noise"))$excess / own_loss
+  }))
+  if (is_numbers(share)) share else NA_real_
+}
+
+#' Warn if noise decides the fit `object`, and name the remedy
+#' @noRd
+warn_noise <- function(object) {
+  limit <- getOption("cgdro.noise_limit", 0.05)
+  check_that(is.numeric(limit) && length(limit) == 1 && limit >= 0, limit, "cgdro.noise_limit", "a number of at least 0")
+  remedies <- noise_remedies(object)
+  if (length(remedies) == 0 || is.infinite(limit) || notices$muted || is_clearly_under(object, limit)) {
+    return(invisible())
+  }
+  share <- noise_share(object, object$settings$runtime)
+  if (isTRUE(share > limit)) {
+    warn_cgdro("noise", c(
+      "Noise in the coefficients adds about {big_number(signif(100 * share, 2))}% to this fit's loss, so it may predict
+       poorly.",
+      remedies
+    ))
+  }
+}
+
+#' cli bullets, or `NULL` if no option would make the fit `object` less noisy
+#' @noRd
+noise_remedies <- function(object) {
+  if (!object$converged || has_penalty(object$settings)) {
+    return(NULL)
+  }
+  alone <- if (!estimator_of(object$settings)$has_moments) {
+    NULL
+  } else if (!any(vapply(object$sources, is_site_summary, TRUE))) {
+    "Each source is estimated from its own rows alone. {.code estimator = \"partial\"} lets them borrow from each other."
+  } else {
+    "Each source is estimated from its own rows alone. {.code estimator = \"partial\"} would mend that, but needs their
+     rows. With site summaries, use {.code prior = prior_shrink()}."
+  }
+  c(i = alone, i = if (length(object$columns) >= wide_columns) penalty_advice)
+}
+
+#' Whether a few of the target's rows show that the noise share of the fit `object` is under the number `limit`
+#'
+#' They overstate the share, as they add sampling error of their own. That spares most fits two passes over the target.
+#' @noRd
+is_clearly_under <- function(object, limit) {
+  rows <- nrow(object$target$x)
+  few <- max(400, 25 * length(object$columns))
+  if (rows < 4 * few || !estimator_of(object$settings)$has_moments) {
+    return(FALSE)
+  }
+  picked <- round(seq(1, rows, length.out = few))
+  object$target <- lapply(object$target[names(object$target) %in% c("x", "weights")], take_values, picked)
+  object$basis$sketch <- NULL
+  for (name in names(object$sources)) {
+    object$sources[[name]]$in_target <- NULL
+    object$moments[[name]]$on_target <- take_values(object$moments[[name]]$on_target, picked)
+  }
+  isTRUE(noise_share(object, object$settings$runtime) < 0.8 * limit)
+}

@@ -1,0 +1,72 @@
+# A penalty is a ridge on the shared slopes of standardised columns.
+
+#' @param penalty What the user gave.
+#' @noRd
+check_penalty <- function(penalty) {
+  is_precision <- is_numbers(penalty) && length(penalty) == 1 && penalty >= 1e-6 && penalty <= 1e12
+  check_that(is.null(penalty) || identical(penalty, "auto") || is_precision, penalty, "penalty",
+             "\"auto\", a number from 1e-6 to 1e12, or NULL for none")
+}
+
+#' @param settings A list from `new_settings()`.
+#' @noRd
+has_penalty <- function(settings) !is.null(settings[["penalty"]])
+
+#' The precision of the shared slopes under the list `settings`, or `NULL` if the core is to choose it
+#' @noRd
+prior_precision <- function(settings) if (!identical(settings[["penalty"]], "auto")) settings[["penalty"]] %||% 1
+
+#' @param settings A list from `new_settings()`.
+#' @noRd
+refuse_penalty <- function(settings) {
+  if (has_penalty(settings)) {
+    stop_cgdro("argument", c(
+      "{.arg penalty} cannot be used with {.code estimator = \"{settings$estimator}\"}.",
+      i = "For predictions, add {.code estimator = \"partial\"}.",
+      i = "For intervals with many covariates, leave out {.arg penalty} and use
+           {.code outcome_learner = learner_glmnet()}."
+    ))
+  }
+}
+
+#' @param object A fit.
+#' @noRd
+refuse_penalised_intervals <- function(object) {
+  if (has_penalty(object$settings)) {
+    stop_cgdro("penalty", c(
+      "A fit with a {.arg penalty} has no intervals or standard errors, since the penalty biases every coefficient.",
+      i = "For those, fit the default estimator with {.code outcome_learner = learner_glmnet()} and no {.arg penalty}."
+    ))
+  }
+}
+
+# What a message says to a model with too many columns for its rows.
+penalty_advice <- "With many covariates, use {.code penalty = \"auto\"}, which needs {.code estimator = \"partial\"},
+                   Group DRO or ERM."
+
+#' The working columns of a `problem`. A penalty in the list `settings` determines every coefficient.
+#' @noRd
+working_columns <- function(problem, settings) {
+  if (has_penalty(settings)) standard_columns(problem, settings) else find_basis(problem, settings)
+}
+
+#' The columns of a `problem`, centred on the sources and scaled by the larger of their spread and the target's
+#' @param settings A list from `new_settings()`.
+#' @noRd
+standard_columns <- function(problem, settings) {
+  tables <- lapply(c(problem$sources, list(problem$target)), function(rows) rows[names(rows) %in% c("x", "weights")])
+  request <- list(sources = tables[-length(tables)], target = tables[[length(tables)]], intercept = problem$intercept)
+  run_core("standardise", request, settings$runtime, "Scaling the covariates")
+}
+
+#' The `penalty` of the pooled regression, and the `ridge` that it adds to a mean loss. Group DRO borrows both.
+#' @param problem A list from `new_problem()`.
+#' @param basis A list from `standard_columns()`.
+#' @param settings A list from `new_settings()`.
+#' @noRd
+find_ridge <- function(problem, basis, settings) {
+  problem$sources <- list(bind_tables(problem$sources, c("x", "y", "weights", "cluster")))
+  request <- c(pooling_request(problem, list(basis = basis)), list(precision = prior_precision(settings)))
+  found <- run_core("ridge", request, settings$runtime, "Finding the penalty")
+  list(ridge = found$ridge, penalty = found$precision)
+}

@@ -1,0 +1,129 @@
+//! What the hierarchical model needs of one source's rows.
+
+use std::borrow::Cow;
+
+use super::classes::Coupling;
+use crate::design::{Basis, Block, Rows};
+use crate::error::require;
+use crate::kernel::dot;
+use crate::loss::{links, outcome_sums, Evaluation, Order, Scores, Term};
+use crate::sample::effective_rows;
+use crate::table::Table;
+use crate::{Family, Matrix, Result, Sample, Vector};
+
+/// How a number is standardised. Classes have the origin zero and the unit one.
+#[derive(Clone, Copy)]
+pub(super) struct Units {
+    pub origin: f64,
+    pub unit: f64,
+}
+
+/// A source in standardised columns, and with a standardised outcome.
+pub(super) struct Source<'a> {
+    family: Family,
+    coupling: Coupling,
+    pub sample: &'a Sample<'a>,
+    pub rows: Rows<'a>,
+    /// A number's offset has been taken from these.
+    outcomes: Cow<'a, [f64]>,
+    offset: Option<Table<'a>>,
+    /// The part of the mean loss that the outcomes bring: a constant, and minus the mean of `outcome ⊗ x`.
+    constant: f64,
+    moment: Vector,
+}
+
+/// A source's mean loss to second order, in independent coordinates.
+pub(super) struct Expansion {
+    pub at: Vector,
+    pub loss: Evaluation,
+}
+
+impl Expansion {
+    /// The expansion of the same quadratic about another point.
+    pub fn move_to(&mut self, point: &Vector) {
+        let step = point - &self.at;
+        let change = &self.loss.hessian * &step;
+        self.loss.value += step.dot(&self.loss.gradient) + step.dot(&change) / 2.0;
+        self.loss.gradient += change;
+        self.at.copy_from(point);
+    }
+}
+
+impl<'a> Source<'a> {
+    pub fn new(
+        family: Family,
+        columns: &Basis,
+        (sample, offset): (&'a Sample<'a>, Option<Table<'a>>),
+        units: Units,
+    ) -> Result<Self> {
+        sample.check_labelled()?;
+        let fits = offset.is_none_or(|offset| (offset.rows(), offset.columns()) == (sample.rows(), family.links()));
+        require(fits, "offsets need a row per row and a column per link")?;
+        let rows = columns.rows(sample)?;
+        let (mut outcomes, mut offset, mut constant) = (Cow::Borrowed(&sample.outcomes[..]), offset, 0.0);
+        if family.has_units() {
+            let known = offset.take().map(|offset| offset.column(0));
+            let left =
+                |(row, y): (usize, &f64)| (y - units.origin - known.map_or(0.0, |known| known[row])) / units.unit;
+            outcomes = outcomes.iter().enumerate().map(left).collect();
+            constant = dot(&sample.weights_times(&outcomes), &outcomes) * rows.scale / 2.0;
+        }
+        let moment = outcome_sums(family, &rows.design, &outcomes, rows.weights()) * -rows.scale;
+        let coupling = Coupling { links: family.links(), width: rows.width() };
+        Ok(Self { family, coupling, sample, rows, outcomes, offset, constant, moment })
+    }
+
+    /// Kish's effective number of rows.
+    pub fn effective_rows(&self) -> f64 {
+        self.rows.weights().map_or(self.sample.rows() as f64, effective_rows)
+    }
+
+    /// The number of its independent parts.
+    pub fn sampling_units(&self) -> f64 {
+        self.rows.clusters.map_or_else(|| self.effective_rows(), |clusters| clusters.codes.len() as f64)
+    }
+
+    /// One pass over the rows.
+    pub fn expand(&self, at: &Vector) -> Expansion {
+        let theta = self.log_odds(at);
+        let mut loss =
+            Term { offset: self.offset, ..Term::mean(self.family, &self.rows) }.evaluate(&theta, Order::Hessian);
+        loss.value += self.constant + self.moment.dot(&theta);
+        loss.gradient += &self.moment;
+        self.coupling.apply(loss.gradient.as_mut_slice());
+        loss.hessian = self.coupling.both_sides(loss.hessian);
+        Expansion { at: at.clone(), loss }
+    }
+
+    /// The covariance of the mean score at `at` under the sample's design, and each cluster's part in it.
+    ///
+    /// Centring the scores costs them one of their sampling units. The model's own covariance, from the mean
+    /// `hessian` times `dispersion`, stands in for that one, and so is all there is for a single row or cluster.
+    pub fn scores(&self, at: &Vector, hessian: &Matrix, dispersion: f64) -> Scores {
+        let theta = self.log_odds(at);
+        let error = |block: &Block<'_>, _, out: &mut [f64]| {
+            block.links(theta.as_slice(), out);
+            self.offset.iter().for_each(|&offset| block.add_rows(1.0, offset, out));
+            self.family.respond(out, block.height, None);
+            out.iter_mut().for_each(|mean| *mean = -*mean);
+            self.family.add_outcomes(&self.outcomes[block.rows.clone()], block.height, out);
+        };
+        let mut scores = self.rows.scores(self.family.links(), 1, error, |_, scores| scores).remove(0);
+        scores.covariance = self.coupling.both_sides(scores.covariance)
+            + hessian * (dispersion / self.effective_rows() / self.sampling_units());
+        scores.by_cluster.iter_mut().for_each(|parts| self.coupling.apply(parts.scores.as_mut_slice()));
+        scores
+    }
+
+    /// For a number, the sampling variance of the mean squared error at `at`.
+    pub fn squared_error_variance(&self, at: &Vector) -> f64 {
+        let fitted = links(&self.rows.design, at);
+        self.sample.mean(None, |row| (self.outcomes[row] - fitted[row]).powi(2)).variance
+    }
+
+    fn log_odds(&self, at: &Vector) -> Vector {
+        let mut theta = at.clone();
+        self.coupling.apply(theta.as_mut_slice());
+        theta
+    }
+}
