@@ -24,7 +24,7 @@ test_that("for a number, the automatic ridge maximises the marginal likelihood w
   y <- c(scale(unlist(data$y)))
   covariance <- function(logs) exp(logs[1]) * tcrossprod(z[, -1]) + 100 + diag(exp(logs[2]), nrow(z))
   deviance <- function(logs) c(determinant(covariance(logs))$modulus) + sum(y * solve(covariance(logs), y))
-  best <- optim(c(-3, -1), deviance, method = "BFGS")$par
+  best <- optim(c(-3, -1), deviance, method = "L-BFGS-B", lower = -8, upper = 1)$par
   model <- fit_drawn(data, method = "erm", penalty = "auto")
   expect_within(log(model$penalty), -best[1], 0.01)
   standard <- columns(data$target) %*% solve(crossprod(z) + diag(c(0, rep(exp(diff(best)), 40))), crossprod(z, y))

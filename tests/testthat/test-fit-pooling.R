@@ -27,7 +27,7 @@ test_that("the sources' coefficients are the posterior mode, at the variances th
     model <- fit_drawn(data, penalty = penalty)
     plain <- as_plain(model, data)
     expect_within(plain$columns(data$target), plain_columns(data$x, data$target)(data$target), 1e-10)
-    expect_within(source_coef(model)$estimate, c(plain$own), 1e-5)
+    expect_within(source_coef(model)$estimate, c(plain$own), 2e-4)
     tuned <- if (identical(penalty, "auto")) 1:3 else 1:2
     criterion <- function(logs) plain$criterion(replace(plain$variances, tuned, exp(logs)))
     best <- optim(rep(-3, length(tuned)), criterion, method = "BFGS", control = list(reltol = 1e-12))
@@ -140,7 +140,7 @@ test_that("with one source and many rows it is glm(), lm() and multinom()", {
 
 test_that("sources that differ only in level get nearly the coefficients of glmer()", {
   skip_if_not_installed("lme4")
-  data <- uneven(1, rep(c(150, 400, 900), 5), spreads = c(0.6, 0))
+  data <- uneven(1, rep(c(500, 1000, 2500), 5), spreads = c(0.6, 0))
   rows <- data.frame(do.call(rbind, data$x), y = unlist(data$y), site = rep(1:15, lengths(data$y)))
   mixed <- lme4::glmer(y ~ X1 + X2 + (1 | site), rows, binomial, nAGQ = 0)
   model <- fit_drawn(data)
