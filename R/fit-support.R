@@ -40,11 +40,11 @@ lacking_levels <- function(problem) {
 warn_thin_sources <- function(problem) {
   lacking <- lacking_levels(problem)
   for (name in names(lacking)) {
-    by_source <- lacking[[name]] # nolint: object_usage_linter. Used in messages.
+    findings <- pair_findings(lacking[[name]], function(levels, sources) {
+      cli::format_inline("{cli::qty(sources)}Source{?s} {.val {sources}} lack{?s/} {.val {levels}}.")
+    })
     warn_cgdro("level", c(
-      "{.var {name}} has {cli::qty(unique(unlist(by_source)))}{?a level/levels} in the target,
-       {.val {unique(unlist(by_source))}}, missing from {cli::qty(sum(lengths(by_source) > 0))}source{?s}
-       {.val {names(Filter(length, by_source))}}.",
+      "{.var {name}} has levels in the target that are missing from some sources.", findings,
       i = "Predictions from there for those target rows are extrapolation."
     ))
   }
@@ -58,27 +58,48 @@ warn_thin_sources <- function(problem) {
   }
 }
 
+#' The bullets of a message, with one for each set of sources that have the same things at fault
+#' @param faults A list by source of character vectors.
+#' @param word A function of one such vector and the names of its sources, that gives a sentence.
+#' @noRd
+pair_findings <- function(faults, word) {
+  faults <- faults[lengths(faults) > 0]
+  alike <- split(names(faults), match(faults, faults))
+  # Only the first ten are shown, and wording one is slow.
+  shown <- vapply(utils::head(alike, 10), function(sources) word(faults[[sources[1]]], sources), "")
+  as_findings(c(shown, character(length(alike) - length(shown))))
+}
+
 #' Warn of a column that varies on the target but not in a source. No density ratio can mend that,
 #' and a logit for the ratio cannot even see it.
 #' @param basis A list from `find_basis()`.
 #' @noRd
 warn_constant <- function(problem, basis) {
   slopes <- slope_places(problem)
-  # A source that lacks a level has been named already.
-  sources <- Filter(function(source) length(source$lacking) == 0, sources_with_rows(problem))
-  constant <- Filter(length, lapply(sources, function(source) {
+  constant <- lapply(sources_with_rows(problem), function(source) {
     is_constant <- function(j) all(source$x[, j] == source$x[1, j]) && any(problem$target$x[, j] != source$x[1, j])
-    # Two rows clear most columns, and spare them a pass.
-    suspects <- which(source$x[1, ] == source$x[source$n, ] & !is_aliased(basis)[slopes])
-    problem$columns[slopes][Filter(is_constant, suspects)]
-  }))
-  if (length(constant) > 0) {
-    warn_cgdro("constant", c(
-      "{.var {unique(unlist(constant))}} {?is/are} constant in {cli::qty(length(constant))}source{?s}
-       {.val {names(constant)}}, but not on the target.",
-      i = "Predictions from there for other values are extrapolation."
-    ))
+    # A level that the source lacks has been named already. Two rows clear most columns, and spare them a pass.
+    open <- !is_aliased(basis) & !columns_of(problem, names(source$lacking))
+    problem$columns[slopes][Filter(is_constant, which(source$x[1, ] == source$x[source$n, ] & open[slopes]))]
+  })
+  if (any(lengths(constant) > 0)) {
+    findings <- pair_findings(constant, function(columns, sources) {
+      cli::format_inline("{.var {columns}} {?is/are} constant in {cli::qty(sources)}source{?s} {.val {sources}}.")
+    })
+    warn_cgdro("constant", c("Some columns vary on the target, but not in every source.", findings,
+                             i = "Predictions from there for other values are extrapolation."))
   }
+}
+
+#' Which of a `problem`'s columns involve any of the character vector of `variables`. An older fit cannot tell.
+#' @noRd
+columns_of <- function(problem, variables) {
+  blueprint <- problem$blueprint
+  if (length(variables) == 0 || is.null(blueprint[["effects"]])) {
+    return(rep(length(variables) > 0, length(problem$columns)))
+  }
+  uses <- variable_uses(blueprint$terms)[names(blueprint$covariates) %in% variables, , drop = FALSE]
+  blueprint$effects %in% which(colSums(uses) > 0)
 }
 
 #' @param problem A list from `new_problem()`.
@@ -115,12 +136,15 @@ warn_imbalance <- function(problem, moments, settings) {
   if (length(balances) == 0) {
     return(invisible())
   }
-  places <- unique(vapply(balances, `[[`, 0, "column"))
-  columns <- problem$columns[slope_places(problem)][places] # nolint: object_usage_linter. Used in messages.
+  columns <- lapply(balances, function(balance) problem$columns[slope_places(problem)][balance$column])
+  findings <- pair_findings(columns, function(column, sources) {
+    cli::format_inline(paste("{cli::qty(sources)}Source{?s} {.val {sources}} differ{?s/} in the mean or spread of",
+                             "{.var {column}}."))
+  })
   weighted <- uses_nuisance(settings) && settings$shift
   warn_cgdro("balance", c(
-    paste0("{cli::qty(length(balances))}Source{?s} {.val {names(balances)}} differ{?s/} from the target in the mean or
-            spread of {.var {columns}}", if (weighted) ", even after weighting by the density ratio", "."),
+    paste0("Some sources are unlike the target", if (weighted) ", even after weighting by the density ratio", "."),
+    findings,
     i = "The errors of {.code estimator = \"{settings$estimator}\"} need that balance, so intervals may miss.",
     i = paste0("Use the default, {.code estimator = \"targeted\"}",
                if (weighted) ", or a more flexible {.arg ratio_learner} such as {.fn learner_boost}", ".")

@@ -3,12 +3,22 @@
 is_plain_number <- function(text) grepl("^[-+]?([0-9]+\\.?[0-9]*|\\.[0-9]+)([eE][-+]?[0-9]+)?$", text, useBytes = TRUE)
 
 #' Refuse text that is not a set of categories
-#' @param x A factor or a character vector.
+#' @param x A stacked column of text, as a factor or a character vector.
 #' @param name A string: its name.
+#' @param parts A list of integer vectors: the rows to be judged together.
 #' @noRd
-check_categories <- function(x, name) {
-  values <- as.character(unique(x[!is.na(x)]))
-  check_not_numbers(values, name, declared = is.factor(x))
+check_text <- function(x, name, parts) {
+  declared <- is.factor(x) && !was_text(x)
+  # So few labels cannot be refused, which spares a pass over the rows.
+  if (is.factor(x) && nlevels(x) <= 10 && (declared || !any(grepl("[0-9]", levels(x))))) {
+    return(invisible())
+  }
+  for (part in parts) check_categories(take_values(x, part), name, declared)
+}
+
+check_categories <- function(x, name, declared) {
+  values <- as.character(x[!duplicated(unclass(x)) & !is.na(x)])
+  check_not_numbers(values, name, declared)
   if (length(values) > 20 && length(values) > sum(!is.na(x)) / 2) {
     stop_cgdro("column", c(
       "Column {.var {name}} looks like an ID: it has {big_number(length(values))} different values in
@@ -58,18 +68,22 @@ check_not_counter <- function(x, name) {
 #' Refuse infinite values, and those whose squares would be
 #' @param x A numeric vector or matrix.
 #' @param names A character vector: the name of each column.
-#' @param where A character vector: the origin of each row, or one for all.
+#' @param where The origin of each row as a factor, or of all as a string.
 #' @noRd
 check_finite <- function(x, names, where) {
   if (is.double(x) && max(0, -min(0, unclass(x), na.rm = TRUE), unclass(x), na.rm = TRUE) > 1e100) {
     cell <- which(abs(as.matrix(unclass(x))) > 1e100, arr.ind = TRUE)[1, , drop = FALSE]
     names <- rep_len(names, NCOL(x))[cell[2]]
     stop_cgdro("column", c(
-      "Column {.var {names}} holds {as.matrix(unclass(x))[cell]} in {rep_len(where, NROW(x))[cell[1]]}.",
+      "Column {.var {names}} holds {as.matrix(unclass(x))[cell]} in {as.character(origins(where, cell[1]))}.",
       i = "Values must be finite and under 1e100. Set the others to {.code NA} to drop their rows."
     ))
   }
 }
+
+#' The part of `where`, as `check_finite()` takes it, for the integer vector `rows`
+#' @noRd
+origins <- function(where, rows) if (is.factor(where)) where[rows] else where
 
 #' Whether a matrix of doubles surely holds no missing, infinite or huge value
 #'

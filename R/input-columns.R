@@ -4,6 +4,7 @@
 #' @param x A vector.
 #' @noRd
 strip_column <- function(x) {
+  if (is.null(attributes(x))) return(x)
   if (inherits(x, "haven_labelled")) {
     values <- as.vector(unclass(x))
     range <- attr(x, "na_range") %||% c(NA, NA)
@@ -23,6 +24,7 @@ strip_column <- function(x) {
 #' A phrase for what a stripped column holds, or `NA` if it is all missing and so fits any kind
 #' @noRd
 column_kind <- function(x) {
+  if (is.numeric(x) && is.null(dim(x))) return("numbers")
   if (is.logical(x) && !is.matrix(x) && all(is.na(x))) return(NA_character_)
   if (is.matrix(x) && is.character(x)) return(sprintf("a text matrix of %d columns", ncol(x)))
   if (is.matrix(x) && is.atomic(x)) return(sprintf("a matrix of %d columns", ncol(x)))
@@ -52,32 +54,54 @@ read_columns <- function(frames, terms, voters = seq_along(frames)) {
 }
 
 #' The same, as plain values. Text is clean, unless one of the terms sees it as typed.
+#'
+#' Text that no computed term reads is coded once, as a factor marked `was_text`. `decode_text()` undoes that.
 #' @noRd
 stack_frames <- function(frames, terms, voters) {
   typed <- term_columns(Filter(function(term) term$typed, terms))
+  computed <- term_columns(Filter(is_computed, terms))
   columns <- lapply(setNames(nm = term_columns(terms)), function(name) {
-    stack_column(get_columns(frames, name), name, voters, if (name %in% typed) repair_text else clean_text)
+    clean <- if (name %in% typed) repair_text else clean_text
+    stack_column(get_columns(frames, name), name, voters, clean, coded = !name %in% computed)
   })
   new_frame(columns, sum(vapply(frames, nrow, 0L)))
+}
+
+was_text <- function(x) isTRUE(attr(x, "was_text"))
+
+#' @param rows A data frame of stacked columns.
+#' @noRd
+decode_text <- function(rows) {
+  new_frame(lapply(unclass(rows), function(x) if (was_text(x)) as.character(x) else x), nrow(rows))
 }
 
 #' One column from its pieces
 #' @param pieces A list of vectors, named by where each comes from.
 #' @param name A string: the column's name.
 #' @param clean The function that cleans text.
+#' @param coded A flag: whether text may come as a factor.
 #' @noRd
-stack_column <- function(pieces, name, voters = seq_along(pieces), clean = clean_text) {
-  pieces <- lapply(pieces, strip_column)
+stack_column <- function(pieces, name, voters = seq_along(pieces), clean = clean_text, coded = FALSE) {
+  if (all(vapply(pieces, function(x) is.numeric(x) && is.null(attributes(x)), TRUE))) {
+    return(as.double(join_vectors(pieces)))
+  }
+  pieces <- lapply(share_units(pieces, name, voters), strip_column)
   kinds <- vapply(pieces, column_kind, "")
   check_kinds(pieces, kinds, name)
   model <- pieces[[c(intersect(c(voters, seq_along(pieces)), which(!is.na(kinds))), 1)[1]]]
   if (is.matrix(model)) return(stack_matrices(pieces, model, name))
-  if (is_text(model)) return(stack_text(pieces, voters, clean))
+  if (is_text(model)) return(stack_text(pieces, voters, clean, coded))
   if (is.data.frame(model)) {
     inner <- lapply(setNames(nm = names(model)), function(name) stack_column(get_columns(pieces, name), name, voters))
     return(new_frame(inner, sum(vapply(pieces, nrow, 0L))))
   }
   if (is.list(model)) return(do.call(c, unname(lapply(pieces, as.list))))
+  stack_numbers(pieces, model)
+}
+
+#' @param model The piece whose type, units or time zone the others take.
+#' @noRd
+stack_numbers <- function(pieces, model) {
   if (inherits(model, "difftime")) {
     values <- unlist(lapply(pieces, as.double, units = units(model)), use.names = FALSE)
     return(as.difftime(values, units = units(model)))
@@ -87,15 +111,19 @@ stack_column <- function(pieces, name, voters = seq_along(pieces), clean = clean
   if (inherits(model, "Date")) .Date(values) else values
 }
 
-#' A factor if any of the pieces is one, and otherwise a character vector
+#' A factor if any of the pieces is one, and otherwise text
 #' @noRd
-stack_text <- function(pieces, voters, clean) {
+stack_text <- function(pieces, voters, clean, coded = FALSE) {
   stacked <- stack_labels(pieces, voters, clean)
-  if (!any(vapply(pieces, is.factor, TRUE))) {
-    return(as.character(stacked))
+  if (any(vapply(pieces, is.factor, TRUE))) {
+    contrasted <- Find(function(x) !is.null(attr(x, "contrasts")), pieces[voters])
+    attr(stacked, "contrasts") <- contrasts_for(contrasted, levels(stacked))
+  } else if (coded) {
+    attr(stacked, "was_text") <- TRUE
+  } else {
+    stacked <- as.character(stacked)
   }
-  coded <- Find(function(x) !is.null(attr(x, "contrasts")), pieces[voters])
-  structure(stacked, contrasts = contrasts_for(coded, levels(stacked)))
+  stacked
 }
 
 #' @param model The piece whose columns the others are matched to, by name where both have names.

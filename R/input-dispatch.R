@@ -6,47 +6,69 @@
 #' @param target The population that matters: a data frame; or a value of the source column, whose
 #'   rows then leave the sources; or `NULL` for all the sources' covariates pooled. In the matrix
 #'   form, a numeric matrix or `NULL`. Its outcomes are never read.
-#' @param x A list with a numeric matrix of covariates per source.
+#' @param x A list with a numeric matrix of covariates per source. A sparse matrix from the Matrix
+#'   package will do, here, as `target` and in [predict()][predict.cgdro_fit]. It is made dense, so it
+#'   costs 8 bytes for every cell, zero or not: 800 MB for 100,000 rows of 1,000 columns.
 #' @param y A list with an outcome vector per source.
 #' @param intercept A flag: whether to add an intercept to `x`.
-#' @param weights Sampling weights, or `NULL`. A zero or missing weight drops its row.
+#' @param weights Sampling weights, or `NULL`. A zero or missing weight drops its row. They are not
+#'   counts: a row of weight 2 is still one row in the standard errors.
 #' @param cluster Labels of groups of dependent rows, such as households, or `NULL`. A label means
 #'   the same cluster in every source and in the target, so if each source numbers its own, use
 #'   `interaction(site, household)`.
 #' @param subset The rows to use, as a logical vector or row numbers, or `NULL`.
 #'
 #' @section Formulas:
-#' A formula means what it means in [glm()], and each term means the same in the sources, the target
-#' and new data:
-#' * The bases of `poly()`, `scale()` and splines, and the units of a difference of times, are fixed on
-#'   the target. Any other term that depends on other rows, such as `x - mean(x)`, is refused.
-#' * Rows come only from the data. Other objects and functions that the formula names are kept as they
-#'   were at the fit, for [predict()] and [update()].
+#' A formula is written as for [glm()], and a term, such as `age` or `log(income)`, has one meaning in
+#' the sources, the target and new data. That makes it differ from `glm()` in these ways:
+#' * The bases of `poly()`, `scale()` and splines, and the units of a difference of times, are worked out
+#'   on the target, not on the labelled rows. Any other covariate that depends on other rows, such as
+#'   `x - mean(x)`, is refused.
+#' * `offset()` and a two-column outcome such as `cbind(yes, no)` are refused.
+#' * Rows come only from the data, so `d$x` is refused. Other objects and functions that the formula
+#'   names are kept as they were at the fit, for [predict()] and [update()].
 #' * Labels are matched by their text, without surrounding spaces, and a blank is missing. A term that
 #'   itself holds a blank or padded string, such as `ifelse(job == "", "none", job)`, sees the text as
 #'   typed. Text is sorted the same way in every locale.
 #' * A column with value labels from haven counts as its codes, unless a term reads the labels, as
 #'   `as_factor()` does.
-#' * `.` leaves out the columns of `source`, `weights` and `cluster`. In a list of frames, any column with
-#'   a different single value in each, which the target lacks, is taken for the source. Name such a
-#'   column in the formula to keep it.
+#' * `.` leaves out the `source` column, and a column that is itself the `weights` or the `cluster`. In a
+#'   list of frames it also leaves out a column that seems to name the source: one with a different single
+#'   value in each frame. Name such a column in the formula to keep it.
 #'
 #' @section Weights, clusters and subsets:
-#' With a formula, they are evaluated in the data, as in `weights = w` or `subset = age >= 18`. They
-#' apply to the target too, where it has the columns: a target without `w` has equal weights. What
-#' reads the outcome applies to the sources alone. In the matrix form, each is a list with a vector per
-#' source, and may have one more item named `target`.
+#' With a formula, they are evaluated in the data as [lm()] does it: `weights = w`, or
+#' `subset = age >= 18`. A column may also be named as `"w"` or `~w`. Each is evaluated once, on all the
+#' rows together, so a list of frames means what the same rows in one frame mean.
 #'
-#' Only the ratios of weights within a source, or within the target, matter, except that `"erm"` pools
-#' them as given. A source or target with fewer than 20 clusters gets a warning.
+#' They apply to the target too, if it has their columns. A target without `w` has equal weights, and
+#' of the conditions that `&` joins in a subset, it meets those that it has the columns for. An
+#' expression that reads the outcome applies to the sources alone. A rate's denominator is not an
+#' outcome, so in `I(cost / people) ~ x, weights = people` the target is weighted.
+#'
+#' When `target` is a frame of its own, an expression whose meaning would change with the target's rows is
+#' refused. For `subset = age > median(age)`, compute the median first and use that number.
+#'
+#' A row of weight zero is dropped before anything of it is checked, and can still be predicted. Only
+#' the ratios of weights within a source, or within the target, matter. The exception is `"erm"`, which
+#' pools the weights as they are given. A source or target with fewer than 20 clusters gets a warning.
+#'
+#' In the matrix form, each of the three is a list with a vector per source, and may have one more item
+#' named `target`.
 #'
 #' @section Data:
-#' Rows with a missing value in a term are dropped and counted. Source rows with a level that
-#' the target lacks are left out. A column that is constant or collinear on the target (on the
-#' sources, for the other two methods) gets `NA` coefficients. A source needs 10 usable rows: see
-#' `small_sources`. The limits are 100 classes, 1,000 sources and 2,000 coefficients, and a billion
-#' numbers in all: each source keeps the square of the number of coefficients, and a prediction per
-#' class and target row.
+#' * Rows with a missing value in a term are dropped, and counted by source and column. You are warned
+#'   if that costs a source or the target over half of its rows.
+#' * Source rows with a level of a factor that the target lacks are left out.
+#' * A column that is constant or collinear on the target (on the sources, for Group DRO and ERM) gets
+#'   `NA` coefficients.
+#' * A source needs 10 usable rows: see `small_sources`.
+#' * Durations, and columns from the units package, are converted to the units of the first frame. In new
+#'   data they are converted to the fit's, and plain numbers in place of a units column are taken to be in
+#'   those. Units that cannot be converted are refused, and so are differing units in the matrix form.
+#'
+#' The limits are 100 classes, 1,000 sources and 2,000 coefficients, and a billion numbers in all: each
+#' source keeps the square of the number of coefficients, and a prediction per class and target row.
 #'
 #' The theory takes rows, or clusters, to be independent, each source to cover the target's
 #' covariates, and the target to be much larger than any source. The fit allows for the rows that the
@@ -147,7 +169,7 @@ update.cgdro_fit <- function(object, formula., ...) { # nolint: object_name_lint
     for (name in setdiff(c(used$variables, used$calls), c("", "...", names(object$blueprint$prototype)))) {
       if (exists(name, environment(old))) env[[name]] <- read_binding(name, environment(old))
     }
-    environment(object$blueprint$formula) <- env
+    environment(object$blueprint$formula) <- structure(env, needs = attr(environment(old), "needs"))
     call$formula. <- formula.
   }
   # The name is one that no argument of the call can mean.

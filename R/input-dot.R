@@ -6,10 +6,27 @@
 #' @param named A character vector: the columns that the call gives a role of their own.
 #' @noRd
 dot_columns <- function(input, federated, named) {
-  columns <- setdiff(unlist(lapply(input$frames, names)), input$design)
+  design <- Filter(is.symbol, lapply(input$design, `[[`, "code"))
+  columns <- setdiff(unlist(lapply(input$frames, names)), as.character(design))
   if (isTRUE(input$listed)) columns <- setdiff(columns, source_columns(input, setdiff(columns, named)))
   columns <- unique(c(columns, unlist(lapply(input$summaries, `[[`, "covariates"))))
   if (federated) columns[order(match(columns, names(input$target)))] else columns
+}
+
+#' Say so if the character vector `dot` holds a column that weights or clusters are computed from
+#' @param design A list from `sample_input()`.
+#' @noRd
+report_design_in_dot <- function(design, dot) {
+  for (arg in names(design)) {
+    taken <- intersect(design[[arg]]$columns, dot)
+    if (length(taken) > 0) {
+      inform_cgdro("dot", c(
+        "{.code .} takes in {.var {taken}}, which {.arg {arg}} is computed from, as
+         {cli::qty(length(taken))}{?a covariate/covariates}.",
+        i = "Subtract a column in {.arg formula} to leave it out, or name it there to silence this."
+      ))
+    }
+  }
 }
 
 #' Those of `columns` that tell the frames of a list apart

@@ -13,18 +13,38 @@ lean_environment <- function(model, rows) {
     return(globalenv())
   }
   written <- environment(model$formula)
-  local_needs(attr(written, "needs"))
-  # As the arguments of a function, the columns are not looked for outside it.
-  reader <- rlang::new_function(rlang::rep_named(term_columns(terms), list(NULL)),
-                                as.call(c(quote(list), term_calls(terms))))
-  copy <- copy_objects(reader, written, new.env(parent = topenv(written)))
-  serves <- function(term) {
+  # emmeans finds the inverse of its own transformations beside them.
+  companions <- if (rlang::is_call(model$outcome$call, "linkfun")) c("linkinv", "mu.eta", "valideta", "name")
+  calls <- c(term_calls(terms), if (is_computed(model$outcome)) list(model$formula[[2]]),
+             rlang::syms(intersect(companions, names(written))))
+  serves <- function(copy, term) {
     own <- term_rows(term, rows)
     same_values(try_term(replace(term, "env", list(copy)), own), try_term(term, own))
   }
-  if (!all(vapply(Filter(is_computed, model$covariates), serves, TRUE))) copy <- new.env(parent = written)
+  lean_copy(written, calls, term_columns(terms), function(copy) {
+    all(vapply(Filter(is_computed, model$covariates), serves, TRUE, copy = copy))
+  })
+}
+
+#' An environment that stands in for the environment `written`, for a list of `calls`
+#' @param columns A character vector: the names that they find in the data.
+#' @param serves A function that says whether a copy will do.
+#' @noRd
+lean_copy <- function(written, calls, columns, serves = function(copy) TRUE) {
+  local_needs(attr(written, "needs"))
+  # As the arguments of a function, the columns are not looked for outside it.
+  reader <- rlang::new_function(rlang::rep_named(columns, list(NULL)), as.call(c(quote(list), calls)))
+  copy <- copy_objects(reader, written, new.env(parent = topenv(written)))
+  if (!serves(copy)) copy <- new.env(parent = written)
   environment(reader) <- copy
   structure(copy, needs = find_needs(reader))
+}
+
+#' Weights or clusters as a fit keeps them, from the list of their `code`, `env` and `columns`
+#' @noRd
+design_term <- function(design) {
+  env <- if (is.symbol(design$code)) baseenv() else lean_copy(design$env, list(design$code), design$columns)
+  list(name = plain_text(design$code), call = design$code, columns = design$columns, env = env)
 }
 
 #' The environment `copy`, with the user's objects that the function `f` names in the environment `written`

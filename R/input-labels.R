@@ -3,6 +3,9 @@
 #' The character vector `x` in composed UTF-8
 #' @noRd
 repair_text <- function(x) {
+  if (is_plain_text(x)) {
+    return(x)
+  }
   unmarked <- Encoding(x) != "latin1"
   valid <- validUTF8(x)
   x[unmarked & !valid] <- iconv(x[unmarked & !valid], "latin1", "UTF-8")
@@ -16,7 +19,13 @@ repair_text <- function(x) {
 
 #' The same, without surrounding spaces
 #' @noRd
-trim_text <- function(x) gsub("^[\\h\\v\ufeff]+|[\\h\\v\ufeff]+$", "", repair_text(x), perl = TRUE)
+trim_text <- function(x) {
+  if (is_plain_text(x)) x else gsub("^[\\h\\v\ufeff]+|[\\h\\v\ufeff]+$", "", repair_text(x), perl = TRUE)
+}
+
+#' Whether the character vector `x` is printable ASCII without surrounding spaces, and so needs no cleaning
+#' @noRd
+is_plain_text <- function(x) !any(grepl("[^ -~]|^ | $", x, perl = TRUE, useBytes = TRUE))
 
 #' The same, and `NA` where empty
 #' @noRd
@@ -39,17 +48,31 @@ as_labels <- function(x, clean = clean_text) {
     text <- replace(levels(x), is.na(levels(x)), "NA")
     return(relabel(as.integer(x), clean(text), ordered = is.ordered(x)))
   }
+  if (inherits(x, "integer64")) {
+    text <- asNamespace("bit64")$as.character.integer64(x)
+    values <- unique(text[!is.na(text)])
+    return(relabel(match(text, values), values, values[order(as.double(values), values, method = "radix")]))
+  }
   named <- if (inherits(x, "haven_labelled")) attr(x, "labels")
   x <- strip_column(x)
-  values <- unique(x[!is.na(x)])
+  values <- unique(x)
+  values <- values[!is.na(values)]
   if (is.character(x) && is.null(named)) {
     text <- clean(values)
     return(relabel(match(x, values), text, sort_text(unique(text))))
   }
   values <- sort(values, method = "radix")
-  text <- if (is.numeric(x)) sprintf("%.15g", values + 0) else as.character(values)
+  text <- if (is.numeric(x)) number_text(values) else as.character(values)
   text[values %in% named] <- names(named)[match(values[values %in% named], named)]
   relabel(match(x, values), clean(text))
+}
+
+#' The numeric vector `x` as text, with every digit of a whole number
+#' @noRd
+number_text <- function(x) {
+  x <- as.double(x) + 0
+  long <- abs(x) >= 1e15 & abs(x) < 1e20
+  sprintf(c("%.15g", "%.0f")[1 + long], x)
 }
 
 #' @param codes An integer vector of positions in `text`.
@@ -57,7 +80,9 @@ as_labels <- function(x, clean = clean_text) {
 #' @param ordered A flag.
 #' @noRd
 relabel <- function(codes, text, levels = unique(text[!is.na(text)]), ordered = FALSE) {
-  structure(match(text, levels)[codes], levels = levels, class = c(if (ordered) "ordered", "factor"))
+  if (!identical(text, levels)) codes <- match(text, levels)[codes]
+  attributes(codes) <- list(levels = levels, class = c(if (ordered) "ordered", "factor"))
+  codes
 }
 
 #' One factor from several vectors of labels
@@ -70,7 +95,7 @@ relabel <- function(codes, text, levels = unique(text[!is.na(text)]), ordered = 
 stack_labels <- function(pieces, voters = seq_along(pieces), clean = clean_text) {
   declared <- vapply(pieces, inherits, TRUE, c("factor", "haven_labelled"))
   if (!any(declared, vapply(pieces, is.character, TRUE))) {
-    return(as_labels(unlist(lapply(pieces, strip_column), use.names = FALSE)))
+    return(as_labels(join_vectors(lapply(pieces, strip_column))))
   }
   factors <- lapply(pieces, as_labels, clean)
   declared <- factors[intersect(voters, which(declared))]
@@ -79,7 +104,7 @@ stack_labels <- function(pieces, voters = seq_along(pieces), clean = clean_text)
   ranked <- declared[order(-lengths(orders), -tabulate(first_alike)[first_alike])]
   rest <- sort_text(unique(unlist(lapply(factors, levels))))
   levels <- as.character(unique(c(unlist(lapply(ranked, levels)), rest)))
-  codes <- unlist(lapply(factors, function(x) match(levels(x), levels)[x]), use.names = FALSE)
+  codes <- join_vectors(lapply(factors, function(x) unclass(relabel(as.integer(x), levels(x), levels))))
   relabel(codes, levels, ordered = length(ranked) > 0 && is.ordered(ranked[[1]]))
 }
 

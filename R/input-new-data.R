@@ -3,9 +3,21 @@
 #' The model matrix `x` and the model `frame` of the rows `kept` of the data frame `newdata`
 #' @noRd
 encode_new_rows <- function(blueprint, newdata) {
+  coded <- code_new_rows(blueprint, newdata)
+  if (length(coded$unseen) > 0) {
+    name <- names(coded$unseen)[1]
+    stop_unseen(name, coded$unseen[[name]], blueprint$levels[[name]], "`newdata`")
+  }
+  encode_rows(coded, seq_len(nrow(newdata)), function(frame) slope_matrix(blueprint, frame), "`newdata`")
+}
+
+#' The list from `code_frame()` for the data frame `newdata`
+#' @noRd
+code_new_rows <- function(blueprint, newdata) {
   check_that(is.data.frame(newdata), newdata, "newdata", "a data frame")
   withr::local_options(blueprint$options)
-  rows <- stack_on_prototype(blueprint$prototype, plain_frame(newdata), blueprint$covariates)
+  newdata <- in_fit_units(plain_frame(newdata), blueprint$prototype, blueprint[["units"]])
+  rows <- stack_on_prototype(blueprint$prototype, newdata, blueprint$covariates)
   new <- nrow(blueprint$prototype) + seq_len(nrow(newdata))
   frame <- lapply(blueprint$covariates, function(term) {
     own <- term_rows(term, rows)
@@ -16,12 +28,7 @@ encode_new_rows <- function(blueprint, newdata) {
     if (is.factor(variable) && !is.null(known)) variable[!is_complete(own)[new] & !variable %in% known] <- NA
     variable
   })
-  encoded <- encode_frame(blueprint, new_frame(frame, length(new)), rep("`newdata`", length(new)))
-  if (length(encoded$unseen) > 0) {
-    name <- names(encoded$unseen)[1]
-    stop_unseen(name, encoded$unseen[[name]], blueprint$levels[[name]], "`newdata`")
-  }
-  take_encoded(encoded, seq_along(new))
+  code_frame(blueprint, new_frame(frame, length(new)))
 }
 
 #' A term's variable for new rows
@@ -35,7 +42,7 @@ replay_term <- function(term, rows, new) {
     return(as_variable(take_values(rows[[1]], new), term))
   }
   evaluate <- function(some) {
-    value <- evaluate_term(term, take_rows(rows, some), rep("`newdata`", length(some)))
+    value <- evaluate_term(term, take_rows(rows, some), "`newdata`")
     take_values(as_variable(value, term), match(new, some))
   }
   attempt <- function(some) tryCatch(evaluate(some), cgdro_error = function(cause) NULL)
@@ -55,7 +62,7 @@ stack_on_prototype <- function(prototype, newdata, terms) {
     column <- rows[[name]]
     if (!is.null(own_attributes(model))) {
       rows[[name]] <- restore_attributes(column, get_columns(frames, name), own_attributes(model))
-    } else if (is.character(model) && is.factor(column)) {
+    } else if (is.character(model) && is.factor(column) && !was_text(column)) {
       rows[[name]] <- as.character(column)
     } else if (is.factor(model)) {
       # A level that new data declare and do not use must not move the others.

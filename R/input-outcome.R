@@ -2,45 +2,58 @@
 #' @param term The outcome, from `new_term()`.
 #' @param frames A list of data frames, named for messages.
 #' @param federated A flag: whether other sources evaluate it on their own rows.
+#' @return A list of `y`, the `term` as `replayable_outcome()` gives it, and its `units` as sites compare them.
 #' @noRd
 read_outcome <- function(term, frames, family, federated) {
   if (length(frames) == 0) {
-    return(factor())
+    return(list(y = factor(), term = term))
   }
-  if (!is_computed(term)) {
-    return(family$read_outcome(get_columns(frames, term$name), term$name))
+  given <- lapply(setNames(nm = term$columns), get_columns, frames = frames)
+  term$units <- Filter(Negate(is.null), lapply(given, find_units))
+  if (is_computed(term)) {
+    rows <- read_columns(frames, list(term))
+    value <- evaluate_term(term, rows, "`data`")
+    given[[term$name]] <- list("`data`" = value)
   }
-  rows <- read_columns(frames, list(term))
-  value <- evaluate_term(term, rows, rep("`data`", nrow(rows)))
-  y <- family$read_outcome(list("`data`" = value), term$name)
-  if (federated && nrow(rows) > 0) check_row_by_row(term, rows, value)
-  y
+  y <- family$read_outcome(given[[term$name]], term$name)
+  if (is_computed(term)) {
+    if (federated && nrow(rows) > 0) check_row_by_row(term, rows, value)
+    term <- replayable_outcome(term, rows, value)
+  } else {
+    term$prototype <- outcome_prototype(given[[term$name]], term$name)
+  }
+  units <- vapply(given, function(pieces) c(unlist(lapply(pieces, unit_text)), "no units")[[1]], "")
+  list(y = y, term = term, units = setNames(units, paste0("units(", names(units), ")")))
 }
 
+#' A vector of doubles
 #' @param pieces A list of outcome vectors, named by where each comes from.
 #' @param name A string: the outcome's name.
-#' @return A vector of doubles, with its `units` if it is a duration.
 #' @noRd
 stack_measures <- function(pieces, name) {
-  pieces <- lapply(pieces, strip_column)
+  pieces <- lapply(share_units(pieces, name), strip_column)
   for (at in seq_along(pieces)) {
     piece <- pieces[[at]]
-    if (!column_kind(piece) %in% c("numbers", "logical values", "durations", NA)) {
+    kind <- column_kind(piece)
+    if (!kind %in% c("numbers", "logical values", "durations", NA)) {
       if (is.character(piece)) check_not_numbers(levels(as_labels(piece)), name, declared = FALSE)
       stop_cgdro("outcome", c(
         "The outcome {.var {name}} must be one column of numbers, but is {describe(piece)} in {names(pieces)[at]}.",
-        i = "For classes, leave out {.code family = \"gaussian\"}."
+        i = if (kind == "text") "For classes, leave out {.code family = \"gaussian\"}.",
+        i = if (kind %in% c("dates", "times")) date_advice
       ))
     }
     check_finite(piece, name, names(pieces)[at])
   }
-  y <- stack_column(lapply(pieces, function(x) if (is.logical(x) && !all(is.na(x))) x + 0 else x), name)
-  structure(as.double(y), units = attr(y, "units"))
+  as.double(stack_column(lapply(pieces, function(x) if (is.logical(x) && !all(is.na(x))) x + 0 else x), name))
 }
+
+date_advice <- "To predict a date or a time, wrap it in {.fn as.numeric}, which counts days or seconds from 1970."
 
 #' A factor of classes, from the arguments of `stack_measures()`
 #' @noRd
 stack_classes <- function(pieces, name) {
+  pieces <- share_units(pieces, name)
   stripped <- lapply(pieces, strip_column)
   kinds <- vapply(stripped, column_kind, "")
   at <- match(FALSE, kinds %in% c("text", "numbers", "logical values", NA))
@@ -49,11 +62,12 @@ stack_classes <- function(pieces, name) {
       "The outcome {.var {name}} must be one column of classes, but is {describe(pieces[[at]])}
        in {names(pieces)[at]}.",
       i = "Give a factor, text, logical values or whole-number codes.",
-      i = if (kinds[at] == "durations") "To predict a number, use {.code family = \"gaussian\"}."
+      i = if (kinds[at] %in% c("dates", "times")) date_advice,
+      i = if (kinds[at] %in% c("durations", "dates", "times")) "To predict a number, use {.code family = \"gaussian\"}."
     ))
   }
   labelled <- vapply(pieces, inherits, TRUE, "haven_labelled")
-  check_codes(unlist(stripped[kinds %in% "numbers" & !labelled], use.names = FALSE), name)
+  check_codes(join_vectors(stripped[kinds %in% "numbers" & !labelled]), name)
   text <- unique(unlist(Filter(is.character, stripped[!labelled]), use.names = FALSE))
   if (length(text) > 0) check_not_numbers(levels(as_labels(text)), name, declared = FALSE)
   kinds[labelled] <- "labelled values"
@@ -133,5 +147,8 @@ warn_own_classes <- function(sources, classes, name) {
 }
 
 #' @param y A factor, or a numeric vector, which has no classes.
+#' @param usable A logical vector of the rows that count, which may go on beyond them.
 #' @noRd
-count_classes <- function(y) if (is.factor(y)) length(used_levels(y)) else 0
+count_classes <- function(y, usable = TRUE) {
+  if (is.factor(y)) length(used_levels(if (all(usable)) y else y[usable[seq_along(y)]])) else 0
+}

@@ -2,8 +2,8 @@
 #
 # sources     by name, sources with rows (see input-sources.R) and site summaries
 # left_out    the sources that were too small to use
-# target      `x` and `kept`, as in a source, and maybe `weights` and `cluster`. A formula adds the `frame` of its
-#             usable rows, and as `data` the covariates' columns in all its rows.
+# target      `x`, `kept`, `dropped` and `missing`, as in a source, and maybe `weights`, `cluster` and `weightless`. A
+#             formula adds the `frame` of its usable rows, and as `data` the covariates' columns in all its rows.
 # family, outcome, classes, columns, intercept, blueprint, and the count of rows with no source, `unassigned`
 # at_site     whether it is one site's part of a problem, for `site_summary()`
 
@@ -27,7 +27,7 @@ check_size <- function(columns, classes, outcome) {
 #' @param unassigned The number of rows with no source.
 #' @noRd
 new_problem <- function(sources, target, model, settings, unassigned = 0L) {
-  target <- target[names(target) %in% c("x", "kept", "weights", "cluster", "frame", "data")]
+  target <- target[!names(target) %in% c("y", "n", "row", "in_target")]
   problem <- c(sort_sources(sources, settings), list(target = target, family = settings$family),
                model[c("outcome", "columns", "intercept", "blueprint", "at_site")], list(unassigned = unassigned))
   used <- sources_with_rows(problem)

@@ -14,38 +14,86 @@ problem_from_frames <- function(formula, data, source, target, settings = new_se
   federated <- length(input$summaries) > 0 || !is.null(site)
   if (federated) input$summaries <- open_summaries(input, settings)
   input <- sample_input(input, sampling, formula)
-  columns <- unlist(lapply(all_frames(input), names))
+  model <- read_model(formula, input, source, federated)
+  outcome <- read_input_outcome(model$outcome, input, family_of(settings), federated)
+  constants <- if (federated) c(find_constants(model), outcome$units)
+  model$outcome <- outcome$term
+  labelled <- c(input$sampling, list(y = outcome$y))
+  eligible <- eligible_rows(labelled, input, model$outcome$name)
+  classes <- site$classes %||% if (length(input$summaries) > 0) input$summaries[[1]]$classes
+
+  # The target's rows are stacked below the labelled ones. Without a target, those play both parts.
+  places <- if (is.null(input$target)) seq_along(input$source) else length(input$source) + seq_len(nrow(input$target))
+  built <- read_covariates(model, input, federated, places, eligible)
+  blueprint <- built$blueprint
+  warn_labels(blueprint$levels, all_frames(input))
+  check_size(blueprint$columns, max(length(classes), count_classes(outcome$y, eligible)), model$outcome$name)
+  blueprint$sampling <- lapply(input$design, design_term)
+  blueprint$constants <- constants
+
+  coded <- code_frame(blueprint, built$frame, eligible)
+  report_unseen(coded)
+  gaps <- join_gaps(list(find_gaps(setNames(list(outcome$y), model$outcome$name)), built$gaps, design_gaps(input)))
+  gaps <- lapply(gaps, setdiff, built$weightless)
+  labelled$in_target <- rows_in_target(input, take_values(coded$kept, places))
+  sources <- split_sources(coded, built$encode, labelled, input, gaps)
+  target <- read_target(coded, built, blueprint, input, places, gaps)
+  warn_missing(sources, if (!is.null(input$target)) target)
+  model <- list(outcome = model$outcome$name, classes = classes, columns = blueprint$columns,
+                intercept = blueprint$intercept, blueprint = blueprint, at_site = !is.null(site))
+  new_problem(c(input$summaries, sources)[input$names], target, model, settings, unassigned = sum(is.na(input$source)))
+}
+
+#' The list from `read_formula()`
+#' @param input A list from `sample_input()`.
+#' @param federated A flag: whether other sites read the same formula on their own rows.
+#' @noRd
+read_model <- function(formula, input, source, federated) {
+  columns <- unique(unlist(lapply(all_frames(input), names), use.names = FALSE))
   # Where all sources are summaries, only they know which names of the outcome are columns.
   if (length(input$frames) == 0) columns <- c(columns, input$summaries[[1]]$outcome_columns)
   model <- read_formula(formula, columns, source, dot_columns(input, federated, c(source, all.vars(formula))))
-  y <- read_outcome(model$outcome, input$frames, family_of(settings), federated)
-  classes <- site$classes %||% if (length(input$summaries) > 0) input$summaries[[1]]$classes
-  labelled <- c(input$sampling, list(y = y))
-  usable <- is_eligible(labelled) & !is.na(input$source)
-  if (!any(usable) && length(input$summaries) == 0) {
-    stop_cgdro("rows", "Every source row lacks its outcome {.var {model$outcome$name}}, or a weight or cluster.")
+  report_design_in_dot(input$design, model$dot)
+  model
+}
+
+#' The list from `read_outcome()` for the labelled rows. It is missing, and never read, in those of weight zero.
+#' @noRd
+read_input_outcome <- function(term, input, family, federated) {
+  weightless <- weightless_rows(input$sampling)
+  if (length(weightless) == 0) {
+    return(read_outcome(term, input$frames, family, federated))
   }
+  weighed <- weighed_rows(length(input$source), weightless)
+  outcome <- read_outcome(term, take_stacked(input$frames, weighed$used), family, federated)
+  replace(outcome, "y", list(outcome$y[weighed$place]))
+}
 
-  # The target's rows are stacked below the labelled ones. Without a target, those play both parts.
-  eligible <- c(usable, is_eligible(input$target_sampling))
-  places <- if (is.null(input$target)) seq_along(y) else length(y) + seq_len(nrow(input$target))
-  where <- row_origins(input)
-  rows <- read_covariates(model, input, federated, list(seq_along(y), places))
-  built <- new_blueprint(model, rows, replace(logical(nrow(rows)), places, eligible[places]), where)
-  blueprint <- built$blueprint
-  warn_labels(blueprint$levels, all_frames(input))
-  check_size(blueprint$columns, max(length(classes), count_classes(y[usable])), model$outcome$name)
-  if (federated) blueprint$constants <- find_constants(model, y)
+#' Which stacked rows have all that they need besides their covariates
+#' @param labelled A list of the labelled rows' `y`, `weights`, `cluster` and `row`.
+#' @param outcome A string: the outcome's name.
+#' @noRd
+eligible_rows <- function(labelled, input, outcome) {
+  usable <- is_eligible(c(labelled, input["source"]))
+  if (!any(usable) && length(input$summaries) == 0) {
+    gaps <- c(find_gaps(setNames(list(labelled$y), outcome)), design_gaps(input))
+    counts <- some_counts(vapply(gaps, function(rows) sum(rows <= length(usable)), 0L))
+    stop_cgdro("rows", c(
+      "No source row is usable.",
+      x = if (length(counts) > 0) "Of the {big_number(length(usable))} rows, {describe_gaps(counts)}."
+    ))
+  }
+  c(usable, is_eligible(input$target_sampling))
+}
 
-  encoded <- encode_frame(blueprint, built$frame, where, eligible)
-  report_unseen(encoded)
-  labelled$in_target <- rows_in_target(input, encoded$kept[places])
-  sources <- c(input$summaries, split_sources(encoded, labelled, input))
-  target <- new_source(take_encoded(encoded, places), input$target_sampling %||% input$sampling)
-  target$data <- take_rows(rows, places)
-  model <- list(outcome = model$outcome$name, classes = classes, columns = blueprint$columns,
-                intercept = blueprint$intercept, blueprint = blueprint, at_site = !is.null(site))
-  new_problem(sources[input$names], target, model, settings, unassigned = sum(is.na(input$source)))
+#' The gaps of the weights and clusters over the stacked rows, each under its column if it is just one
+#' @noRd
+design_gaps <- function(input) {
+  join_gaps(lapply(c("weights", "cluster"), function(arg) {
+    gaps <- c(which(is.na(input$sampling[[arg]])), length(input$source) + which(is.na(input$target_sampling[[arg]])))
+    columns <- input$design[[arg]]$columns
+    setNames(list(gaps), if (length(columns) == 1) columns else arg)
+  }))
 }
 
 #' The labelled frames and then any target, named for messages
@@ -53,30 +101,53 @@ problem_from_frames <- function(formula, data, source, target, settings = new_se
 #' @noRd
 all_frames <- function(input) c(input$frames, if (!is.null(input$target)) list("the target" = input$target))
 
-#' A phrase for the origin of each stacked row
+#' A factor with a phrase for the origin of each stacked row
 #' @param input A list from `sample_input()`.
 #' @noRd
 row_origins <- function(input) {
-  labelled <- source_label(levels(input$source))[input$source]
-  c(replace(labelled, is.na(labelled), "`data`"), rep("the target", NROW(input$target)))
+  phrases <- c(source_label(levels(input$source))[seq_len(nlevels(input$source))], "`data`", "the target")
+  codes <- replace(as.integer(input$source), is.na(input$source), length(phrases) - 1L)
+  relabel(c(codes, rep(length(phrases), NROW(input$target))), phrases)
 }
 
-#' The checked columns of the covariates, with the rows of all frames in turn
+#' The list from `new_blueprint()` for all the stacked rows, with their columns as `data`, the `gaps` of their terms,
+#' and the numbers of those that are `weightless`. No term sees these, and they are missing in the `frame`.
 #' @param model A list from `read_formula()`.
-#' @param parts A list of two integer vectors: the sources' rows and the target's.
+#' @param places An integer vector of the target's rows, and `eligible` a logical vector over all.
 #' @noRd
-read_covariates <- function(model, input, federated, parts) {
+read_covariates <- function(model, input, federated, places, eligible) {
   frames <- all_frames(input)
-  rows <- read_columns(frames, model$covariates, if (federated) length(frames) else seq_along(frames))
-  for (term in model$covariates) {
-    if (is_computed(term)) {
-      if (federated) check_new_levels(term, term_rows(term, rows), input$target, "`data`")
-    } else if (is_text(rows[[term$name]])) {
-      for (part in unique(parts)) check_categories(term_rows(term, rows)[[1]][part], term$name)
+  voters <- if (federated) length(frames) else seq_along(frames)
+  data <- read_columns(frames, model$covariates, voters)
+  weightless <- c(weightless_rows(input$sampling), length(input$source) + weightless_rows(input$target_sampling))
+  weighed <- weighed_rows(nrow(data), weightless)
+  among_weighed <- function(rows) if (length(weightless) == 0) rows else c(stats::na.omit(weighed$place[rows]))
+  rows <- take_rows(data, weighed$used)
+  check_covariates(model, rows, list(among_weighed(seq_along(input$source)), among_weighed(places)))
+  if (federated) {
+    for (term in Filter(is_computed, model$covariates)) {
+      check_new_levels(term, term_rows(term, rows), input$target, "`data`")
     }
   }
+
+  target <- among_weighed(places[take_values(eligible, places)])
+  built <- new_blueprint(model, rows, target, take_values(row_origins(input), weighed$used))
+  deciders <- frames[union(voters, seq_along(frames))]
+  units <- lapply(setNames(nm = names(data)), function(name) find_units(lapply(deciders, .subset2, name)))
+  built$blueprint$units <- Filter(Negate(is.null), units)
+  gaps <- lapply(covariate_gaps(built$frame, model$covariates, rows), function(lost) weighed$used[lost])
+  built$frame <- take_rows(built$frame, weighed$place)
+  c(built, list(data = data, gaps = gaps, weightless = weightless))
+}
+
+#' Refuse columns of the data frame `rows` that cannot be what the user meant
+#' @param parts A list of two integer vectors: the sources' rows and the target's.
+#' @noRd
+check_covariates <- function(model, rows, parts) {
+  for (term in Filter(Negate(is_computed), model$covariates)) {
+    if (is_text(.subset2(rows, term$name))) check_text(term_rows(term, rows)[[1]], term$name, unique(parts))
+  }
   for (name in model$dot) check_not_counter(take_values(rows[[name]], parts[[1]]), name)
-  rows
 }
 
 #' Warn of levels that look like accidents of typing or reading
@@ -94,15 +165,15 @@ warn_labels <- function(levels, frames) {
   }
 }
 
-#' @param encoded A list from `encode_frame()`.
+#' @param coded A list from `code_frame()`.
 #' @noRd
-report_unseen <- function(encoded) {
-  if (length(encoded$unseen) > 0) {
+report_unseen <- function(coded) {
+  if (length(coded$unseen) > 0) {
     clause <- function(name, levels) cli::format_inline("{.var {name}} is {.or {.val {levels}}}")
-    found <- paste(Map(clause, names(encoded$unseen), encoded$unseen), collapse = ", or ")
+    found <- paste(Map(clause, names(coded$unseen), coded$unseen), collapse = ", or ")
     inform_cgdro("level", c(
-      paste0("Left out {sum(!encoded$kept & !encoded$missing)} source row{?s} where ", verbatim(found), "."),
-      i = "The target has no such rows, so they say nothing about it."
+      paste0("Left out {length(coded$left_out)} source row{?s} where ", verbatim(found), "."),
+      i = "The target has no usable row of that kind, so they say nothing about it."
     ))
   }
 }
@@ -123,11 +194,29 @@ rows_in_target <- function(input, kept) {
 }
 
 #' The sources with rows, by name
-#' @param encoded A list from `encode_frame()` for all the stacked rows.
+#' @param coded A list from `code_frame()` for all the stacked rows, and `encode` the function for its frames.
 #' @param labelled A list of the labelled rows' `y`, `weights`, `cluster`, `row` and `in_target`.
 #' @noRd
-split_sources <- function(encoded, labelled, input) {
-  places <- split(seq_along(input$source), input$source)[setdiff(input$names, names(input$summaries))]
-  unseen <- !encoded$kept & !encoded$missing
-  lapply(places, function(own) new_source(take_encoded(encoded, own), lapply(labelled, `[`, own), sum(unseen[own])))
+split_sources <- function(coded, encode, labelled, input, gaps) {
+  names <- setdiff(input$names, names(input$summaries))
+  if (length(names) == 0) {
+    return(list())
+  }
+  unseen <- setNames(tabulate(input$source[coded$left_out], nlevels(input$source)), levels(input$source))
+  Map(function(own, where, missing, unseen) {
+    new_source(encode_rows(coded, own, encode, where), lapply(labelled, take_values, own), missing, unseen)
+  }, split(seq_along(input$source), input$source)[names], source_label(names), count_gaps(gaps, input$source)[names],
+  unseen[names])
+}
+
+#' The target, from the stacked rows at the integer vector `places`
+#' @param built A list from `read_covariates()`.
+#' @noRd
+read_target <- function(coded, built, blueprint, input, places, gaps) {
+  sampling <- input$target_sampling %||% input$sampling
+  missing <- some_counts(vapply(gaps, function(rows) sum(rows >= places[1]), 0L))
+  target <- new_source(encode_rows(coded, places, built$encode, "the target"), sampling, missing)
+  target$data <- decode_text(take_rows(built$data, places))
+  target$weightless <- encode_weightless(blueprint, target$data, weightless_rows(sampling))
+  target
 }

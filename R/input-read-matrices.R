@@ -13,9 +13,13 @@ problem_from_matrices <- function(x, y, target, intercept, settings = new_settin
   own <- seq_along(names)
   # Any target is the last of the tables.
   where <- c(source_label(names), if (!is.null(target)) "the target")
-  x <- Map(as_covariates, c(x, list(target))[seq_along(where)], where)
+  x <- c(x, list(target))[seq_along(where)]
+  units <- lapply(x, matrix_units)
+  Map(check_matrix_units, units[1], where[1], units, where)
+  x <- Map(as_covariates, x, where)
   given <- Find(Negate(is.null), lapply(x, colnames))
-  blueprint <- list(names = given %||% sprintf("x%d", seq_len(ncol(x[[1]]))), named = !is.null(given))
+  blueprint <- list(names = given %||% sprintf("x%d", seq_len(ncol(x[[1]]))), named = !is.null(given),
+                    units = units[[1]])
   slopes <- ifelse(nzchar(blueprint$names), blueprint$names, paste0("x", seq_along(blueprint$names)))
   columns <- make.unique(as.character(c(if (intercept) "(Intercept)", slopes)))
 
@@ -27,13 +31,36 @@ problem_from_matrices <- function(x, y, target, intercept, settings = new_settin
   check_size(columns, count_classes(outcome), "y")
   tables[own] <- add_stacked(tables[own], "y", outcome)
 
-  tables <- Map(function(table, where) {
-    new_source(complete_rows(table$x, blueprint, where, is_eligible(table)), table[c("y", "weights", "cluster")])
-  }, tables, where)
-  sources <- setNames(tables[own], names)
+  sources <- setNames(Map(matrix_source, tables[own], list(blueprint), where[own]), names)
+  own_target <- if (!is.null(target)) matrix_source(tables[[length(tables)]], blueprint, "the target")
+  warn_missing(sources, own_target)
   if (is.null(target)) sources <- add_stacked(sources, "in_target", seq_len(sum(source_sizes(sources))))
+  target <- own_target %||% bind_sources(sources)
+  target$weightless <- weightless_in_matrices(if (is.null(own_target)) tables[own] else tables[length(tables)])
   model <- list(outcome = "y", columns = columns, intercept = intercept, blueprint = blueprint, at_site = FALSE)
-  new_problem(sources, if (is.null(target)) bind_sources(sources) else tables[[length(tables)]], model, settings)
+  new_problem(sources, target, model, settings)
+}
+
+#' A source, or the target, from a list from `read_table()`
+#' @param where A string: whose rows they are.
+#' @noRd
+matrix_source <- function(table, blueprint, where) {
+  rows <- complete_rows(table$x, blueprint, where, is_eligible(table))
+  given <- table[c("y", "weights", "cluster")]
+  lost <- setdiff(which(!rows$kept), weightless_rows(table))
+  missing <- c(vapply(Filter(Negate(is.null), given), function(x) sum(is.na(x[lost])), 0L),
+               setNames(as.integer(colSums(is.na(table$x[lost, , drop = FALSE]))), blueprint$names))
+  new_source(rows, given, some_counts(missing))
+}
+
+#' The part `weightless` of a target that is made of a list of `tables` from `read_table()`
+#' @noRd
+weightless_in_matrices <- function(tables) {
+  at <- weightless_rows(bind_tables(tables, "weights"))
+  if (length(at) > 0) {
+    rows <- lapply(tables, function(table) table$x[weightless_rows(table), , drop = FALSE])
+    new_weightless(do.call(rbind, unname(rows)), at)
+  }
 }
 
 #' A list from `read_sampling()` for one source or the target, with its `x` and `y` within the subset
@@ -47,7 +74,10 @@ read_table <- function(x, given, where) {
   }
   table <- read_sampling(given, nrow(x), where)
   check_weights(table$weights, where)
-  c(table, lapply(list(x = x, y = given$y), take_values, table$row))
+  # The outcome of a row of weight zero is never read.
+  weightless <- weightless_rows(table)
+  labelled <- if (length(weightless) > 0) replace(table$row, weightless, NA) else table$row
+  c(table, list(x = take_values(x, table$row), y = take_values(given$y, labelled)))
 }
 
 #' The list of `tables`, each with its share of the vector `values` over all their rows, as the part `name`
@@ -88,11 +118,12 @@ match_sources <- function(items, arg, sources, has_target) {
 }
 
 #' A matrix of doubles
-#' @param x A numeric matrix, vector or data frame.
+#' @param x A numeric matrix, vector or data frame, or a matrix of the Matrix package.
 #' @param where A string: whose it is.
 #' @noRd
 as_covariates <- function(x, where) {
   is_numeric <- function(x) is.numeric(x) || is.logical(x)
+  if (isS4(x) && inherits(x, c("Matrix", "sparseVector"))) x <- as_dense(x, where)
   if (is.data.frame(x) && all(vapply(x, is_numeric, TRUE))) x <- data.matrix(x)
   if (!is_numeric(x) || length(dim(x)) > 2) {
     stop_cgdro("column", c(
@@ -103,6 +134,14 @@ as_covariates <- function(x, where) {
   if (!is.matrix(x)) x <- matrix(x)
   if (!is.double(x)) storage.mode(x) <- "double"
   x
+}
+
+#' A base matrix from `x` of the Matrix package, unless that would be larger than any fit may be
+#' @noRd
+as_dense <- function(x, where) {
+  loadNamespace("Matrix")
+  check_limit(as.double(NROW(x)) * NCOL(x), "numbers", paste("the dense matrix of", where))
+  as.matrix(x)
 }
 
 #' The matrix `x` with the blueprint's columns, which are matched by name if the user chose the names
@@ -130,13 +169,18 @@ align_columns <- function(x, blueprint, where) {
 #' @noRd
 complete_rows <- function(x, blueprint, where, kept = rep(TRUE, nrow(x))) {
   if (!is_tame(x)) {
-    check_finite(x, blueprint$names, where)
+    check_finite(take_values(x, which(kept)), blueprint$names, where)
     kept <- kept & stats::complete.cases(x)
   }
   list(x = if (all(kept)) x else x[kept, , drop = FALSE], kept = kept)
 }
 
 encode_new_matrix <- function(blueprint, newdata) {
+  # Plain numbers are taken to be in the fit's units. An older fit does not know its own.
+  units <- matrix_units(newdata)
+  if (length(units) > 0 && !is.null(blueprint[["units"]])) {
+    check_matrix_units(blueprint$units, "the fit", units, "`newdata`")
+  }
   if (is.numeric(newdata) && is.null(dim(newdata)) && length(blueprint$names) > 1) newdata <- t(newdata)
   x <- align_columns(as_covariates(newdata, "`newdata`"), blueprint, "`newdata`")
   complete_rows(x, blueprint, "`newdata`")

@@ -1,119 +1,30 @@
-# `weights`, `cluster` and `subset` in the formula form, evaluated in the data.
+# `weights`, `cluster` and `subset` in the formula form. Each is evaluated once, on the rows of all the frames together.
 
-#' The input within its subset, and with the target's rows apart from the sources'
-#' @param input A list from `split_input()`.
-#' @param sampling A list of quosures: `weights`, `cluster` and `subset`.
-#' @param formula The model's formula.
-#' @return `input`, with lists from `read_sampling()` as `sampling` for all labelled rows and as `target_sampling`,
-#'   and the names of the `design` columns that hold weights and clusters.
-#' @noRd
-sample_input <- function(input, sampling, formula) {
-  frames <- all_frames(input)
-  sizes <- vapply(frames, nrow, 0L)
-  labelled <- seq_along(input$frames)
-  arguments <- Map(read_argument, sampling, names(sampling), list(unlist(lapply(frames, names))),
-                   list(environment(formula)), optional = length(labelled) == 0)
-  input$design <- as.character(Filter(is.symbol, lapply(arguments[c("weights", "cluster")], `[[`, "code")))
-  values <- lapply(arguments, evaluate_argument, input, setdiff(all.vars(formula[[2]]), all.vars(formula[[3]])))
-  read <- function(at) read_sampling(lapply(values, `[[`, at), sizes[[at]], names(frames)[at])
-  tables <- lapply(seq_along(frames), read)
-  if (!is.null(input$chosen)) {
-    tables <- Map(function(table, own) lapply(table, `[`, own[table$row]), tables, list(!input$chosen, input$chosen))
-  }
-  # A target that was bound below the sources has only missing values in the columns that it lacked.
-  for (at in setdiff(seq_along(frames), labelled)) tables[[at]] <- Filter(function(x) !all(is.na(x)), tables[[at]])
-  tables <- code_clusters(tables)
-  frames <- Map(take_rows, frames, lapply(tables, `[[`, "row"))
-
-  input$frames <- frames[labelled]
-  for (at in labelled) tables[[at]]$row <- tables[[at]]$row + sum(sizes[seq_len(at - 1)])
-  input$sampling <- bind_tables(tables[labelled], c("weights", "cluster", "row"))
-  input$source <- input$source[input$sampling$row]
-  if (!is.null(input$sampling$weights)) {
-    Map(check_weights, split(input$sampling$weights, input$source), source_label(levels(input$source)))
-  }
-  if (!is.null(input$target)) {
-    input$target <- frames[[length(frames)]]
-    input$target_sampling <- tables[[length(frames)]]
-    check_weights(input$target_sampling$weights, "the target")
-  }
-  if (all(vapply(values$subset, is.null, TRUE))) input else drop_emptied(input)
-}
-
-#' The input without the sources that `subset` has emptied
-#' @noRd
-drop_emptied <- function(input) {
-  input$names <- intersect(input$names, c(used_levels(input$source), names(input$summaries)))
-  if (length(input$names) == 0) stop_cgdro("rows", "{.arg subset} leaves no labelled rows.")
-  if (identical(nrow(input$target), 0L)) {
-    stop_cgdro("rows", c("{.arg subset} leaves no rows of the target.", i = "It applies to the target's rows too."))
-  }
-  input
-}
-
-#' One of the three arguments, as its `code` and `env` if it reads `columns`, and otherwise as its `value`
-#' @param quosure The argument named by the string `arg`.
-#' @param columns A character vector: the columns of all the frames.
+#' One of the three arguments, evaluated
+#' @param quosure The argument named by the string `arg`, or `NULL`.
+#' @param rows A list from `data_rows()`.
 #' @param formula_env The formula's environment, where `glm()` would look for names.
-#' @param optional A flag: whether all sources are summaries, so that the argument's columns may be nowhere.
+#' @return A list of its checked values on the `labelled` rows and on the `target`, each of which may be `NULL`. Those
+#'   of a subset are row numbers. If it read `columns`, the list has them too, with its `code` and `env`.
 #' @noRd
-read_argument <- function(quosure, arg, columns, formula_env, optional) {
-  code <- rlang::quo_squash(quosure)
+evaluate_argument <- function(quosure, arg, rows, formula_env) {
+  code <- if (!is.null(quosure)) rlang::quo_squash(quosure)
+  if (is.null(code)) {
+    return(list())
+  }
   env <- if (is.language(code)) rlang::quo_get_env(quosure) else baseenv()
-  names <- if (is.language(code)) free_names(code)
-  if (!all(vapply(setdiff(names, columns), exists, TRUE, env))) env <- formula_env
-  argument <- list(arg = arg, code = code, env = env, columns = intersect(names, columns))
-  if (length(argument$columns) > 0 && !rlang::is_call(code, "~")) {
-    return(argument)
+  if (is.language(code) && !all(vapply(setdiff(free_names(code), rows$columns), exists, TRUE, env))) env <- formula_env
+  conditions <- if (arg == "subset") split_conditions(code)
+  if (length(conditions) <= 1) {
+    return(evaluate_expression(list(arg = arg, code = code, env = env), rows))
   }
-  value <- rlang::try_fetch(eval(code, env), error = function(cause) {
-    if (!optional) stop_argument(argument, "`data`", cause, columns)
-  })
-  # A column may also be named as `source` is, or as in the survey package.
-  if (rlang::is_string(value)) value <- rlang::new_formula(NULL, as.name(value), emptyenv())
-  if (rlang::is_formula(value, lhs = FALSE)) {
-    check_that(!rlang::is_call(value[[2]], c("+", ":")), value, arg, "a single variable")
-    named <- rlang::new_quosure(value[[2]], environment(value) %||% env)
-    return(read_argument(named, arg, columns, baseenv(), optional))
-  }
-  list(arg = arg, value = value)
-}
-
-#' @param argument A list from `read_argument()`.
-#' @param where A string: the rows that it failed on, with the error `cause`.
-#' @param columns A character vector of the columns there.
-#' @noRd
-stop_argument <- function(argument, where, cause, columns) {
-  if (is.symbol(argument$code)) {
-    name <- as.character(argument$code)
-    stop_cgdro("column", c("There is no column {.var {name}} in {where} for {.arg {argument$arg}}.",
-                           i = suggestion(name, columns)))
-  }
-  stop_cgdro("argument", "{.arg {argument$arg}} cannot be evaluated on {where}.", parent = cause)
-}
-
-#' A list of an argument's value for each labelled frame, and then for the target. Each may be `NULL`.
-#' @param argument A list from `read_argument()`.
-#' @param outcome A character vector of the outcome's columns, which are never read in the target.
-#' @noRd
-evaluate_argument <- function(argument, input, outcome) {
-  if (is.null(argument$code)) {
-    return(share_value(argument$value, argument$arg, input))
-  }
-  evaluate <- function(code, frame, where) {
-    rlang::try_fetch(eval(code, frame, argument$env), error = function(cause) {
-      stop_argument(argument, where, cause, names(frame))
-    })
-  }
-  for (name in argument$columns) get_columns(input$frames, name)
   # Of the conditions joined by `&`, the target meets those that it has the columns for.
-  can_read <- function(code) {
-    columns <- intersect(free_names(code), argument$columns)
-    all(columns %in% setdiff(names(input$target), outcome)) && (length(columns) > 0 || !is.null(input$chosen))
-  }
-  code <- Reduce(function(left, right) call("&", left, right), Filter(can_read, split_conditions(argument$code)))
-  c(lapply(names(input$frames), function(where) evaluate(argument$code, input$frames[[where]], where)),
-    list(evaluate(code, input$target, "the target")))
+  found <- lapply(conditions, function(part) {
+    evaluate_expression(list(arg = arg, code = call("&", part, TRUE), env = env), rows)
+  })
+  lapply(c(labelled = "labelled", target = "target"), function(whose) {
+    Reduce(intersect, Filter(Negate(is.null), lapply(found, `[[`, whose)))
+  })
 }
 
 #' A list of the parts of the language object `code` that `&` joins
@@ -122,23 +33,158 @@ split_conditions <- function(code) {
   if (rlang::is_call(code, c("&", "("))) do.call(c, lapply(as.list(code)[-1], split_conditions)) else list(code)
 }
 
-#' The same list for a value that came from outside the data
-#' @param value `NULL`, a vector over the rows of `data`, or for a list of frames a list with a vector per source.
-#' @param arg A string: the argument's name.
+#' @param argument A list of the string `arg`, and its `code` and `env`.
 #' @noRd
-share_value <- function(value, arg, input) {
-  if (!isTRUE(input$listed)) {
-    return(list(value, if (!is.null(input$chosen)) value))
+evaluate_expression <- function(argument, rows) {
+  found <- if (rows$apart) run_with_target_apart(argument, rows) else run_with_target_within(argument, rows)
+  if (length(found$columns) == 0) {
+    named <- named_variable(found$value, argument)
+    if (is.null(named)) {
+      return(share_value(found$value, argument$arg, rows))
+    }
+    return(evaluate_argument(named, argument$arg, rows, rlang::quo_get_env(named)))
   }
-  sources <- setdiff(input$names, names(input$summaries))
-  if (is.null(value) || is.list(value)) {
-    return(match_sources(value, arg, sources, !is.null(input$target)))
+  read <- function(count) read_argument(found$value, argument$arg, count, "`data`")
+  values <- if (found$whose == "all") {
+    part_values(read(rows$count), argument$arg, rows)
+  } else {
+    list(labelled = read(length(rows$labelled)))
   }
-  if (length(sources) <= 1) {
-    return(c(rep(list(value), length(sources)), list(NULL)))
+  if (!is.null(found$with_target)) values <- add_target(values$labelled, found$with_target, argument, rows)
+  lacked <- Filter(Negate(rows$target_has), found$columns)
+  if (length(lacked) > 0 && !is.null(rows$target)) {
+    values$target <- NULL
+    warn_target_lacks(argument$arg, lacked, setdiff(found$columns, c(lacked, rows$source_column)))
   }
-  rows <- length(input$source)
-  if (arg == "subset") value <- seq_len(rows) %in% read_subset(value, rows, "the sources")
-  check_per_row(is.atomic(value), value, rows, arg, "a value", "the sources")
-  c(split(value, input$source)[sources], list(NULL))
+  c(values, argument[c("code", "env")], found["columns"])
+}
+
+#' The list from `run_expression()`, when any target is part of the data. It takes part if it has the columns.
+#' @noRd
+run_with_target_within <- function(argument, rows) {
+  found <- if (!is.null(rows$target)) {
+    tryCatch(run_expression(argument, rows, "all"), cgdro_unreadable = function(cause) NULL)
+  }
+  if (!is.null(found)) {
+    return(found)
+  }
+  # A vector from outside the data has values for the target's rows too, so those rows must stay, as blanks.
+  outside <- lapply(setdiff(free_names(argument$code), rows$columns), read_binding, argument$env)
+  blanked <- length(rows$labelled) < rows$count && rows$count %in% vapply(outside, NROW, 0)
+  run_expression(argument, rows, if (blanked) "all" else "labelled", blanked)
+}
+
+#' The list from `run_expression()` for the labelled rows alone, as `lm()` would see them, with the value or the error
+#' that it gives `with_target`
+#' @noRd
+run_with_target_apart <- function(argument, rows) {
+  # Both runs start from the same seed, so that a random subset agrees with itself.
+  with_target <- withr::with_preserve_seed(tryCatch(
+    suppressWarnings(run_expression(argument, rows, "all")$value),
+    cgdro_unreadable = function(cause) NULL, error = identity
+  ))
+  c(run_expression(argument, rows, "labelled"), list(with_target = with_target))
+}
+
+#' A list of an argument's `value` on some rows, `whose` those are, and the `columns` that it read
+#'
+#' Only running the code tells which columns it reads, as with `get(name)`, so each is stacked when it is asked for.
+#' @param whose A string: "all", "labelled" or "target".
+#' @param blanked A flag: whether a column that the target cannot give is missing there. Otherwise asking for one
+#'   signals `cgdro_unreadable`.
+#' @noRd
+run_expression <- function(argument, rows, whose, blanked = FALSE) {
+  columns <- character()
+  column <- function(name) {
+    columns <<- union(columns, name)
+    if (whose == "labelled" || rows$target_has(name)) {
+      return(stack_given(rows$pieces(name, whose), name, is_label = argument$arg == "cluster"))
+    }
+    if (!blanked) rlang::signal("", "cgdro_unreadable")
+    take_values(stack_given(rows$pieces(name, "labelled"), name), match(seq_len(rows$count), rows$labelled))
+  }
+  # Looking for a function would read a column of the same name.
+  used <- outside_names(argument$code)
+  names <- setdiff(rows$columns, c(setdiff(used$calls, used$variables), "", NA))
+  mask <- new.env(parent = argument$env)
+  lapply(names, function(name) delayedAssign(name, column(name), assign.env = mask))
+  value <- rlang::try_fetch(eval(argument$code, mask), error = function(cause) {
+    if (inherits(cause, "cgdro_error")) return(rlang::zap())
+    # Where all sources are summaries, the columns may be at the sites alone.
+    if (length(rows$labelled) > 0 || any(used$variables %in% rows$columns)) stop_argument(argument, cause, rows$columns)
+  })
+  list(value = value, whose = whose, columns = columns)
+}
+
+#' The `labelled` values with those of a target that is a frame of its own, whose rows must not change their meaning
+#' @param with_target The argument's value on all rows, or the error that it gave.
+#' @noRd
+add_target <- function(labelled, with_target, argument, rows) {
+  if (inherits(with_target, "error")) stop(with_target)
+  arg <- argument$arg
+  if (!is.symbol(argument$code) && !(arg == "subset" && is.numeric(with_target))) {
+    # A vector from outside the data would be recycled over the target's rows.
+    alone <- withr::with_preserve_seed(try(suppressWarnings(run_expression(argument, rows, "target")), silent = TRUE))
+    if (is.list(alone)) read_argument(alone$value, arg, length(rows$target), "the target")
+  }
+  values <- part_values(read_argument(with_target, arg, rows$count, "`data` and the target"), arg, rows)
+  meaning <- switch(arg, weights = function(x) x / max(0, x, na.rm = TRUE), cluster = function(x) match(x, x), identity)
+  if (!is.symbol(argument$code) && !isTRUE(all.equal(meaning(values$labelled), meaning(labelled), tolerance = 1e-12))) {
+    stop_cgdro("argument", c(
+      "{.arg {arg}} depends on other rows, so it would mean one thing with the target's rows and another without:
+       {.code {plain_text(argument$code)}}.",
+      i = "Compute its cutoff or other summary first, and use that number."
+    ))
+  }
+  # Weights stay on the scale that `lm()` would give them. Clusters take the names that the target shares.
+  if (arg == "weights") values$labelled <- labelled
+  values
+}
+
+#' A quosure of the variable that `value` names, as a string or as in the survey package, or else `NULL`
+#' @noRd
+named_variable <- function(value, argument) {
+  if (rlang::is_string(value)) {
+    return(rlang::new_quosure(as.name(value), emptyenv()))
+  }
+  if (!rlang::is_formula(value, lhs = FALSE)) {
+    return(NULL)
+  }
+  code <- value[[2]]
+  while (rlang::is_call(code, "(")) code <- code[[2]]
+  if (rlang::is_call(code, c("+", "-", "*", "/", ":", "^", if (argument$arg != "subset") "%in%"))) {
+    stop_cgdro("argument", c(
+      "{.arg {argument$arg}} must be a single variable, not {describe(value)}.",
+      i = switch(argument$arg,
+        cluster = "For nested clusters, give the outermost. If labels repeat, join them with {.fn interaction}.",
+        weights = "For arithmetic, leave out the {.code ~}."
+      )
+    ))
+  }
+  # survey writes `~1` or `~0` for none.
+  rlang::new_quosure(if (!is.numeric(code)) code, environment(value) %||% argument$env)
+}
+
+#' @param cause The error that the `argument` gave.
+#' @param columns A character vector of the data's columns.
+#' @noRd
+stop_argument <- function(argument, cause, columns) {
+  if (is.symbol(argument$code) && !as.character(argument$code) %in% columns) {
+    name <- as.character(argument$code)
+    stop_cgdro("column", c("There is no column {.var {name}} in `data` for {.arg {argument$arg}}.",
+                           i = suggestion(name, columns)))
+  }
+  stop_cgdro("argument", "{.arg {argument$arg}} cannot be evaluated on `data`.", parent = cause)
+}
+
+#' Warn if the target has only some of the columns that its weights or clusters are made from
+#' @param arg A string, and `lacked` and `had` character vectors of columns.
+#' @noRd
+warn_target_lacks <- function(arg, lacked, had) {
+  if (arg != "subset" && length(had) > 0) {
+    warn_cgdro(arg, c(
+      "{.arg {arg}} does not apply to the target, which has {.var {had}} but gives no {.var {lacked}}.",
+      i = "Compute it as one column, in the sources and in the target. The target's outcomes are never read."
+    ))
+  }
 }

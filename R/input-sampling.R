@@ -1,5 +1,12 @@
 # How the rows were sampled: their case weights and clusters, and the subset of them to use.
 
+#' The checked `value` of the string `arg` on a number of `rows`, as the function for that argument gives it
+#' @param where A string: whose rows they are.
+#' @noRd
+read_argument <- function(value, arg, rows, where) {
+  switch(arg, weights = read_weights, cluster = read_cluster, subset = read_subset)(value, rows, where)
+}
+
 #' Case weights as doubles
 #' @param weights What the user gave for the rows of one table.
 #' @param rows The number of those rows.
@@ -33,11 +40,28 @@ check_weights <- function(weights, where) {
 #' @param cluster What the user gave, and `rows` and `where`, as for `read_weights()`.
 #' @noRd
 read_cluster <- function(cluster, rows, where) {
-  # As doubles, long 64-bit identifiers would run together.
-  if (inherits(cluster, "integer64")) cluster <- asNamespace("bit64")$as.character.integer64(cluster)
-  cluster <- strip_column(cluster)
-  check_per_row(is.atomic(cluster), cluster, rows, "cluster", "a label", where)
-  if (is.numeric(cluster)) as.vector(cluster) else label_text(cluster)
+  check_per_row(is.atomic(strip_column(cluster)), strip_column(cluster), rows, "cluster", "a label", where)
+  # As doubles, long 64-bit identifiers would run together, and as text so would times within a second.
+  if (!inherits(cluster, "integer64")) cluster <- strip_column(cluster)
+  as_numbers <- (is.numeric(cluster) && !inherits(cluster, "integer64")) || inherits(cluster, "POSIXct")
+  if (as_numbers) as.vector(cluster) else label_text(cluster)
+}
+
+#' A list of vectors from `read_cluster()`, or `NULL`s, all as numbers or else all as text
+#' @noRd
+alike_labels <- function(labels) {
+  numeric <- vapply(labels, is.numeric, TRUE)
+  text <- vapply(labels, is.character, TRUE)
+  if (!any(numeric) || !any(text)) {
+    return(labels)
+  }
+  labels[numeric] <- lapply(labels[numeric], label_text)
+  # R spells the number 100000 as "1e+05" when it makes a factor of it.
+  labels[text] <- lapply(labels[text], function(x) {
+    short <- grepl("^-?[0-9.]+e[-+][0-9]+$", x)
+    replace(x, short, label_text(as.double(x[short])))
+  })
+  labels
 }
 
 #' The numbers of one table's rows within its subset, as `row`, with their `weights` and `cluster` or `NULL`
@@ -80,21 +104,24 @@ read_subset <- function(subset, rows, where) {
 }
 
 #' Which rows have an outcome, a positive weight and a cluster, as far as there are any
-#' @param table A list from `read_sampling()`, and for labelled rows their `y`.
+#' @param table A list from `read_sampling()`, and for labelled rows their `y` and any `source`.
 #' @noRd
 is_eligible <- function(table) {
   eligible <- rep(TRUE, length(table$row))
-  for (x in table[c("y", "weights", "cluster")]) if (anyNA(x)) eligible <- eligible & !is.na(x)
+  for (x in table[c("y", "weights", "cluster", "source")]) if (anyNA(unclass(x))) eligible <- eligible & !is.na(x)
   if (is.null(table$weights)) eligible else eligible & table$weights > 0
 }
+
+#' The numbers of the rows of weight zero in a list from `read_sampling()`
+#' @noRd
+weightless_rows <- function(table) which(table$weights == 0)
 
 #' Replace the labels of clusters by codes that all the tables share
 #' @param tables A list of lists from `read_sampling()`.
 #' @noRd
 code_clusters <- function(tables) {
   clustered <- which(!vapply(tables, function(table) is.null(table$cluster), TRUE))
-  labels <- lapply(tables[clustered], `[[`, "cluster")
-  if (!all(vapply(labels, is.numeric, TRUE))) labels <- lapply(labels, label_text)
+  labels <- alike_labels(lapply(tables[clustered], `[[`, "cluster"))
   known <- if (length(labels) > 0) sort_text(unique(unlist(labels, use.names = FALSE)))
   for (at in seq_along(labels)) tables[[clustered[at]]]$cluster <- match(labels[[at]], known)
   tables

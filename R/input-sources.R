@@ -6,7 +6,9 @@
 #            model frame, its row in `data` as given, and its row in a target made of the pooled sources
 # kept       which of its rows, as given and within `subset`, are usable
 # dropped    how many of the others had a `missing` value, a `level` that the target lacks, or a zero `weight`
-# members    for a merged source, the sizes of those that it was made of, by name
+# missing    by column, how many rows of weight above zero lack it. A row may lack several. Older fits have no count.
+# members    for a merged source, the sizes of those that it was made of, by name. Its `weights` are then rescaled,
+#            and it has the user's as `given_weights`.
 # lacking    by variable, the target's levels that it has no row of
 # cells      by variable, a logical matrix of the levels and classes that occur together
 
@@ -15,14 +17,19 @@ row_parts <- c("x", "y", "weights", "cluster", "frame", "row", "in_target")
 #' A source, or without `y` the target
 #' @param encoded A list of the matrix `x` and maybe the `frame` of the rows `kept`.
 #' @param given A list of vectors over the rows as given: any of `y`, `weights`, `cluster` and `row`.
-#' @param unseen The number of rows dropped for a level that the target lacks.
+#' @param missing A named integer vector, and `unseen` the number of rows dropped for a level that the target lacks.
 #' @noRd
-new_source <- function(encoded, given, unseen = 0L) {
-  weightless <- sum(given$weights == 0, na.rm = TRUE)
+new_source <- function(encoded, given, missing, unseen = 0L) {
+  weightless <- length(weightless_rows(given))
   n <- nrow(encoded$x)
   dropped <- c(missing = length(encoded$kept) - n - unseen - weightless, level = unseen, weight = weightless)
-  c(encoded, lapply(given, `[`, encoded$kept), list(n = n, dropped = dropped))
+  if (sum(dropped) > 0) given <- lapply(given, take_values, which(encoded$kept))
+  c(encoded, given, list(n = n, dropped = dropped, missing = missing))
 }
+
+#' The weights of a `source`'s usable rows as the user gave them, or `NULL`
+#' @noRd
+given_weights <- function(source) source[["given_weights"]] %||% source[["weights"]]
 
 sources_with_rows <- function(problem) Filter(Negate(is_site_summary), problem$sources)
 
@@ -33,14 +40,29 @@ source_sizes <- function(sources) vapply(sources, `[[`, 0L, "n")
 #' @noRd
 bind_sources <- function(sources) {
   c(bind_tables(sources, c(row_parts, "kept")),
-    list(n = sum(source_sizes(sources)), dropped = Reduce(`+`, lapply(sources, `[[`, "dropped"))))
+    list(n = sum(source_sizes(sources)), dropped = Reduce(`+`, lapply(sources, `[[`, "dropped")),
+         missing = add_counts(lapply(sources, `[[`, "missing"))))
+}
+
+#' A list of small `sources` as one
+#' @param pools A flag: whether the method takes the weights as given. Otherwise only their ratios within a source
+#'   count, so each member weighs as much as it has rows.
+#' @noRd
+merge_sources <- function(sources, pools) {
+  merged <- c(bind_sources(sources), list(members = source_sizes(sources)))
+  if (!pools && !is.null(merged$weights)) {
+    merged$given_weights <- unlist(lapply(sources, given_weights), use.names = FALSE)
+    member <- rep(seq_along(sources), merged$members)
+    merged$weights <- mean(merged$weights) * merged$weights / stats::ave(merged$weights, member)
+  }
+  merged
 }
 
 #' A source without some of its usable rows, which then count as missing
 #' @param unwanted A logical vector over those rows.
 #' @noRd
 drop_rows <- function(source, unwanted) {
-  for (name in row_parts) source[[name]] <- take_values(source[[name]], which(!unwanted))
+  for (name in c(row_parts, "given_weights")) source[[name]] <- take_values(source[[name]], which(!unwanted))
   source$kept[source$kept] <- !unwanted
   source$dropped[["missing"]] <- source$dropped[["missing"]] + sum(unwanted)
   source$n <- sum(!unwanted)
@@ -55,28 +77,31 @@ drop_rows <- function(source, unwanted) {
 sort_sources <- function(sources, settings) {
   sizes <- source_sizes(sources)
   small <- sizes < limits$rows_per_source
-  if (any(small) && settings$small_sources == "error") stop_small(sizes[small])
+  if (any(small) && settings$small_sources == "error") stop_small(sources[small])
   merging <- small & sizes > 0
   if (settings$small_sources == "merge" && sum(sizes[merging]) >= limits$rows_per_source) {
     name <- utils::tail(make.unique(c(names(sources), "merged")), 1)
     inform_cgdro("small", "Merged the small sources {.val {names(sources)[merging]}} into source {.val {name}}.")
-    merged <- c(bind_sources(sources[merging]), list(members = sizes[merging]))
+    merged <- merge_sources(sources[merging], method_of(settings)$pools)
     sources <- c(sources[!merging], setNames(list(merged), name))
   }
 
   least <- if (method_of(settings)$pools) 1 else estimator_of(settings)$least_rows
   left_out <- source_sizes(sources) < least
-  if (all(left_out)) stop_small(sizes)
+  if (all(left_out)) stop_small(sources)
   if (any(left_out)) warn_small(source_sizes(sources[left_out]), settings$small_sources)
   list(sources = sources[!left_out], left_out = sources[left_out])
 }
 
-#' @param sizes An integer vector, named by source.
+#' @param sources A named list of the sources that are too small.
 #' @noRd
-stop_small <- function(sizes) {
+stop_small <- function(sources) {
+  sizes <- source_sizes(sources) # nolint: object_usage_linter. Used in messages.
+  gappy <- Filter(length, lapply(sources, `[[`, "missing"))
   stop_cgdro("rows", c(
     "Each source needs at least {limits$rows_per_source} usable rows.",
     x = "{cli::qty(length(sizes))}Source{?s} {.val {names(sizes)}} {?has/have} {as.character(sizes)}.",
+    as_findings(sprintf("Of the rows of %s, %s.", source_label(as.character(names(gappy))), vapply(gappy, describe_gaps, ""))),
     i = "Rows with a missing value do not count. Drop small sources, or merge them with others."
   ))
 }
@@ -99,13 +124,15 @@ warn_small <- function(sizes, small_sources) {
 #' @param classes A character vector, or `NULL` for a continuous outcome.
 #' @noRd
 tabulate_levels <- function(source, levels, classes) {
-  factors <- as.list(source$frame)[names(levels)]
-  source$lacking <- Filter(length, Map(setdiff, levels, lapply(factors, used_levels)))
-  if (!is.null(classes)) {
-    source$cells <- lapply(factors, function(x) {
-      counts <- tabulate(as.integer(x) + nlevels(x) * (source$y - 1L), nlevels(x) * length(classes))
-      matrix(counts > 0, nlevels(x), dimnames = list(levels(x), classes))
-    })
-  }
+  factors <- .subset(source$frame, names(levels))
+  y <- if (is.null(classes)) 0L else source$y - 1L
+  cells <- lapply(factors, function(x) {
+    count <- length(attr(x, "levels"))
+    counts <- tabulate(as.integer(x) + count * y, count * max(length(classes), 1))
+    matrix(counts > 0, count, dimnames = list(attr(x, "levels"), classes))
+  })
+  lacking <- Map(function(wanted, has) wanted[!wanted %in% rownames(has)[rowSums(has) > 0]], levels, cells)
+  source$lacking <- lacking[lengths(lacking) > 0]
+  if (!is.null(classes)) source$cells <- cells
   source
 }

@@ -2,7 +2,8 @@
 
 #' @return A list of `frames` (the labelled frames, named for messages), `source` (a factor over their rows in turn),
 #'   `summaries`, `names` (of all sources), and `target` (a frame or `NULL`). If the target is part of a single
-#'   frame, both still hold all its rows, and `chosen` tells them apart. If it is all of it, `target_is_data`.
+#'   frame, both still hold all its rows, and `chosen` tells them apart. If it is all of it, `target_is_data`. If it
+#'   is a frame of a list, `frames_before_target` counts those before it.
 #' @param data,source,target As in `fit()`.
 #' @noRd
 split_input <- function(data, source, target) {
@@ -10,6 +11,8 @@ split_input <- function(data, source, target) {
     stop_cgdro("argument", "{.arg source} must be a column's name, in quotes.", parent = cause)
   })
   check_that(is.null(source) || rlang::is_string(source), source, "source", "the name of a column")
+  check_plain_data(data, "data")
+  check_plain_data(target, "target")
   by_value <- is.atomic(target) && !is.null(target) && is.null(dim(target))
   check_that(
     is.null(target) || is.data.frame(target) || (by_value && length(target) > 0 && !anyNA(target)),
@@ -22,9 +25,29 @@ split_input <- function(data, source, target) {
     input$target <- plain_frame(target)
     input$target_is_data <- identical(target, data)
   }
+  input$source_column <- source
   check_limit(length(input$names), "sources", "`data`")
   warn_case(input$names, "`source`")
   input
+}
+
+#' Refuse the objects of other packages that wrap a data frame, and say how to unwrap them
+#' @param x Any object, and `arg` a string: the argument that it is.
+#' @noRd
+check_plain_data <- function(x, arg) {
+  if (inherits(x, c("survey.design", "svyrep.design", "twophase", "twophase2", "svyimputationList"))) {
+    stop_cgdro("argument", c(
+      "{.arg {arg}} is a survey design, and must be a data frame.",
+      i = "Give its rows, {.code model.frame(design)}, and name its sampling weights as {.arg weights} and its primary
+           sampling units as {.arg cluster}. Strata and replicate weights are not used."
+    ))
+  }
+  if (inherits(x, c("mids", "mild", "imputationList", "amelia", "mi"))) {
+    stop_cgdro("argument", c(
+      "{.arg {arg}} holds multiple imputations, and must be a data frame. Imputations are not sources.",
+      i = "Fit each completed data frame by itself, such as those of {.code mice::complete(imputed, \"all\")}."
+    ))
+  }
 }
 
 split_frame <- function(data, source) {
@@ -39,10 +62,11 @@ split_frame <- function(data, source) {
   column <- get_columns(frames, source)[[1]]
   check_that(is.atomic(column) && NCOL(column) == 1, column, source, "a column of labels")
   labels <- as_labels(column)
-  if (all(is.na(labels))) {
+  names <- used_levels(labels)
+  if (length(names) == 0) {
     stop_cgdro("rows", "{.arg data} has no rows with a source in column {.var {source}}.")
   }
-  list(frames = frames, source = labels, names = used_levels(labels), summaries = list(), codes = strip_column(column))
+  list(frames = frames, source = labels, names = names, summaries = list(), codes = strip_column(column))
 }
 
 split_list <- function(data) {
@@ -50,8 +74,9 @@ split_list <- function(data) {
              "a data frame, or a list with a data frame or site summary per source")
   names(data) <- source_names(data, "data")
   summarised <- vapply(data, is_site_summary, TRUE)
-  for (name in names(data)[!summarised]) {
-    check_that(is.data.frame(data[[name]]), data[[name]], paste0("data$", name), "a data frame or a site summary")
+  for (name in names(data)[!summarised & !vapply(data, is.data.frame, TRUE)]) {
+    check_plain_data(data[[name]], paste0("data$", name))
+    check_that(FALSE, data[[name]], paste0("data$", name), "a data frame or a site summary")
   }
   frames <- lapply(data[!summarised], plain_frame)
   source <- relabel(rep(seq_along(frames), vapply(frames, nrow, 0L)), names(frames))
@@ -87,10 +112,11 @@ take_target <- function(input, target) {
   if (all(input$names %in% wanted)) {
     stop_cgdro("argument", "{.arg target} takes every source, which leaves no labelled rows.")
   }
-  chosen <- input$source %in% wanted
+  chosen <- (levels(input$source) %in% wanted)[input$source] %in% TRUE
   if (isTRUE(input$listed)) {
     check_that(length(wanted) == 1, target, "target", "one source when `data` is a list")
     input$target <- input$frames[[source_label(wanted)]]
+    input$frames_before_target <- match(source_label(wanted), names(input$frames)) - 1
     input$frames[[source_label(wanted)]] <- NULL
     input$source <- input$source[!chosen]
   } else {
@@ -121,6 +147,6 @@ get_columns <- function(frames, name) {
     if (length(found) > 1) {
       stop_cgdro("column", c("There are {length(found)} columns named {.var {name}} in {where}.", i = "Rename them."))
     }
-    frame[[found]]
+    .subset2(frame, found)
   }, frames, names(frames))
 }

@@ -9,18 +9,30 @@ plain_frame <- function(frame) {
 }
 
 new_frame <- function(columns, rows) {
-  structure(columns, names = names(columns) %||% character(), row.names = .set_row_names(rows), class = "data.frame")
+  attributes(columns) <- list(names = names(columns) %||% character(), row.names = .set_row_names(rows),
+                              class = "data.frame")
+  columns
 }
 
 #' @param rows An integer vector.
 #' @noRd
-take_rows <- function(frame, rows) new_frame(lapply(frame, take_values, rows), length(rows))
+take_rows <- function(frame, rows) new_frame(lapply(unclass(frame), take_values, rows), length(rows))
+
+#' A list of data `frames` with only the integer vector `rows`, which counts through them in turn
+#' @noRd
+take_stacked <- function(frames, rows) {
+  ends <- cumsum(vapply(frames, nrow, 0L, USE.NAMES = FALSE))
+  frame <- findInterval(rows - 1, ends) + 1L
+  Map(take_rows, frames, split(rows - c(0L, ends)[frame], relabel(frame, as.character(seq_along(frames)))))
+}
 
 #' The integer vector `rows` of `x`, which is not copied if they are all its rows
 #' @param x A vector, matrix or data frame.
 #' @noRd
 take_values <- function(x, rows) {
   if (is.null(x) || identical(rows, seq_len(NROW(x)))) return(x)
+  if (is.null(attributes(x))) return(x[rows])
+  if (is.factor(x) && is.null(names(x))) return(`attributes<-`(.subset(x, rows), attributes(x)))
   if (is.data.frame(x)) return(take_rows(x, rows))
   if (length(dim(x)) == 2) return(x[rows, , drop = FALSE])
   taken <- x[rows]
@@ -47,8 +59,20 @@ bind_tables <- function(tables, parts) {
     first <- if (length(pieces) > 0) pieces[[1]]
     if (is.data.frame(first)) return(new_frame(bind_tables(pieces, names(first)), sum(vapply(pieces, nrow, 0L))))
     if (is.matrix(first)) return(do.call(rbind, pieces))
-    values <- unlist(lapply(pieces, unclass), use.names = FALSE)
-    attributes(values) <- attributes(first)
-    values
+    if (!is.null(first)) bind_vectors(pieces)
   })
+}
+
+#' A list of vectors with the same attributes, as one vector with them
+#' @noRd
+bind_vectors <- function(pieces) {
+  values <- unlist(lapply(pieces, unclass), use.names = FALSE)
+  attributes(values) <- attributes(pieces[[1]])
+  values
+}
+
+#' A list of plain vectors as one. A single one is not copied.
+#' @noRd
+join_vectors <- function(pieces) {
+  if (length(pieces) == 1 && !is.object(pieces[[1]])) pieces[[1]] else unlist(pieces, use.names = FALSE)
 }

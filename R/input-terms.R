@@ -98,7 +98,7 @@ try_term <- function(term, rows) {
 }
 
 #' The same, with an error that explains a failure
-#' @param where A character vector: the origin of each row.
+#' @param where The origin of each row as a factor, or of all as a string.
 #' @noRd
 evaluate_term <- function(term, rows, where) {
   value <- rlang::try_fetch(run_term(term, rows), error = function(cause) {
@@ -108,8 +108,8 @@ evaluate_term <- function(term, rows, where) {
                             {.code {term$name}}.")
     }
     blame_columns(rows, where)
-    if (length(unique(where)) != 1) where <- "`data`"
-    stop_cgdro("formula", "The term {.code {term$name}} cannot be evaluated on {where[1]}.", parent = cause)
+    where <- if (length(unique(where)) == 1) as.character(where[1]) else "`data`"
+    stop_cgdro("formula", "The term {.code {term$name}} cannot be evaluated on {where}.", parent = cause)
   })
   if (NROW(value) != nrow(rows)) stop_not_per_row(term)
   check_infinite_input(value, rows, where)
@@ -136,29 +136,27 @@ stop_not_per_row <- function(term) {
 #' Refuse an infinite value in `rows` that the term's `value` does not mend, and that might pass for a missing one
 #' @noRd
 check_infinite_input <- function(value, rows, where) {
-  if (is.atomic(value)) {
+  if (is.atomic(value) && (anyNA(value) || is.double(value) && !is.finite(sum(unclass(value))))) {
     lost <- which(rowSums(as.matrix(is.na(value) | is.infinite(unclass(value)))) > 0)
-    Map(check_finite, take_rows(rows, lost), names(rows), list(where[lost]))
+    Map(check_finite, take_rows(rows, lost), names(rows), list(origins(where, lost)))
   }
 }
 
 #' A term whose code holds the centre, knots or units that it finds on the target
 #' @param rows A data frame from `term_rows()`.
 #' @param target An integer vector: the target's complete rows.
-#' @param where A character vector: the origin of each row.
+#' @param where The origin of each row as a factor, or of all as a string.
 #' @noRd
 fix_term <- function(term, rows, target, where) {
   on_target <- take_rows(rows, target)
-  if (!all(vapply(rows, function(x) is.numeric(x) || is.factor(x), TRUE))) {
-    term$call <- fix_units(term$call, term, on_target)
-  }
+  if (may_hold_times(rows)) term$call <- fix_units(term$call, term, on_target)
   value <- try_term(term, on_target)
   if (is.null(value)) {
     # A term may need a level that only the sources have. A basis must come from the target.
     value <- try_term(term, rows)
     if (is.null(value)) blame_columns(rows, where)
     if (is.null(value) || !identical(with_basis(term$call, value), term$call)) {
-      value <- evaluate_term(term, on_target, where[target])
+      value <- evaluate_term(term, on_target, origins(where, target))
     }
   }
   term$call <- with_basis(term$call, value)
@@ -176,6 +174,8 @@ with_basis <- function(code, value) {
   bare <- match.call(scale, replace(code, 1, list(quote(scale))))
   replace(stats::makepredictcall(value, bare), 1, list(code[[1]]))
 }
+
+may_hold_times <- function(rows) !all(vapply(rows, function(x) is.numeric(x) || is.factor(x), TRUE))
 
 #' The part `code` of a term, with each duration in fixed units. R would choose them by the shortest one at hand.
 #' @noRd
@@ -195,7 +195,8 @@ as_variable <- function(value, term) {
   if (is.null(dim(value)) && is_categorical(value)) {
     # A term that deals with blanks itself may have left one as a level.
     labels <- as_labels(value, if (term$typed) trim_text else clean_text)
-    return(structure(labels, contrasts = contrasts_for(value, levels(labels))))
+    attr(labels, "contrasts") <- contrasts_for(value, levels(labels))
+    return(labels)
   }
   if (!typeof(value) %in% c("logical", "integer", "double")) {
     stop_cgdro("column", c(

@@ -37,6 +37,6 @@ upgrade_blueprint <- function(blueprint, target) {
     names(blueprint[[part]]) <- names[match(names(blueprint[[part]]), names(attr(terms, "dataClasses")))]
   }
   rows <- take_rows(target$data, utils::head(which(target$kept), 1000))
-  blueprint$prototype <- take_rows(rows, anchor_rows(covariates, rows, list(), rep(TRUE, nrow(rows))))
+  blueprint$prototype <- take_rows(rows, anchor_rows(covariates, rows, list(), seq_len(nrow(rows))))
   c(blueprint, list(covariates = covariates, options = list()))
 }

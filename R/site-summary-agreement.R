@@ -60,6 +60,7 @@ adopt_summaries <- function(problem, settings, named) {
     stop_cgdro("summary", "{.code method = \"{settings$method}\"} needs rows, but {.val {names(summaries)}}
                            {?is a summary/are summaries}.")
   }
+  summaries <- lapply(summaries, with_outcome_units)
   adopted <- setdiff(c("estimator", "shift"), named)
   settings[adopted] <- summaries[[1]][adopted]
   expected <- c(shared_parts(problem), settings[c("estimator", "shift")])
@@ -71,6 +72,14 @@ adopt_summaries <- function(problem, settings, named) {
     check_summary(summaries[[name]], name, expected)
   }
   settings
+}
+
+#' A `summary` with the units of its outcome among its constants. Release 0.2.0 wrote them only for a duration.
+#' @noRd
+with_outcome_units <- function(summary) {
+  name <- paste0("units(", summary$outcome, ")")
+  if (!is.null(summary$constants) && !name %in% names(summary$constants)) summary$constants[[name]] <- "no units"
+  summary
 }
 
 #' @param summary A site summary, and `name` a string: its source.

@@ -2,14 +2,12 @@
 
 #' A character vector that describes each value and function that the formula takes from outside the data
 #' @param model A list from `read_formula()`.
-#' @param y The outcome, from `read_outcome()`.
 #' @noRd
-find_constants <- function(model, y) {
+find_constants <- function(model) {
   local_needs(attr(environment(model$formula), "needs"))
   terms <- c(list(model$outcome), model$covariates)
   found <- unlist(unname(lapply(terms, function(term) constants_in(term$call, term$columns, term$env))))
-  units <- if (!is.null(attr(y, "units"))) setNames(attr(y, "units"), paste0("units(", model$outcome$name, ")"))
-  c(character(), found[!duplicated(names(found))], units)
+  c(character(), found[!duplicated(names(found))])
 }
 
 #' The same for the language object `code`. Its largest parts that read no column count, so `limits$age` is compared

@@ -12,7 +12,8 @@
 #' and `shift` from the summaries unless they are given.
 #'
 #' Since sites share only the target, it alone decides the order of a factor's levels and the units
-#' of a duration. An outcome that depends on other rows, such as `x > median(x)`, is refused.
+#' of a covariate. The outcome's columns must have the same units at every site. An outcome that depends
+#' on other rows, such as `x > median(x)`, is refused.
 #'
 #' A cluster that spans sites cannot be counted: each site's part is taken to be independent of the
 #' others, so intervals may be too short.
@@ -20,7 +21,8 @@
 #' @section What a summary reveals:
 #' It holds no source row, weight or cluster, and no fitted learner, but it is not private in any
 #' formal sense. It has:
-#' * the numbers of rows used and dropped, and which levels and classes occur together at the site;
+#' * the numbers of rows used, dropped and missing in each column, and which levels and classes occur
+#'   together at the site;
 #' * each single value that the formula takes from the workspace, and a checksum of any other object;
 #' * the site's moment vector and its covariance matrix, which are sums over its rows. With a rare
 #'   level or class, a sum may cover very few people;
@@ -55,6 +57,8 @@ site_summary <- function(formula, data, target, classes, ..., source = NULL, wei
   settings <- site_settings(...)
   absent <- setdiff(c("formula", "data", "target"), names(match.call()))
   if (length(absent) > 0) stop_cgdro("argument", "{.arg {absent[1]}} is missing, and every site must be given it.")
+  check_plain_data(data, "data")
+  check_plain_data(target, "target")
   check_that(is.data.frame(data), data, "data", "a data frame")
   check_that(is.data.frame(target), target, "target", "a data frame")
   site <- list(classes = family_of(settings)$site_classes(if (!missing(classes)) classes))
@@ -91,7 +95,8 @@ new_site_summary <- function(game, outcome_columns) {
   parts <- c(
     list(format_version = format_version, moments = moments, basis = basis, outcome = game$outcome,
          outcome_columns = outcome_columns, covariates = names(game$blueprint$prototype),
-         n = source$n, dropped = source$dropped, lacking = source$lacking, cells = source$cells),
+         n = source$n, dropped = source$dropped, missing = source$missing, lacking = source$lacking,
+         cells = source$cells),
     game$settings[c("estimator", "shift")], shared_parts(game)
   )
   structure(Filter(Negate(is.null), parts), class = "cgdro_site_summary")

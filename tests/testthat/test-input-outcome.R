@@ -63,3 +63,11 @@ test_that("codes of classes sort as numbers, even beside a source with no outcom
   frames$b$y <- NA
   expect_identical(quietly(fit_toy(frames))$classes, c("2", "10"))
 })
+
+test_that("a date as the outcome gets advice that works", {
+  for (family in c("gaussian", "binomial")) {
+    expect_error(fit_pooled(day ~ x, family = family), "as.numeric", class = "cgdro_error_outcome")
+  }
+  expect_equal(coef(fit_pooled(as.numeric(day) ~ x, family = "gaussian")),
+               coef(lm(as.numeric(day) ~ x, assorted(), subset = s != "t")))
+})

@@ -41,3 +41,15 @@ test_that("wrong shapes and values are refused", {
   expect_refusal(formula(fit_matrices()))
   expect_refusal(fit(rep(list(matrix(0, 100, 19)), 300), rep(list(0:99), 300)))
 })
+
+test_that("a sparse matrix is a matrix", {
+  skip_if_not_installed("Matrix")
+  data <- assorted()
+  dense <- cbind(a = data$x * (data$z > 3), b = data$k == 1)
+  sparse <- Matrix::Matrix(dense, sparse = TRUE)
+  model <- fit(list(sparse), list(data$y), sparse, method = "erm")
+  expect_equal(unname(coef(model)), unname(coef(glm(data$y ~ dense, binomial))), tolerance = 1e-6)
+  expect_identical(predict(model, sparse[1:3, 2:1]), predict(model, dense[1:3, ]))
+  expect_identical(predict(model, sparse != 0), predict(model, dense != 0))
+  expect_error(predict(model, Matrix::sparseMatrix(1, 1, dims = c(1e7, 1000))), class = "cgdro_error_limit")
+})

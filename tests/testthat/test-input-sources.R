@@ -34,3 +34,15 @@ test_that("cells are the levels and classes that occur together", {
   expect_equal(cells$g, with(subset(data, site == "b"), unclass(table(g, y) > 0)), ignore_attr = TRUE)
   expect_false(cells$g["v", "yes"])
 })
+
+test_that("the scale of a small source's weights does not matter when it is merged, unless the method pools", {
+  data <- transform(toy()$data, site = replace(site, 1:16, rep(c("p", "q"), each = 8)), wt = z + 1)
+  merged <- function(by, ...) {
+    quietly(fit(y ~ x, transform(data, wt = wt * ifelse(site == "p", by, 1)), "site", toy()$target, weights = wt,
+                small_sources = "merge", ...))
+  }
+  shares <- function(model) proportions(model$sources$merged$weights)
+  expect_equal(shares(merged(1000)), c(proportions(data$wt[1:8]), proportions(data$wt[9:16])) / 2)
+  expect_identical(given_weights(merged(1)$sources$merged), data$wt[1:16])
+  expect_equal(shares(merged(10, method = "erm")), proportions(data$wt[1:16] * rep(c(10, 1), each = 8)))
+})

@@ -28,3 +28,15 @@ test_that("sources and targets that cannot be found are refused", {
   expect_refusal(fit_toy(cbind(toy()$data, x = 1)))
   expect_refusal(fit_toy(transform(toy(n = 400)$data, site = seq_along(x))))
 })
+
+test_that("survey designs and imputations are called what they are", {
+  for (package in c("survey", "mice")) skip_if_not_installed(package)
+  data <- assorted()[c("k", "y", "x", "gappy")]
+  design <- survey::svydesign(~1, weights = ~k, data = data)
+  expect_refusal(fit(y ~ x, design, "k"))
+  expect_error(fit(y ~ x, list(a = design)), "survey design", class = "cgdro_error_argument")
+  expect_error(fit(y ~ x, data, "k", design), "`target` is a survey design", class = "cgdro_error_argument")
+  imputed <- mice::mice(data, m = 2, maxit = 1, printFlag = FALSE, seed = 1)
+  expect_refusal(fit(y ~ x, imputed, "k"))
+  expect_error(fit(y ~ x, mice::complete(imputed, "all")), "imputations", class = "cgdro_error_argument")
+})

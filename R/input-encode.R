@@ -1,0 +1,98 @@
+# From a model frame to model matrices, which hold no column for the intercept.
+
+#' A model frame with the blueprint's levels, and which of its rows are usable
+#' @param frame A data frame of values from `as_variable()`.
+#' @param eligible A logical vector: the rows to consider.
+#' @return A list of that `frame`, a logical vector of the rows `kept`, the numbers of the complete rows that are
+#'   `left_out` for their level, and by term those `unseen` levels.
+#' @noRd
+code_frame <- function(blueprint, frame, eligible = TRUE) {
+  complete <- eligible & is_complete(frame)
+  coded <- as_levels(blueprint, frame)
+  narrowed <- Filter(function(name) !identical(levels(frame[[name]]), levels(coded[[name]])), names(blueprint$levels))
+  lost <- lapply(setNames(nm = narrowed), function(name) which(complete & is.na(coded[[name]])))
+  unseen <- Map(function(name, rows) unique(as.character(frame[[name]][rows])), narrowed, lost)
+  kept <- if (length(unlist(lost)) > 0) replace(complete, unlist(lost), FALSE) else complete
+  list(frame = coded, kept = kept, left_out = unique(unlist(lost, use.names = FALSE)), unseen = Filter(length, unseen))
+}
+
+#' The model frame with the blueprint's levels and contrasts. Any other level becomes `NA`.
+#' @noRd
+as_levels <- function(blueprint, frame) {
+  columns <- unclass(frame)
+  for (name in names(blueprint$levels)) {
+    labels <- columns[[name]]
+    if (!is.factor(labels)) labels <- as_labels(labels)
+    coded <- relabel(as.integer(labels), levels(labels), blueprint$levels[[name]], is.ordered(labels))
+    attr(coded, "contrasts") <- blueprint$contrasts[[name]]
+    columns[[name]] <- coded
+  }
+  # On some rows, ifelse() gives only logical values where it gave numbers in the fit.
+  for (name in setdiff(names(Filter(is.factor, columns)), names(blueprint$levels))) {
+    columns[[name]] <- as.double(as.logical(columns[[name]]))
+  }
+  new_frame(columns, nrow(frame))
+}
+
+#' The checked matrix `x` and the `frame` of those of the integer vector `rows` that were `kept`
+#' @param coded A list from `code_frame()`.
+#' @param encode A function from a model frame to its matrix.
+#' @param where A string: whose rows they are.
+#' @noRd
+encode_rows <- function(coded, rows, encode, where) {
+  kept <- take_values(coded$kept, rows)
+  frame <- take_rows(coded$frame, if (all(kept)) rows else rows[kept])
+  x <- encode(frame)
+  if (!is_tame(x)) check_finite(x, colnames(x), where)
+  list(x = x, kept = kept, frame = frame)
+}
+
+#' R's own model matrix of a `frame` from `as_levels()`, with the intercept
+#' @noRd
+model_matrix <- function(blueprint, frame) {
+  local_plain_options()
+  stats::model.matrix(blueprint$terms, structure(frame, terms = blueprint$terms))
+}
+
+#' The same without the intercept, under the blueprint's names
+#' @noRd
+slope_matrix <- function(blueprint, frame) {
+  slopes <- seq_along(blueprint$columns) > blueprint$intercept
+  x <- if (nrow(frame) > 0) model_matrix(blueprint, frame)[, slopes] else double()
+  attributes(x) <- list(dim = c(nrow(frame), sum(slopes)), dimnames = list(NULL, blueprint$columns[slopes]))
+  x
+}
+
+#' The model matrix of copies of a model frame's `row`, in which each factor runs through its levels
+#' @noRd
+example_matrix <- function(blueprint, row) {
+  count <- max(1, lengths(blueprint$levels))
+  frame <- unclass(take_rows(row, rep(1L, count)))
+  for (name in names(blueprint$levels)) {
+    levels <- blueprint$levels[[name]]
+    frame[[name]] <- relabel(rep_len(seq_along(levels), count), levels, ordered = is.ordered(frame[[name]]))
+  }
+  model_matrix(blueprint, as_levels(blueprint, new_frame(frame, count)))
+}
+
+#' A function that gives the `slope_matrix()` of a frame
+#'
+#' Without interactions, a number is its own column and a level is a row of the `example` from `example_matrix()`. That
+#' takes a fraction of the time of `model.matrix()`, which would run once for each source.
+#' @noRd
+new_encoder <- function(blueprint, example) {
+  slopes <- blueprint$columns[blueprint$effects > 0]
+  if (length(slopes) == 0 || any(attr(blueprint$terms, "order") > 1)) {
+    return(function(frame) slope_matrix(blueprint, frame))
+  }
+  variables <- apply(variable_uses(blueprint$terms), 2, which)
+  codings <- lapply(split(seq_along(blueprint$effects), blueprint$effects)[as.character(seq_along(variables))],
+                    function(columns) unname(example[, columns, drop = FALSE]))
+  function(frame) {
+    blocks <- .subset(frame, variables)
+    for (at in which(vapply(blocks, is.factor, TRUE))) blocks[[at]] <- codings[[at]][blocks[[at]], ]
+    x <- as.double(unlist(blocks, use.names = FALSE))
+    attributes(x) <- list(dim = c(nrow(frame), length(slopes)), dimnames = list(NULL, slopes))
+    x
+  }
+}

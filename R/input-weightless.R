@@ -1,0 +1,49 @@
+# Rows of weight zero take no part in a fit, and nothing of them is checked. Those of the target can still be predicted,
+# so it keeps as `weightless` the matrix `x` of the ones that allow it, and where they stand, `at`.
+
+#' The model matrix `x` of the target's rows `kept` for prediction, for the fit `object`
+#' @noRd
+predictable_target <- function(object) {
+  target <- object$target
+  extra <- target[["weightless"]]
+  if (length(extra$at) == 0) {
+    return(target[c("x", "kept")])
+  }
+  list(x = rbind(target$x, extra$x)[order(c(which(target$kept), extra$at)), , drop = FALSE],
+       kept = replace(target$kept, extra$at, TRUE))
+}
+
+#' The part `weightless` of a target, or `NULL`
+#' @param x The model matrix of its rows `at`, an integer vector.
+#' @noRd
+new_weightless <- function(x, at) {
+  finite <- which(rowSums(is.na(x) | abs(x) > 1e100) == 0)
+  if (length(finite) > 0) list(x = x[finite, , drop = FALSE], at = at[finite])
+}
+
+#' The same in the formula form, from the target's `data`. A row that `predict()` would refuse is left out.
+#' @noRd
+encode_weightless <- function(blueprint, data, at) {
+  if (length(at) == 0) {
+    return(NULL)
+  }
+  infinite <- lapply(Filter(is.double, take_rows(data, at)), function(x) rowSums(as.matrix(is.infinite(unclass(x)))))
+  at <- at[Reduce(`+`, infinite, numeric(length(at))) == 0]
+  coded <- tryCatch(suppressWarnings(code_new_rows(blueprint, take_rows(data, at))), cgdro_error = function(cause) NULL)
+  if (is.null(coded)) {
+    return(NULL)
+  }
+  new_weightless(slope_matrix(blueprint, take_rows(coded$frame, which(coded$kept))), at[coded$kept])
+}
+
+#' The rows that have weight
+#' @param count The number of all rows, and `weightless` an integer vector of the others.
+#' @return A list of the numbers of the rows `used`, and of each row's `place` among them, or `NA`.
+#' @noRd
+weighed_rows <- function(count, weightless) {
+  all <- seq_len(count)
+  if (length(weightless) == 0) {
+    return(list(used = all, place = all))
+  }
+  list(used = all[-weightless], place = replace(cumsum(!all %in% weightless), weightless, NA))
+}
