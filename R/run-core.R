@@ -47,6 +47,13 @@ run_core <- function(task, request, runtime, label = "Working", no_solution = NU
   if (identical(state$error, "no_solution")) {
     no_solution()
   }
+  # A condition is R's own failure to hold the result.
+  if (identical(state$error, "memory") || inherits(state, "error")) {
+    stop_cgdro("memory", c(
+      "There is not enough memory for this computation.",
+      i = "Free some with {.fn rm}, or use fewer rows, classes, draws or {.arg threads}."
+    ), parent = if (inherits(state, "error")) state)
+  }
   if (!is.null(state$error)) {
     stop_cgdro("core", c("The computation failed.", x = "{state$message}."))
   }

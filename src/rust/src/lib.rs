@@ -8,13 +8,19 @@ mod decode;
 mod job;
 mod tasks;
 #[allow(unsafe_code)]
+mod to_r;
+#[allow(unsafe_code)]
 mod value;
 
 use std::time::Duration;
 
+use cgdro_core::kernel::memory::Allocator;
 use extendr_api::prelude::*;
 
 use job::Job;
+
+#[global_allocator]
+static ALLOCATOR: Allocator = Allocator;
 
 /// Starts `task` on `request`, a nested list of numbers and strings.
 #[extendr]
@@ -23,9 +29,10 @@ fn job_start(task: String, request: Robj, threads: i32) -> ExternalPtr<Job> {
 }
 
 /// Waits briefly. Gives `list(value)`, `list(error, message)`, or `list(done, total)` meanwhile.
+/// If R has no room for that, it gives R's error condition.
 #[extendr]
 fn job_poll(mut job: ExternalPtr<Job>) -> Robj {
-    job.poll(Duration::from_millis(20)).into_r()
+    to_r::to_r(job.poll(Duration::from_millis(20)))
 }
 
 /// Stops the job and lets go of its request.

@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
-use cgdro_core::kernel::prefer_large_pages;
+use cgdro_core::kernel::memory::check_room;
 use cgdro_core::{Error, Matrix, Result, Table, Vector};
-use extendr_api::{rtype_to_sxp, Attributes, Conversions, List, Rinternals, Robj, Rtype};
+use extendr_api::{Attributes, Conversions, Rinternals, Robj};
 
 /// A request. Doubles are read in place; integers and logicals are copied.
 pub enum Input {
@@ -17,26 +17,26 @@ pub enum Input {
 impl Input {
     /// # Safety
     /// The caller must keep `object` protected, and unchanged, for as long as the result lives.
-    pub unsafe fn borrow(object: &Robj) -> Self {
+    pub unsafe fn borrow(object: &Robj) -> Result<Self> {
         let values = if let Some(values) = object.as_real_slice() {
             // R never moves a vector, so the caller's promise covers this lifetime.
             Cow::Borrowed(std::slice::from_raw_parts(values.as_ptr(), values.len()))
         } else if let Some(values) = object.as_integer_slice() {
-            values.iter().map(|&value| f64::from(value)).collect()
+            copy(values, |&value| f64::from(value))?
         } else if let Some(values) = object.as_logical_slice() {
-            values.iter().map(|value| f64::from(u8::from(value.is_true()))).collect()
+            copy(values, |value| f64::from(u8::from(value.is_true())))?
         } else if let Some(list) = object.as_list().filter(|_| !object.is_null()) {
             let mut names = list.names().into_iter().flatten();
-            let name_and_borrow = |item| (names.next().unwrap_or("").to_owned(), Self::borrow(&item));
-            return Self::List(list.values().map(name_and_borrow).collect());
+            let name_and_borrow = |item| Ok((names.next().unwrap_or("").to_owned(), Self::borrow(&item)?));
+            return list.values().map(name_and_borrow).collect::<Result<_>>().map(Self::List);
         } else {
-            return object.as_str().map_or(Self::Null, |text| Self::Text(text.to_owned()));
+            return Ok(object.as_str().map_or(Self::Null, |text| Self::Text(text.to_owned())));
         };
         let shape = match object.get_attrib("dim").as_ref().and_then(Robj::as_integer_slice) {
             Some(&[rows, columns]) => (rows as usize, columns as usize),
             _ => (values.len(), 1),
         };
-        Self::Numbers { values, shape }
+        Ok(Self::Numbers { values, shape })
     }
 
     /// A list's field, unless it is absent or `NULL`.
@@ -115,6 +115,12 @@ impl Input {
     }
 }
 
+/// R's own thread cannot wait for memory, so it asks first.
+fn copy<T>(values: &[T], convert: impl Fn(&T) -> f64) -> Result<Cow<'static, [f64]>> {
+    check_room(values.len() * size_of::<f64>())?;
+    Ok(values.iter().map(convert).collect())
+}
+
 /// Indices as R's positions.
 pub fn positions(indices: &[usize]) -> Vec<f64> {
     indices.iter().map(|&index| (index + 1) as f64).collect()
@@ -145,36 +151,6 @@ macro_rules! record {
     };
 }
 pub(crate) use record;
-
-impl Output {
-    pub fn into_r(self) -> Robj {
-        match self {
-            Self::Null => ().into(),
-            Self::Numbers(values) => doubles(&values),
-            Self::Matrix(matrix) => {
-                let mut object = doubles(matrix.as_slice());
-                object.set_attrib("dim", [matrix.nrows() as i32, matrix.ncols() as i32]).ok();
-                object
-            }
-            Self::Text(text) => text.into(),
-            Self::List(items) => List::from_values(items.into_iter().map(Self::into_r)).into(),
-            Self::Record(fields) => {
-                List::from_pairs(fields.into_iter().map(|(name, value)| (name, value.into_r())).collect::<Vec<_>>())
-                    .into()
-            }
-        }
-    }
-}
-
-/// A copy of `values` in R's memory.
-fn doubles(values: &[f64]) -> Robj {
-    let mut object = Robj::alloc_vector(rtype_to_sxp(Rtype::Doubles), values.len());
-    if let Some(copy) = object.as_real_slice_mut() {
-        prefer_large_pages(copy);
-        copy.copy_from_slice(values);
-    }
-    object
-}
 
 macro_rules! conversions {
     ($($kind:ty => |$value:ident| $output:expr;)*) => {$(

@@ -9,6 +9,8 @@ pub enum Error {
     NoFiniteSolution,
     /// The caller asked for the work to stop.
     Cancelled,
+    /// An allocation failed, or would have.
+    OutOfMemory,
     /// A shape, value or resource that the computation cannot use.
     Invalid(String),
 }
@@ -21,6 +23,7 @@ impl fmt::Display for Error {
         match self {
             Self::NoFiniteSolution => f.write_str("no finite solution"),
             Self::Cancelled => f.write_str("cancelled"),
+            Self::OutOfMemory => f.write_str("out of memory"),
             Self::Invalid(reason) => f.write_str(reason),
         }
     }

@@ -2,13 +2,17 @@
 
 use std::any::Any;
 use std::cell::OnceCell;
+use std::fmt::Display;
 use std::panic::{catch_unwind, resume_unwind, AssertUnwindSafe};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use rayon::prelude::*;
 
+use crate::kernel::memory::{check_room, set_may_wait, Watch};
 use crate::{Error, Result};
+
+const STACK_BYTES: usize = 8 << 20;
 
 /// Lets another thread watch and stop a call to [`run`].
 #[derive(Default)]
@@ -16,12 +20,18 @@ pub struct Control {
     cancelled: AtomicBool,
     done: AtomicUsize,
     total: AtomicUsize,
+    memory: Watch,
 }
 
 impl Control {
     /// Asks the work to stop at its next checkpoint.
     pub fn cancel(&self) {
         self.cancelled.store(true, Relaxed);
+    }
+
+    /// Whether the work is waiting for memory that may never come.
+    pub fn has_stalled(&self) -> bool {
+        self.memory.has_stalled()
     }
 
     /// Steps done and steps planned. The plan is zero while it is unknown.
@@ -42,9 +52,10 @@ fn with_control(action: impl FnOnce(&Control)) {
 pub fn run<T: Send>(threads: usize, control: &Arc<Control>, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     rayon::ThreadPoolBuilder::new()
         .num_threads(threads.max(1))
-        .stack_size(8 << 20)
+        .stack_size(STACK_BYTES)
         .build_scoped(
             |thread| {
+                set_may_wait(true);
                 CONTROL.with(|cell| {
                     cell.get_or_init(|| Arc::clone(control));
                 });
@@ -52,8 +63,14 @@ pub fn run<T: Send>(threads: usize, control: &Arc<Control>, work: impl FnOnce() 
             },
             |pool| catch_unwind(AssertUnwindSafe(|| pool.install(work))),
         )
-        .map_err(|cause| Error::Invalid(format!("cannot start {threads} threads: {cause}")))?
+        .map_err(|cause| cannot_start(threads, &cause))?
         .unwrap_or_else(|payload| Err(unwound(payload)))
+}
+
+/// Why `threads` threads did not start, which the system does not say plainly if their stacks had no room.
+pub fn cannot_start(threads: usize, cause: &dyn Display) -> Error {
+    let no_room = check_room(threads * STACK_BYTES).err();
+    no_room.unwrap_or_else(|| Error::Invalid(format!("cannot start {threads} threads: {cause}")))
 }
 
 fn unwound(payload: Box<dyn Any + Send>) -> Error {
@@ -65,11 +82,14 @@ fn unwound(payload: Box<dyn Any + Send>) -> Error {
     Error::Invalid(text.unwrap_or("unknown failure").to_owned())
 }
 
-/// Unwinds to [`run`] if the work was cancelled, which spares every kernel an error path.
+/// Unwinds to [`run`] if the work was cancelled or memory is short, which spares every kernel an error path.
 pub(crate) fn checkpoint() {
     with_control(|control| {
         if control.cancelled.load(Relaxed) {
             resume_unwind(Box::new(Error::Cancelled));
+        }
+        if control.memory.is_short() {
+            resume_unwind(Box::new(Error::OutOfMemory));
         }
     });
 }
@@ -130,6 +150,12 @@ mod tests {
         let control = Arc::<Control>::default();
         let outcome = run(2, &control, || Ok(map_tasks(100, |_| control.cancel())));
         assert_eq!(outcome, Err(Error::Cancelled));
+    }
+
+    #[test]
+    fn an_allocation_that_cannot_fit_is_an_error() {
+        let outcome = run(2, &Arc::default(), || Ok(map_tasks(4, |_| crate::kernel::zeros(1 << 58).len())));
+        assert_eq!(outcome, Err(Error::OutOfMemory));
     }
 
     #[test]

@@ -3,7 +3,8 @@
 use super::rule::Laws;
 use super::{Draws, Rule};
 use crate::error::require;
-use crate::kernel::dot;
+use crate::kernel::memory::make_room;
+use crate::kernel::{dot, zero_matrix};
 use crate::linalg::{add_multiple, congruence, outer_sum, product};
 use crate::runtime::map_tasks;
 use crate::{Error, Matrix, Result, Vector};
@@ -89,6 +90,7 @@ pub fn contrast_intervals(
         let [lower, upper] = rule.ends(laws, &mut space);
         ([lower, upper, if tested { rule.p_value(laws, &mut space) } else { f64::NAN }], centres, errors)
     });
+    make_room(2 * mixing.draws(), count);
     let figure = |which: usize| Vector::from_iterator(count, found.iter().map(|contrast| contrast.0[which]));
     let by_draw = |values: Vec<&[f64]>| Matrix::from_vec(mixing.draws(), count, values.concat());
     Ok(ContrastIntervals {
@@ -113,7 +115,7 @@ pub fn mean_square(draws: &Draws<'_>, theta: &Vector, weights: &Matrix) -> Resul
         return Err(Error::NoFiniteSolution);
     }
     let (estimate, mut column) = (weights.tr_mul(theta), vec![0.0; mixing.height()]);
-    let mut strays = Matrix::zeros(count, mixing.draws());
+    let mut strays = zero_matrix(count, mixing.draws());
     for j in 0..count {
         mixing.centres(&parts.iter().map(|part| part.0[j]).collect::<Vec<_>>(), &mut column);
         strays.row_mut(j).iter_mut().zip(&column).for_each(|(stray, centre)| *stray = centre - estimate[j]);

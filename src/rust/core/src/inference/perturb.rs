@@ -9,6 +9,7 @@ use super::noise::Noise;
 use super::Fit;
 use crate::design::Basis;
 use crate::error::require;
+use crate::kernel::memory::make_room;
 use crate::kernel::{project, Buffer, STEP};
 use crate::random::{stream, Purpose};
 use crate::runtime::{checkpoint, finish_steps, map_tasks, plan_steps};
@@ -58,6 +59,8 @@ impl Perturbation {
         let all = std::iter::once(Some(fit.weights.clone())).chain(drawn.into_iter().flatten()).enumerate();
         let (kept, numbers): (Vec<Vector>, Vec<usize>) =
             all.filter_map(|(number, found)| Some((found?, number))).unzip();
+        // The caller transposes them.
+        make_room(2 * set.len(), kept.len());
         Ok((Matrix::from_columns(&kept), numbers))
     }
 

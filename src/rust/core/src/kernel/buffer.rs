@@ -2,13 +2,23 @@
 
 use std::ops::{Deref, DerefMut};
 
+use super::memory::make_room;
+use crate::Matrix;
+
 const LINE: usize = 8;
 
 /// A vector of `len` zeros, whose memory is not yet touched if it is large.
 pub fn zeros(len: usize) -> Vec<f64> {
+    make_room(len, 1);
     let mut values = vec![0.0; len];
     prefer_large_pages(&mut values);
     values
+}
+
+/// A matrix of zeros that may be large.
+pub fn zero_matrix(rows: usize, columns: usize) -> Matrix {
+    make_room(rows, columns);
+    Matrix::zeros(rows, columns)
 }
 
 /// Asks Linux to back untouched `values` with large pages. Faulting in small ones costs more than filling them.

@@ -32,13 +32,14 @@ mod buffer;
 mod elementwise;
 mod lanes;
 mod math;
+pub mod memory;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
 mod products;
 mod softmax;
 mod triangular;
 
-pub use buffer::{prefer_large_pages, zeros, Buffer};
+pub use buffer::{prefer_large_pages, zero_matrix, zeros, Buffer};
 pub use elementwise::{add_scaled, class_pairs, dot, multiply, multiply_add, Pairing};
 pub use products::{dots, gram, project, triangle, GRAM_SCRATCH};
 pub use softmax::{add_log_odds, softmax, Rest};

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use crate::design::{Block, Rows, BLOCK_ROWS};
 use crate::error::require;
-use crate::kernel::Buffer;
+use crate::kernel::{zero_matrix, Buffer};
 use crate::linalg::outer_sum;
 use crate::sample::Clusters;
 use crate::{Matrix, Result, Vector};
@@ -45,7 +45,7 @@ impl ClusterScores {
         fill: impl Fn(&Block<'_>, &mut [f64]),
     ) -> (Vector, Self) {
         let (width, count) = (rows.width(), clusters.codes.len());
-        let mut scores = Matrix::zeros(links * width, count);
+        let mut scores = zero_matrix(links * width, count);
         let mut shares = Vector::zeros(count);
         let mut space = Buffer::zeros(links * BLOCK_ROWS);
         rows.design.for_each_block(|block| {
@@ -101,7 +101,7 @@ impl ClusterScores {
     pub(crate) fn covariance_of_sum(means: &[(f64, &Self)]) -> Matrix {
         let codes: Vec<usize> = means.iter().flat_map(|(_, mean)| mean.codes.iter().copied()).collect();
         let clusters = Clusters::new(&codes);
-        let mut scores = Matrix::zeros(means[0].1.scores.nrows(), clusters.codes.len());
+        let mut scores = zero_matrix(means[0].1.scores.nrows(), clusters.codes.len());
         let columns =
             means.iter().flat_map(|(factor, mean)| mean.scores.column_iter().map(move |column| (*factor, column)));
         for ((factor, column), &cluster) in columns.zip(&clusters.of_rows) {

@@ -2,6 +2,7 @@
 
 use crate::design::Rows;
 use crate::error::require;
+use crate::kernel::zero_matrix;
 use crate::linalg::Cholesky;
 use crate::loss::{outcome_sums, Loss, Order, Term};
 use crate::solver::{minimize, Status};
@@ -32,7 +33,7 @@ impl Tilt {
         predictions: Table<'_>,
     ) -> Result<Self> {
         let (count, width) = (source.rows(), rows.width());
-        let mut offset = Matrix::zeros(count, family.links());
+        let mut offset = zero_matrix(count, family.links());
         family.add_links(predictions, 0..count, count, offset.as_mut_slice());
         // Dividing by the total weight keeps the loss near one, where the solver's tolerances apply.
         let scale = 1.0 / weights.iter().sum::<f64>().max(1.0);
