@@ -13,6 +13,23 @@ print_note <- function(words) {
   if (length(words) > 0) writeLines(strwrap(paste(words, collapse = " "), min(getOption("width"), 80)))
 }
 
+#' @param table A data frame, whose missing values are shown as blanks.
+#' @param digits A whole number.
+#' @noRd
+print_table <- function(table, digits) {
+  shown <- format(table, digits = digits)
+  shown[is.na(table)] <- ""
+  print(shown, row.names = FALSE)
+}
+
+capitalise <- function(text) paste0(toupper(substr(text, 1, 1)), substring(text, 2))
+
+#' What it is for a row to be in the second of the two classes of a `model`
+#' @noRd
+event_name <- function(model) {
+  if (model$classes[2] == "TRUE") model$outcome else paste(model$outcome, "=", model$classes[2])
+}
+
 #' What the coefficients measure, as a phrase
 #' @param x A fit, or a list from `overview()`.
 #' @noRd

@@ -13,12 +13,24 @@ print.cgdro_inference <- function(x, digits = 3, ...) {
   failed <- attr(x, "failed")
   cat("\n")
   print_note(c(
+    if (is_exponentiated(x)) ratio_note(x),
     paste0(interval_name(plan), "."),
     if (failed > 0 && plan$method == "bootstrap") c(big_number(failed), "of the refits failed."),
     if (failed > 0 && perturbs(plan$method)) c("They are infinite because", failed, "had no finite coefficients."),
     if (plan$alpha0 > 0) paste0("P-values have a floor of ", format(plan$alpha0), ".")
   ))
+  print_note(plan[["assumption"]])
   invisible(x)
+}
+
+is_exponentiated <- function(found) isTRUE(attr(found, "exponentiated"))
+
+#' What the estimates in a table `found` from `infer(exponentiate = TRUE)` are
+#' @noRd
+ratio_note <- function(found) {
+  model <- attr(found, "model")
+  has_intercept <- any(endsWith(found$term, "(Intercept)"))
+  paste0("Each estimate", if (has_intercept) " but an intercept", " is the ", family_of(model)$ratio(model), ".")
 }
 
 #' Whether the attributes of a table from `infer()` are true of its rows. `rbind()` keeps only the first table's.
@@ -38,7 +50,7 @@ interval_rule <- function(plan) {
   if (isTRUE(plan$debias)) "trimmed" else "union"
 }
 
-interval_name <- function(plan) paste0(interval_kind(plan), ": ", interval_recipe(plan))
+interval_name <- function(plan) paste0(interval_kind(plan), ", ", interval_recipe(plan))
 
 #' @param noun A string.
 #' @noRd
@@ -46,18 +58,17 @@ interval_kind <- function(plan, noun = "intervals") {
   sprintf("%s%% %s %s", format(100 * plan$level), sub("wald", "Wald", plan$method, fixed = TRUE), noun)
 }
 
+#' A phrase that follows "intervals", and says what they allow for
+#' @noRd
 interval_recipe <- function(plan) {
-  draws <- paste(big_number(plan$draws), draws_name(plan))
+  draws <- paste0("(", big_number(plan$draws), if (plan$draws == 1) " simulation" else " simulations",
+                  if (plan$alpha0 > 0) ", less the most extreme", ")")
   recipe <- switch(interval_rule(plan),
-    trimmed = paste("the trimmed union of", draws),
-    union = paste("the paper's whole union of", draws),
-    mixture = paste("quantiles of the mixture of", draws),
-    wald = "normal, with the source weights taken as known",
-    bootstrap = paste("normal, with the spread of", big_number(plan$draws), "refits")
+    trimmed = paste("which allow for doubt about which sources are the worst", draws),
+    union = paste("which allow for doubt about which sources are the worst by the paper's own rule", draws),
+    mixture = paste("which average over the doubt about which sources are the worst", draws),
+    wald = "from standard errors that take the source weights as known",
+    bootstrap = paste("from the spread of", big_number(plan$draws), "refits to resampled data")
   )
-  paste0(recipe, if (plan$alpha0 > 0) ", filtered")
-}
-
-draws_name <- function(plan) {
-  paste(if (isTRUE(plan$debias)) "corrected" else "uncorrected", if (plan$draws == 1) "draw" else "draws")
+  paste0(recipe, if (!is.null(plan[["imputations"]])) paste(", pooled over", plan$imputations, "imputations"))
 }

@@ -9,8 +9,7 @@ least_reliability <- 0.5
 fit_notes <- function(object) {
   # Any other note would be about a solution that has not been found.
   if (!object$converged) {
-    return("The solver stopped before the gap was within `tol`, so the coefficients and weights are not yet the
-            solution. See `?solver_newton`.")
+    return("The solver stopped early, so the coefficients and weights are not yet the solution. See `?solver_newton`.")
   }
   c(zero_note(object), noise_note(object))
 }
@@ -61,13 +60,16 @@ flat_note <- function(object) {
 #' @param object A fit that converged.
 #' @noRd
 noise_note <- function(object) {
-  if (length(object$sources) == 1 || !is.null(object$settings$prior)) {
+  if (length(object$sources) == 1 || !is.null(object$settings$prior) || !estimator_of(object$settings)$has_moments) {
     return(NULL)
   }
   reliability <- sum(object$weights * source_reliability(object))
   if (isTRUE(reliability < least_reliability)) {
-    sprintf("The weight rests on sources that differ mostly by noise (reliability %.2f).
-             Consider `prior = prior_shrink()`.", floor(100 * reliability) / 100)
+    # Partial pooling needs every source's rows.
+    has_rows <- !any(vapply(object$sources, is_site_summary, TRUE))
+    remedy <- if (has_rows) "`estimator = \"partial\"`" else "`prior = prior_shrink()`"
+    sprintf("The weight rests on sources that differ from the others mostly by noise (reliability %.2f, out of 1).
+             Consider %s, which lets them borrow strength from one another.", floor(100 * reliability) / 100, remedy)
   }
 }
 
@@ -83,13 +85,13 @@ reading_note <- function(x) {
   if (!method$pools && several && attr(x$coefficients, "plan")$method == "wald") {
     return("The weights were estimated, so these intervals may be too short.")
   }
-  mixtures <- if (is.null(x$prior)) "mixtures of the sources" else "the mixtures that the prior allows"
+  mixtures <- if (is.null(x$prior)) "any mixture of the sources" else "the mixtures that the prior allows"
   where <- if (method$pools) {
     "in the pooled sources, which the target may not share."
   } else if (!several) {
     "in the model of this one source, which the target may not share."
   } else {
-    paste0("that ", method$model, " keeps, across ", mixtures, ".")
+    paste0("in ", method$model, ", which guards against ", mixtures, ".")
   }
-  paste("An interval that excludes zero marks an effect", where)
+  paste("An interval that excludes", if (is_exponentiated(x$coefficients)) "1" else "zero", "marks an effect", where)
 }

@@ -1,18 +1,28 @@
 #' Print and summarise a fit
 #'
 #' @description
-#' `print()` shows the outcome, the rows used and dropped, any sources that were left out or merged,
-#' any sampling weights, clusters and prior, the source weights, the risk and the duality gap.
-#' `summary()` adds intervals and p-values from [infer()], and says which kind they are.
+#' `print()` says what was fitted and to which rows, and gives the source weights and the coefficients.
+#' `summary()` adds intervals and p-values from [infer()], and says how to read them.
 #'
-#' Both suggest [prior_shrink()] for a fit of several sources without a prior, if the sources' mean
+#' @details
+#' * **Loss** is what the fit minimised, at its solution. Cross-entropy is another name for the log loss.
+#' * **Solver** says whether it found that solution. If not, it gives the most that the loss could still fall.
+#' * A source's **weight** is its share in the mixture of sources that the fit finds hardest to predict. A large one
+#'   marks a source that constrains the fit, not one that resembles the target. In pooled regression it is the
+#'   source's share of the rows.
+#' * **Rows dropped** are counted by cause, column and source. Sources that were too small are under **Left out**.
+#'
+#' Both suggest partial pooling when the weight rests on sources that differ mostly by noise: when their mean
 #' [reliability][diagnose], under the fit's weights, is less than a half.
 #'
 #' @param object,x A model from [fit()], or for `print()` also its summary.
 #' @param digits A whole number of significant digits.
 #' @param ... For `summary()`, arguments of [infer()].
-#' @return `summary()` gives a list of class `summary.cgdro_fit`, whose `coefficients` is the table
-#'   from [infer()] and whose `sources` has each source's rows and weight. `print()` returns `x`.
+#' @return `print()` returns `x`. `summary()` gives a list of class `summary.cgdro_fit`, with these data frames:
+#' * `coefficients`: the table from [infer()].
+#' * `sources`: each source's rows and weight.
+#' * `dropped`: the `rows` lost in each `source` for each `cause`. That is a `"missing"` value in a `column`, a
+#'   `"level"` that the target lacks, a `"weight"` of zero, or no `"source"`.
 #' @examplesIf requireNamespace("carData", quietly = TRUE)
 #' m <- fit(vote == "Y" ~ age + statusquo, carData::Chile, "region", "SA")
 #' summary(m, level = 0.9)
@@ -43,7 +53,8 @@ print.cgdro_fit <- function(x, digits = 3, ...) {
 #' @export
 print.summary.cgdro_fit <- function(x, digits = 3, ...) {
   print_overview(x, digits)
-  cat(if (isTRUE(x$of_contrasts)) "\nContrasts (" else "\nCoefficients (", coefficient_scale(x), "):\n", sep = "")
+  scale <- if (is_exponentiated(x$coefficients)) "exponentiated" else coefficient_scale(x)
+  cat(if (isTRUE(x$of_contrasts)) "\nContrasts (" else "\nCoefficients (", scale, "):\n", sep = "")
   print(x$coefficients, digits = digits)
   print_note(reading_note(x))
   invisible(x)
@@ -62,7 +73,8 @@ overview <- function(object) {
     target = c(used = nrow(object$target$x), dropped = sum(!object$target$kept)),
     sources = data.frame(source = names(dropped), used = source_sizes(object$sources), dropped = dropped,
                          weight = object$weights, row.names = NULL),
-    design = design_fields(object), notes = fit_notes(object)
+    design = design_fields(object), notes = fit_notes(object), dropped = dropped_rows(object),
+    dropped_elsewhere = sum(unlist(lapply(object$left_out, `[[`, "dropped")))
   ))
 }
 
@@ -76,17 +88,30 @@ print_overview <- function(x, digits) {
   print_fields(c(
     Formula = x$formula,
     family_of(x)$field(x),
-    Sources = paste0(rows(sum(x$sources$used), sum(x$sources$dropped) + x$unassigned),
+    Sources = paste0(rows(sum(x$sources$used), sum(x$sources$dropped, x$unassigned, x[["dropped_elsewhere"]])),
                      if (x$unassigned > 0) sprintf(" (%s with no source)", big_number(x$unassigned))),
     Target = rows(x$target[["used"]], x$target[["dropped"]]),
     x$design,
-    Risk = paste0(format(x$risk, digits = digits + 1), " (", risk_name(x), ")"),
-    Gap = cli::pluralize("{format(x$gap, digits = 2)} after {x$iterations} iteration{?s}",
-                         if (x$converged) "" else ", NOT CONVERGED")
+    Loss = paste0(format(x$risk, digits = digits + 1), " (", risk_name(x), ")"),
+    Solver = solver_status(x)
   ))
   for (note in x$notes) print_note(note)
   cat("\n")
   print_sources(x$sources)
+  if (nrow(x$sources) > 1 && !method_of(x)$pools) {
+    cat("The weights are the mixture of sources that the model finds hardest to predict.\n")
+  }
+  print_dropped(x[["dropped"]])
+}
+
+#' @param x A list from `overview()`.
+#' @noRd
+solver_status <- function(x) {
+  iterations <- cli::pluralize("{x$iterations} iteration{?s}")
+  if (x$converged) {
+    return(paste("converged in", iterations))
+  }
+  paste0("NOT CONVERGED after ", iterations, "; the loss may be up to ", format(x$gap, digits = 2), " too high")
 }
 
 #' @param x A list from `overview()`.

@@ -46,7 +46,7 @@ tidy.cgdro_fit <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: obj
   check_flag(conf.int, "conf.int")
   check_flag(parametric, "parametric")
   check_choice(effects, "effects", "fixed")
-  scale <- if (check_flag(exponentiate, "exponentiate")) exp else identity
+  scale <- read_scale(exponentiate)
   if ("level" %in% ...names()) stop_cgdro("argument", "{.fn tidy} calls the level {.arg conf.level}, not {.arg level}.")
   found <- infer(x, level = check_number(conf.level, "conf.level", below = 1), ...)
   terms <- split_terms(x, found)
@@ -75,7 +75,7 @@ overall_errors <- function(draws) {
 tbl_sum.cgdro_tidy <- function(x, ...) {
   # Tables that are bound together keep the first one's attributes, which may be untrue of the others.
   is_own <- "p.value" %in% names(x) && all(x$p.value %in% attr(x, "tested"))
-  c(NextMethod(), if (is_own) c(Inference = attr(x, "interval")))
+  c(NextMethod(), if (is_own) c(Inference = attr(x, "interval"), Note = attr(x, "plan")[["assumption"]]))
 }
 
 #' Whether the table `found` from `infer()` is about contrasts, and not the coefficients of the fit `object`
@@ -111,35 +111,41 @@ augment.cgdro_fit <- function(x, data = NULL, newdata = NULL,
   check_unused(...)
   x <- check_saved(x, arg = "x")
   given <- newdata %||% data
-  added <- family_of(x)$augment(x, given, type.predict)
+  added <- family_of(x)$augment(predict(x, given, "link"), predict(x, given), outcome_column(x, given), type.predict)
   count <- length(added$.fitted)
   rows <- given %||% x$target$data %||% restore_rows(x$target$x, x$target$kept, x$blueprint$names)
   if (!is.data.frame(rows)) rows <- as.data.frame(if (NROW(rows) == count) rows else t(rows))
   rows <- as.list(plain_frame(rows))
-  if (is.null(x$classes) && !is.null(x$blueprint$terms) && is.numeric(rows[[x$outcome]])) {
-    added$.resid <- as.double(rows[[x$outcome]]) - added$.fitted
-  }
   columns <- c(rows[setdiff(names(rows), names(added))], lapply(added, unname))
   tibble::new_tibble(setNames(columns, make.unique(names(columns))), nrow = count)
 }
 
+#' The outcome of the fit `object`, if it is a column of `rows` that can be read as the fit read its own, or `NULL`
+#' @noRd
+outcome_column <- function(object, rows) {
+  if (!object$outcome %in% names(rows) || !has_outcome(object, rows)) {
+    return(NULL)
+  }
+  # A target may hold any placeholder there.
+  tryCatch(read_labelled(object, plain_frame(rows)[object$outcome])$y, cgdro_error = function(cause) NULL)
+}
+
 #' The list of columns that `augment()` adds for classes
-#' @param object A fit.
-#' @param rows New data, as `predict()` takes it.
+#' @param link,response What `predict()` gives for those types.
+#' @param outcome A vector of the rows' outcomes, or `NULL`. It is read only if it is needed.
 #' @param type A string: what `.fitted` holds. `NULL` means the default.
 #' @noRd
-class_columns <- function(object, rows, type) {
-  types <- c(if (length(object$classes) == 2) c("link", "response"), "class")
+class_columns <- function(link, response, outcome, type) {
+  types <- c(if (ncol(response) == 2) c("link", "response"), "class")
   type <- check_choice(type %||% types[1], "type.predict", types)
-  prob <- predict(object, rows)
-  fitted <- switch(type, link = predict(object, rows, "link")[, 1], response = prob[, 2], class = likeliest(prob))
-  c(list(.fitted = fitted, .pred_class = likeliest(prob)),
-    setNames(as.data.frame(prob), paste0(".pred_", object$classes)))
+  fitted <- switch(type, link = link[, 1], response = response[, 2], class = likeliest(response))
+  c(list(.fitted = unname(fitted), .pred_class = likeliest(response)),
+    setNames(as.data.frame(response), paste0(".pred_", colnames(response))))
 }
 
 #' The same for a continuous outcome
 #' @noRd
-number_columns <- function(object, rows, type) {
+number_columns <- function(link, response, outcome, type) {
   check_choice(type %||% "link", "type.predict", c("link", "response"))
-  list(.fitted = predict(object, rows))
+  c(list(.fitted = response), if (!is.null(outcome)) list(.resid = outcome - response))
 }

@@ -20,23 +20,26 @@ classes_family <- function() {
     present = function(predictions, type) if (type == "class") likeliest(predictions) else predictions,
     range = c(0, 1),
     observed = function(y, model) factor(model$classes[y], model$classes),
+    encode = encode_classes,
     augment = class_columns,
-    score = score_classes,
+    measures = class_measures(),
     score_names = c("log_loss", "std_error", "brier", "accuracy"),
     error_name = "log_loss",
-    error_label = "Log loss",
+    calibrated = calibrated_classes,
     variances = c("joint", "paper"),
     glm_family = function(model) {
       if (length(model$classes) == 2) stats::binomial() else multinomial_family
     },
     field = function(model) c(Classes = toString(c(paste(model$classes[1], "(reference)"), model$classes[-1]))),
-    scale = function(model) {
-      classes <- model$classes
-      paste(c("log-odds", if (length(classes) == 2) c("of", classes[2]), "against", classes[1]), collapse = " ")
-    },
+    scale = function(model) paste("log-odds", class_contrast(model$classes)),
+    ratio = function(model) paste("odds ratio", class_contrast(model$classes)),
     regression = "logit",
     gap_label = "Duality gap"
   )
+}
+
+class_contrast <- function(classes) {
+  paste(c(if (length(classes) == 2) c("of", classes[2]), "against", classes[1]), collapse = " ")
 }
 
 multinomial_family <- structure(list(family = "multinomial", link = "logit"), class = "family")

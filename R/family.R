@@ -16,18 +16,22 @@
 #' @param present A function of a matrix of predictions and its type, that gives what `predict()` returns.
 #' @param range Two numbers, between which every mean lies.
 #' @param observed A function of a source's `y` and a model, that gives the outcome as users know it.
-#' @param augment A function of a fit, new rows and a type or `NULL`: the list of columns that `augment()` adds.
-#' @param score A function of a matrix of links and a source: its named scores. `score_names` are those names.
-#' @param error_name A string: the name of the first score, which `error_label` spells out.
+#' @param encode A function of a vector of outcomes and a model: the reverse of `observed`.
+#' @param augment A function like `class_columns()`: the list of columns that `augment()` adds.
+#' @param measures A named list from `new_measure()`: what predictions are scored by.
+#' @param score_names A character vector: the columns of scores that come first in a table.
+#' @param error_name A string: the name of the measure that is the loss.
+#' @param calibrated A function like `calibrated_classes()`: what the calibration plot compares.
 #' @param variances A character vector: what `infer()` takes as `variance`.
 #' @param glm_family A function of a model: its family as `glm()` has it.
 #' @param field,scale Functions of a model: its line in `print()`, and a phrase for what its coefficients measure.
+#' @param ratio A function of a model: a phrase for what an exponentiated coefficient measures.
 #' @param regression,gap_label Strings: the name of the plain regression, and of the duality gap.
 #' @noRd
 new_family <- function(name, read_outcome, find_classes, check_outcome, site_classes, losses, plain_loss, learner,
-                       nuisance_name, read_predictions, link_names, types, present, range, observed, augment, score,
-                       score_names, error_name, error_label, variances, glm_family, field, scale, regression,
-                       gap_label) {
+                       nuisance_name, read_predictions, link_names, types, present, range, observed, encode, augment,
+                       measures, score_names, error_name, calibrated, variances, glm_family, field, scale, ratio,
+                       regression, gap_label) {
   members()
 }
 

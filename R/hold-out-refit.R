@@ -1,17 +1,11 @@
 # The refits for one held-out source. A `study` is a list of the `outline` of the fit's problem, all its `sources` with
 # those that it left out, the `settings` of each method, its `seed`, and a `runtime`.
 
-#' A data frame with each method's scores on the source with the string `name`
+#' For each method, its matrix of links for the source with the string `name`, or a string that says why it has none
 #' @noRd
-score_methods <- function(name, study) {
-  held <- study$sources[[name]]
-  family <- family_of(study$outline)
+refit_without <- function(name, study) {
   links <- without_notices(predict_methods(name, study))
-  failed <- vapply(links, rlang::is_condition, TRUE)
-  scores <- matrix(NA_real_, length(links), length(family$score_names), dimnames = list(NULL, family$score_names))
-  for (place in which(!failed)) scores[place, ] <- family$score(links[[place]], held)
-  failure <- replace(rep(NA_character_, length(links)), failed, vapply(links[failed], failure_reason, ""))
-  data.frame(source = name, method = names(links), n = held$n, scores, failure)
+  lapply(links, function(link) if (rlang::is_condition(link)) failure_reason(link) else link)
 }
 
 #' For each method, its matrix of links for the held-out rows, or the error that stopped it

@@ -1,41 +1,71 @@
-# How well a refit predicts the held-out rows.
+# How well links predict labelled rows. A `scored` item is a list of a matrix `link`, with a row per row; of those rows'
+# outcomes `y`, as a source holds them; and of any `weights` and `cluster`.
 
-#' The scores of predicted log-odds, in a named numeric vector
-#' @param link A matrix with a row per held-out row: its log-odds against the first class.
-#' @param source The held-out source.
+#' A measure that the core scores
+#' @param label A string for axes and headings.
+#' @param best A number: the best value that it can have, which is `-Inf` or `Inf` if less or more is always better.
 #' @noRd
-score_classes <- function(link, source) {
-  shares <- row_shares(source)
-  log_prob <- log_softmax(cbind(0, link))
-  losses <- -log_prob[cbind(seq_len(source$n), source$y)]
-  c(log_loss = sum(shares * losses), std_error = mean_error(losses, shares, source[["cluster"]]),
-    brier = sum(shares * (exp(log_prob) - (col(log_prob) == source$y))^2),
-    accuracy = sum(shares[max.col(log_prob, "first") == source$y]))
+new_measure <- function(label, best) members()
+
+class_measures <- function() {
+  c(list(log_loss = new_measure("Log loss", -Inf), auc = new_measure("AUC", Inf)), calibration_measures(),
+    list(brier = new_measure("Brier score", -Inf), accuracy = new_measure("Accuracy", Inf)))
 }
 
-#' The same for a matrix `link` with one column of predicted means
-#' @noRd
-score_numbers <- function(link, source) {
-  shares <- row_shares(source)
-  losses <- (source$y - link[, 1])^2
-  c(squared_error = sum(shares * losses), std_error = mean_error(losses, shares, source[["cluster"]]))
+number_measures <- function() {
+  c(list(squared_error = new_measure("Squared error", -Inf), r_squared = new_measure("R squared", Inf)),
+    calibration_measures())
 }
 
-row_shares <- function(source) proportions(source[["weights"]] %||% rep(1, source$n))
-
-#' Log-probabilities from a matrix of `scores`, which stay finite where a probability would round to zero
-#' @noRd
-log_softmax <- function(scores) {
-  scores <- scores - scores[cbind(seq_len(nrow(scores)), max.col(scores, "first"))]
-  scores - log(rowSums(exp(scores)))
+calibration_measures <- function() {
+  list(calibration_intercept = new_measure("Calibration intercept", 0),
+       calibration_slope = new_measure("Calibration slope", 1))
 }
 
-#' The sandwich standard error of a weighted mean
-#' @param values A numeric vector, and `shares` its weights, which sum to 1.
-#' @param cluster An integer vector, or `NULL` for independent rows.
+#' The numbers `values` of a `measure`, on a scale where more is worse
 #' @noRd
-mean_error <- function(values, shares, cluster) {
-  terms <- shares * (values - sum(shares * values))
-  if (!is.null(cluster)) terms <- rowsum(terms, cluster)
-  if (length(terms) < 2) NA_real_ else sqrt(sum(terms^2) * length(terms) / (length(terms) - 1))
+badness <- function(values, measure) {
+  if (is.finite(measure$best)) abs(values - measure$best) else -sign(measure$best) * values
+}
+
+#' The columns that hold the standard errors of the measures with the strings `names`, in a `family`
+#' @noRd
+error_column <- function(names, family) ifelse(names == family$error_name, "std_error", paste0(names, "_std_error"))
+
+#' A list of columns: each measure and then its error, with an entry for each item
+#' @param scored A list of items to score. One without a `link` has `NA`.
+#' @param model A problem or a fit.
+#' @param runtime A list from `new_runtime()`.
+#' @noRd
+score_links <- function(scored, model, runtime) {
+  family <- family_of(model)
+  measures <- names(family$measures)
+  columns <- c(rbind(measures, error_column(measures, family)))
+  scores <- matrix(NA_real_, length(columns), length(scored))
+  has_link <- !vapply(scored, function(item) is.null(item[["link"]]), TRUE)
+  samples <- lapply(scored[has_link], function(item) c(list(x = item$link), core_sample(item)))
+  found <- run_core("score", c(list(sources = samples), outcome_request(model)), runtime, "Scoring")
+  scores[, has_link] <- as.double(unlist(lapply(found, `[`, measures), use.names = FALSE))
+  scores[is.nan(scores)] <- NA
+  lapply(setNames(seq_along(columns), columns), function(place) scores[place, ])
+}
+
+#' The family whose scores the data frame `x` holds
+#' @noRd
+scored_family <- function(x) Find(function(family) family$error_name %in% names(x), families) %||% families[[1]]
+
+loss_column <- function(x) scored_family(x)$error_name
+
+#' The measure that the user asked for, with its `name`
+#' @param name What the user gave. `NULL` means the loss.
+#' @param x A data frame of scores.
+#' @param offered A function of a measure: whether it may be asked for.
+#' @noRd
+read_measure <- function(name, x, offered = function(measure) TRUE) {
+  measures <- Filter(offered, scored_family(x)$measures)
+  name <- check_choice(name %||% loss_column(x), "measure", names(measures))
+  if (!name %in% names(x)) {
+    stop_cgdro("argument", c("The table has no column {.var {name}}.", i = "Score the fit again to get it."))
+  }
+  c(measures[[name]], list(name = name))
 }

@@ -2,40 +2,43 @@
 #'
 #' @description
 #' Each source in turn is the target. The model is refitted on the other sources and that source's
-#' covariates, and then scored on its outcomes. No label of the real target is needed.
+#' covariates, and then scored on its outcomes. This is also called internal-external cross-validation.
+#' No outcome of the real target is needed.
 #'
 #' @details
 #' The methods are:
-#' * `"own"`: the fit's own settings.
-#' * `"shrunk"`: those settings with `method = "cgdro"` and [prior_shrink()] in place of any prior.
+#' * `"own"`: your fit's own settings.
+#' * `"shrunk"`: `method = "cgdro"` with [prior_shrink()] in place of any prior.
 #' * `"group_dro"`: Group DRO, without a prior.
-#' * `"pooled"`: pooled regression, `method = "erm"`, which also uses sources that were too small for the others.
+#' * `"pooled"`: one ordinary regression on the rows of all the other sources, however small. It is `method = "erm"`.
+#' * `"partial"`: partial pooling, `estimator = "partial"`.
+#' * `"partial_regret"`, for classes: partial pooling with `loss = "regret"`.
 #'
-#' With a continuous outcome, a method other than the fit's own has its default `loss`.
+#' A method other than your fit's has its default `loss`.
 #'
 #' A refit uses the fit's own rows, columns and seed, so a spline keeps its knots, and the result does not
 #' vary between calls. As in [fit()], it leaves out rows with a level that its target lacks. A prior loses
 #' the held-out source: a box keeps its other bounds, and a ball's centre is rescaled to sum to one.
 #'
 #' Case weights weigh the scores, and clusters enter their standard errors. A cluster's rows in other
-#' sources stay in the refit. A standard error is that of the score on the held-out rows, with the refit
-#' taken as given. The methods share those rows, so their differences are usually far more precise.
+#' sources stay in the refit. The methods are scored on the same rows, so their differences are usually far more
+#' precise than their own errors suggest: [summary()][summary.cgdro_hold_out] compares them.
 #'
 #' The refits run through your [future::plan()], a source at a time, with the same result on every plan.
 #' They give no warnings of their own. One that fails, or does not converge, is a row with its reason.
 #'
+#' @inheritSection assess Measures
 #' @param object A model from [fit()] with at least two sources, none of them a [site_summary()].
 #' @param sources A character vector of the sources to hold out. `NULL` means all with 10 usable rows.
 #' @param methods A character vector of the methods to compare. `NULL` means all that apply to the fit.
 #' @param threads,progress As in [fit()].
-#' @return A data frame of class `cgdro_hold_out`, with a row per source and method. Its
-#'   [summary()][summary.cgdro_hold_out] has each method's mean and worst source, and it has a
-#'   [plot()][plot.cgdro_hold_out].
-#' * `source`, `method` and `n`, the source's usable rows.
-#' * `log_loss`, the mean cross-entropy, and its `std_error`. A continuous outcome has `squared_error` instead.
-#' * For classes, `brier`, the mean squared error of the probabilities summed over the classes, from 0 to 2; and
-#'   `accuracy`, the share of rows in their likeliest class.
-#' * `failure`: why the refit failed, or `NA`.
+#' @return A data frame of class `cgdro_hold_out`, with a row per source and method. Its columns are `source`,
+#'   `method`, the source's `n` usable rows, the measures, and `failure`: why the refit failed, or `NA`.
+#'
+#'   Read it with [summary()][summary.cgdro_hold_out] and [plot()][plot.cgdro_hold_out]. It also holds every held-out
+#'   row's outcome and predictions, which [augment()][augment.cgdro_hold_out] gives. To compare two fits, rename a
+#'   `method` in one table and join them with [rbind()].
+#' @seealso [assess()] to score a fit on new rows.
 #' @examplesIf requireNamespace("carData", quietly = TRUE)
 #' m <- fit(vote == "Y" ~ age + sex + education, carData::Chile, "region", "SA")
 #' scores <- hold_out(m)
@@ -51,8 +54,29 @@ hold_out <- function(object, sources = NULL, methods = NULL, threads = NULL, pro
 
   study <- list(outline = problem_outline(object), sources = c(object$sources, object$left_out), settings = settings,
                 seed = object$seed, runtime = new_runtime(if (has_workers()) 1 else runtime$threads))
-  scores <- map_plan(as.list(sources), score_methods, list(study = study), runtime$progress, "Holding out sources")
-  structure(do.call(rbind, scores), class = c("cgdro_hold_out", "data.frame"))
+  links <- map_plan(as.list(sources), refit_without, list(study = study), runtime$progress, "Holding out sources")
+  score_held_out(object, setNames(links, sources), runtime)
+}
+
+#' The table that `hold_out()` gives
+#' @param object A fit.
+#' @param links For each held-out source by name, a list from `refit_without()`.
+#' @param runtime A list from `new_runtime()`.
+#' @noRd
+score_held_out <- function(object, links, runtime) {
+  sources <- rep(names(links), lengths(links))
+  links <- unlist(unname(links), recursive = FALSE)
+  held <- unname(object$sources[sources])
+  item <- function(source, link) {
+    c(source[intersect(c("y", "weights", "cluster", "row"), names(source))], if (is.matrix(link)) list(link = link))
+  }
+  scored <- Map(item, held, links)
+  scores <- score_links(scored, object, runtime)
+  failure <- vapply(links, function(link) if (is.matrix(link)) NA_character_ else link, "", USE.NAMES = FALSE)
+  first <- family_of(object)$score_names
+  columns <- c(list(source = sources, method = names(links), n = source_sizes(held)), scores[first],
+               list(failure = failure), scores[setdiff(names(scores), first)])
+  new_scores(columns, scored, object, "cgdro_hold_out")
 }
 
 #' @param settings A list from `method_settings()`.

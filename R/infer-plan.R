@@ -90,7 +90,8 @@ find_intervals <- function(object, plan, query) {
     ))
   }
   if (plan$method == "bootstrap") failed <- plan$draws - ncol(request$replicates)
-  c(found$answer, list(number = found$number %||% 0, weights = found$weights %||% t(object$weights), failed = failed))
+  c(found$answer, list(number = found$number %||% 0, weights = found$weights %||% t(object$weights), failed = failed,
+                       rule = request[c("combination", "critical", "weights")]))
 }
 
 #' How the core is to make the draws of a fit `object`, and combine them, under a `plan`

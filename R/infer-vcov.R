@@ -1,9 +1,11 @@
 #' The covariance matrix of the coefficients
 #'
-#' For CG-DRO this is the mean square, about the estimate, of the mixture that
-#' `infer(method = "mixture")` reads. So it counts the uncertainty in the source weights. For ERM it
-#' is the sandwich, and for Group DRO the bootstrap's. Intervals made from it are normal
-#' approximations: [infer()] is the reference.
+#' For a robust fit it allows for doubt about which sources are the worst. It is the mean, over the draws of
+#' [infer()], of each draw's covariance and its squared distance from the estimate. For pooled regression (ERM) it is
+#' the sandwich, and for Group DRO the bootstrap's. Under partial pooling or [prior_shrink()] it assumes that the
+#' sources vary alike.
+#'
+#' Intervals made from it are normal approximations, which can be too short: [infer()] is the reference.
 #'
 #' @param object A model from [fit()].
 #' @param complete A flag: whether a collinear column gets a row and a column of `NA`, or none.

@@ -1,28 +1,34 @@
 #' Confidence intervals and p-values
 #'
 #' @description
-#' The estimate is not normal when a source weight is at or near zero, or when sources are alike.
-#' So the default interval is a union,
+#' `infer()` gives an interval and a p-value for each coefficient or contrast. `confint()` gives the same intervals as
+#' R's usual matrix. Both also pool a list of fits to [imputed data][imputations].
+#'
+#' A robust fit depends on which sources are the worst, and in another sample that could be others. An interval that
+#' ignores this is too short. So the default simulates it: each *draw* adds sampling noise to the sources, finds the
+#' source weights again, and gives an ordinary interval at those weights. The reported interval is their union,
 #' \deqn{\bigcup_m \; \hat\theta(\gamma_m) \pm z_{\alpha / 2} \, se(\gamma_m),}{union over m of
 #'   theta(gamma_m) +- z se(gamma_m),}
-#' over the fitted weights and over weights \eqn{\gamma_m} re-solved after adding random noise to each
-#' source's moments. Its most extreme ends are trimmed, and it always holds the fit's own interval. It
-#' tends to cover more often than `level` says.
+#' where \eqn{\gamma_m}{gamma_m} are the weights of draw \eqn{m}, without its few most extreme ends. It need not be
+#' symmetric, and it always holds the interval at the fit's own weights.
 #'
-#' `confint()` gives the same intervals as R's usual matrix.
+#' The intervals are for the coefficients that the fit would reach with unlimited rows from the same sources. They are
+#' not for the target's own, which no data here can show. With the default estimator they assume nothing about how the
+#' sources differ, and often cover more than `level` says. Under partial pooling or [prior_shrink()] they assume that
+#' the sources vary alike, and can miss badly when one small source differs alone. The table then says so.
 #'
 #' @section Methods:
-#' * `"perturbation"`, the default for CG-DRO, is the union above.
-#' * `"mixture"` reads the same draws as an equal mixture of their normal laws, and takes its
-#'   quantiles. It is shorter, and can cover a few points too seldom when a small source is the worst.
-#' * `"wald"`, the default for ERM, is a sandwich interval with the weights held fixed. ERM's weights
-#'   are fixed. For the other methods it ignores their uncertainty, and covers too seldom unless one
-#'   source is clearly the worst.
+#' * `"perturbation"`, the default for a robust fit, is the union above.
+#' * `"mixture"` averages over the same draws, and takes the quantiles of their normal laws mixed equally.
+#'   It is shorter, and can cover a few points too seldom when a small source is the worst.
+#' * `"wald"`, the default for pooled regression (ERM), is the estimate plus or minus a multiple of its sandwich error,
+#'   with the source weights held fixed. ERM's weights are fixed. For the other methods it ignores their uncertainty,
+#'   and covers too seldom unless one source is clearly the worst.
 #' * `"bootstrap"`, the default for Group DRO, resamples the rows or clusters of each source and of
-#'   the target, refits the nuisances with copies of a row kept in one fold, and uses the standard
+#'   the target, refits with copies of a row kept in one fold, and uses the standard
 #'   deviation of the refits in a normal interval. It covers too seldom when a weight is near zero or
 #'   the sources are alike, because the estimate is then biased and not normal. With two folds, each
-#'   refit's nuisances learn from only a third of the distinct rows, which can make it much too long.
+#'   refit's learners see only a third of the distinct rows, which can make it much too long.
 #'   Refits that fail are counted in a warning.
 #'
 #' @section Corrected draws:
@@ -44,9 +50,12 @@
 #'
 #' Variances are sandwiches under the fit's `weights` and `cluster`, with no small-sample factor.
 #' Clusters that span sources, or a source and the target, are counted as such, and so are the rows
-#' that `target = NULL` shares with the sources. For ERM the sources are strata, unless clusters span them.
+#' that `target = NULL` shares with the sources. For ERM the sources are strata. If clusters span them,
+#' or they have under about 20 rows or clusters each, the pooled rows are one stratum instead, as for
+#' `sandwich::vcovCL()`. Group DRO with such small sources multiplies the variance of each by `n / (n - 1)`, for its
+#' `n` rows or clusters. The bootstrap follows the same design. A standard error that the clusters make zero is refused.
 #'
-#' @param object A model from [fit()].
+#' @param object A model from [fit()], or a list of them that were fitted to [imputations] of the same data.
 #' @param contrasts `NULL` for every coefficient, or a numeric matrix with a row per linear
 #'   combination; a vector is one row. Columns follow `coef(object)`, or are named for some coefficients.
 #' @param level A number between 0 and 1: the confidence level.
@@ -61,6 +70,8 @@
 #' @param ... For `confint()`, arguments of `infer()`. `infer()` takes no more.
 #' @param debias A flag: whether the draws are corrected for noise. `NULL` means `TRUE`, except with
 #'   `variance = "paper"`.
+#' @param exponentiate A flag: whether to give `exp()` of the estimates and intervals, which for classes are odds
+#'   ratios. The draws stay on the scale of the coefficients.
 #' @return `infer()` gives a data frame of class `cgdro_inference`, with the columns `term`,
 #'   `estimate`, `conf.low`, `conf.high` and `p.value`. A p-value is the smallest `1 - level` at which
 #'   the interval excludes zero, so with a filter it is never under `alpha0`. The attribute `draws` is a
@@ -73,42 +84,64 @@
 #' @examplesIf requireNamespace("carData", quietly = TRUE)
 #' m <- fit(vote ~ age + statusquo, carData::Chile, "region", "SA")
 #' infer(m)
+#' infer(m, exponentiate = TRUE)
 #' confint(m, "Y:statusquo", level = 0.9)
 #' infer(m, contrasts = rbind("Yes against No" = c("Y:statusquo" = 1, "N:statusquo" = -1)))
 #' @export
 infer <- function(object, contrasts = NULL, level = 0.95, method = NULL, variance = "joint", draws = 500,
-                  alpha0 = NULL, seed = NULL, threads = NULL, progress = interactive(), ..., debias = NULL) {
+                  alpha0 = NULL, seed = NULL, threads = NULL, progress = interactive(), ..., debias = NULL,
+                  exponentiate = FALSE) {
   check_unused(...)
-  object <- check_saved(object)
-  plan <- interval_plan(object, level = level, method = method, variance = variance, draws = draws, alpha0 = alpha0,
-                        seed = seed, threads = threads, progress = progress, debias = debias)
-  contrasts <- as_contrasts(contrasts, names(coef(object)))
-  found <- contrast_intervals(object, contrasts, plan, tested = TRUE)
-  table <- data.frame(term = rownames(contrasts), estimate = found$estimate, conf.low = found$lower,
-                      conf.high = found$upper, p.value = pmin(1, plan$alpha0 + found$p_values), row.names = NULL)
-  kept <- list(
-    number = found$number, weights = structure(found$weights, dimnames = list(NULL, names(object$weights))),
-    estimate = structure(found$estimates, dimnames = list(NULL, table$term)),
-    std.error = structure(found$errors, dimnames = list(NULL, table$term))
-  )
+  fits <- read_fits(object)
+  scale <- read_scale(exponentiate)
+  contrasts <- as_contrasts(contrasts, names(coef(fits[[1]])))
+  found <- intervals_over(fits, function(object, plan) contrast_intervals(object, contrasts, plan, tested = TRUE),
+                          level = level, method = method, variance = variance, draws = draws, alpha0 = alpha0,
+                          seed = seed, threads = threads, progress = progress, debias = debias)
+  plan <- found$plan
+  table <- data.frame(term = rownames(contrasts), estimate = scale(found$estimate), conf.low = scale(found$lower),
+                      conf.high = scale(found$upper), p.value = pmin(1, plan$alpha0 + found$p_values), row.names = NULL)
+  named <- function(draws, names) if (!is.null(draws)) structure(draws, dimnames = list(NULL, names))
+  kept <- list(number = found$number, weights = named(found$weights, names(fits[[1]]$weights)),
+               estimate = named(found$estimates, table$term), std.error = named(found[["errors"]], table$term))
   structure(table, class = c("cgdro_inference", "data.frame"), draws = kept, failed = found$failed,
-            plan = plan[names(plan) != "runtime"])
+            plan = plan[names(plan) != "runtime"], exponentiated = exponentiate,
+            model = fits[[1]][c("family", "classes", "outcome")])
 }
+
+# The columns of a table of intervals that are on the scale of the coefficients.
+interval_columns <- c("estimate", "conf.low", "conf.high")
+
+#' The function that puts coefficients on the scale that the user asked for with `exponentiate`
+#' @noRd
+read_scale <- function(exponentiate) if (check_flag(exponentiate, "exponentiate")) exp else identity
 
 #' @rdname infer
 #' @param parm A character or numeric vector of the terms wanted; all by default.
 #' @export
 confint.cgdro_fit <- function(object, parm, level = 0.95, ...) {
-  object <- check_saved(object)
+  fits <- read_fits(object)
   # Arguments may be shortened or come by position, as in `infer()`.
   options <- as.list(match.call(infer, as.call(list(infer, object = NULL, level = level, ...))))[-(1:2)]
-  plan <- do.call(interval_plan, c(list(object), options[names(options) != "contrasts"]), quote = TRUE)
-  contrasts <- as_contrasts(options[["contrasts"]], names(coef(object)))
+  scale <- read_scale(options[["exponentiate"]] %||% FALSE)
+  contrasts <- as_contrasts(options[["contrasts"]], names(coef(fits[[1]])))
   if (!missing(parm)) contrasts <- contrasts[find_terms(parm, rownames(contrasts), "parm"), , drop = FALSE]
-  found <- contrast_intervals(object, contrasts, plan, tested = FALSE)
+  find <- function(object, plan) contrast_intervals(object, contrasts, plan, tested = FALSE)
+  options[c("contrasts", "exponentiate")] <- NULL
+  found <- do.call(intervals_over, c(list(fits, find), options), quote = TRUE)
   ends <- paste(format(100 * (1 + c(-level, level)) / 2, trim = TRUE, scientific = FALSE, digits = 3,
                        decimal.mark = "."), "%")
-  matrix(c(found$lower, found$upper), ncol = 2, dimnames = list(rownames(contrasts), ends))
+  with_assumption(matrix(scale(c(found$lower, found$upper)), ncol = 2, dimnames = list(rownames(contrasts), ends)),
+                  found$plan)
+}
+
+#' @rdname infer
+#' @export
+confint.list <- function(object, parm, level = 0.95, ...) {
+  if (!any(vapply(object, inherits, TRUE, "cgdro_fit"))) {
+    return(NextMethod())
+  }
+  confint.cgdro_fit(object, parm, level, ...)
 }
 
 #' The list from `find_intervals()` with each contrast's `estimate`, and `NA` where one involves a collinear column
@@ -123,9 +156,16 @@ contrast_intervals <- function(object, contrasts, plan, tested) {
   coefficients <- c(object$coefficients)
   aliased <- is.na(coefficients)
   found$estimate <- drop(contrasts %*% replace(coefficients, aliased, 0))
-  unknown <- rowSums(contrasts[, aliased, drop = FALSE] != 0) > 0
+  without_unknown(found, rowSums(contrasts[, aliased, drop = FALSE] != 0) > 0)
+}
+
+#' The list `found` from `find_intervals()`, with `NA` for each quantity where the logical `unknown` is true
+#' @noRd
+without_unknown <- function(found, unknown) {
   if (any(unknown)) {
-    for (figure in c("estimate", "lower", "upper", if (tested) "p_values")) found[[figure]][unknown] <- NA
+    for (figure in c("estimate", "lower", "upper", "p_values")) {
+      if (!is.null(found[[figure]])) found[[figure]][unknown] <- NA
+    }
     found$estimates[, unknown] <- found$errors[, unknown] <- NA
   }
   found

@@ -13,7 +13,7 @@
 #' A column that is constant or collinear has no coefficient. An average that would need one, such as
 #' with that column set to another value, is `NA`, with a warning.
 #'
-#' @param object A model from [fit()].
+#' @param object A model from [fit()], or a list of them that were fitted to [imputations] of the same data.
 #' @param set `NULL`, or a named list with one value for each covariate to be set. The names are the
 #'   data's columns, and every term that uses one follows it.
 #' @param from `NULL` to compare with the target as it is, or a list like `set` to compare with.
@@ -27,17 +27,21 @@
 #' target_average(m, set = list(sex = "M"), from = list(sex = "F"))
 #' @export
 target_average <- function(object, set = NULL, from = NULL, ...) {
-  object <- check_saved(object)
+  fits <- read_fits(object, same_terms = FALSE)
   if (is.null(set) && !is.null(from)) {
     stop_cgdro("argument", "{.arg from} needs {.arg set}: the values to compare with it.")
   }
-  plan <- interval_plan(object, ...)
+  object <- fits[[1]]
   quantities <- if (is.null(set)) "average" else c("from", "set", "change")
   each <- max(length(object$classes), 1)
-  check_kept_size(plan, 2 * length(quantities) * each + length(object$weights))
-  tables <- list(from = set_covariates(object, from, "from"))
-  if (!is.null(set)) tables$to <- set_covariates(object, set, "set")
-  found <- average_intervals(object, plan, tables)
+  find <- function(object, plan) {
+    check_kept_size(plan, 2 * length(quantities) * each + length(object$weights))
+    tables <- list(from = set_covariates(object, from, "from"))
+    if (!is.null(set)) tables$to <- set_covariates(object, set, "set")
+    without_unknown(average_intervals(object, plan, tables), rep(unknown_averages(object, tables), each = each))
+  }
+  found <- intervals_over(fits, find, ...)
+  plan <- found$plan
 
   table <- data.frame(quantity = factor(rep(quantities, each = each), quantities))
   table$class <- class_labels(object, object$classes)
@@ -49,9 +53,7 @@ target_average <- function(object, set = NULL, from = NULL, ...) {
   table$conf.low <- pmax(found$lower, least)
   table$conf.high <- pmin(found$upper, most)
   table$p.value <- ifelse(is_change, pmin(1, plan$alpha0 + found$p_values), NA_real_)
-  unknown <- rep(unknown_averages(object, tables), each = each)
-  table[unknown, c("estimate", "conf.low", "conf.high", "p.value")] <- NA_real_
-  structure(table, plan = plan[names(plan) != "runtime"])
+  with_assumption(structure(table, plan = plan[names(plan) != "runtime"]), plan)
 }
 
 #' The core's intervals for the average over each table, and for the change if there are two

@@ -5,9 +5,9 @@
 #'   target. A row with a missing value gives `NA`. A missing column or an unseen level is an error.
 #' @param type A string: `"prob"`, `"class"`, or `"link"` for log-odds against the reference
 #'   class. `"response"`, the default, is `"prob"` for classes, and the mean for a continuous outcome.
-#' @param interval A flag: whether to add confidence intervals to probabilities, links or means. They
-#'   come from the same draws as in [infer()]. Each draw's law for a probability is normal on the logit
-#'   scale, by the delta method. They are for the model's value, not for a new row's outcome.
+#' @param interval A flag: whether to add confidence intervals to probabilities, links or means. As for [lm()], it may
+#'   also be `"confidence"` or `"none"`. They are made as in [infer()], for a probability on the scale of its log-odds.
+#'   They are for the model's value, not for a new row's outcome, so there is no `"prediction"`.
 #' @param ... With `interval = TRUE`, arguments of [infer()] such as `level`.
 #' @return A matrix with a column for every class (`"prob"`) or for each but the reference
 #'   (`"link"`), a factor (`"class"`), or a numeric vector of means. With `interval = TRUE`, a data
@@ -22,7 +22,12 @@
 #' @export
 predict.cgdro_fit <- function(object, newdata = NULL, type = "response", interval = FALSE, ...) {
   object <- check_saved(object)
-  type <- read_prediction_type(type, object, check_flag(interval, "interval"))
+  interval <- read_interval(interval)
+  if ("se.fit" %in% ...names()) {
+    stop_cgdro("argument", c("There is no argument {.arg se.fit}, since an interval need not be symmetric.",
+                             i = "Use {.code interval = \"confidence\"}."))
+  }
+  type <- read_prediction_type(type, object, interval)
   if (interval) {
     plan <- interval_plan(object, ...)
     check_kept_size(plan, length(object$weights) + length(object$theta))
@@ -42,7 +47,25 @@ predict.cgdro_fit <- function(object, newdata = NULL, type = "response", interva
   table$estimate <- c(estimate)
   table$conf.low <- c(restore_rows(found$lower, rows$kept, NULL))
   table$conf.high <- c(restore_rows(found$upper, rows$kept, NULL))
-  table
+  with_assumption(table, plan)
+}
+
+#' Whether the user asked for intervals, by a flag or as for `lm()`
+#' @noRd
+read_interval <- function(interval) {
+  if (rlang::is_bool(interval)) {
+    return(interval)
+  }
+  kinds <- c("none", "confidence", "prediction")
+  kind <- if (rlang::is_string(interval)) kinds[pmatch(interval, kinds)] else NA
+  check_that(!is.na(kind), interval, "interval", "TRUE, FALSE, \"confidence\" or \"none\"")
+  if (kind == "prediction") {
+    stop_cgdro("argument", c(
+      "{.arg interval} cannot be {.val prediction}: the target's outcomes are unknown, and so is their spread.",
+      i = "Use {.code interval = \"confidence\"} for the model's value, and {.fn hold_out} for its errors in new sources."
+    ))
+  }
+  kind == "confidence"
 }
 
 #' "prob", "class" or "link", which for a continuous outcome is its mean
@@ -60,7 +83,7 @@ read_prediction_type <- function(type, object, interval) {
 #' @noRd
 prediction_rows <- function(object, newdata) {
   if (is.null(newdata)) {
-    return(object$target)
+    return(predictable_target(object))
   }
   encode <- if (is.null(object$blueprint$terms)) encode_new_matrix else encode_new_rows
   encode(object$blueprint, newdata)

@@ -44,7 +44,8 @@ everything goes to \code{\link[generics:fit]{generics::fit()}}, so code written 
 rows then leave the sources; or \code{NULL} for all the sources' covariates pooled. In the matrix
 form, a numeric matrix or \code{NULL}. Its outcomes are never read.}
 
-\item{weights}{Sampling weights, or \code{NULL}. A zero or missing weight drops its row.}
+\item{weights}{Sampling weights, or \code{NULL}. A zero or missing weight drops its row. They are not
+counts: a row of weight 2 is still one row in the standard errors.}
 
 \item{cluster}{Labels of groups of dependent rows, such as households, or \code{NULL}. A label means
 the same cluster in every source and in the target, so if each source numbers its own, use
@@ -52,7 +53,9 @@ the same cluster in every source and in the target, so if each source numbers it
 
 \item{subset}{The rows to use, as a logical vector or row numbers, or \code{NULL}.}
 
-\item{x}{A list with a numeric matrix of covariates per source.}
+\item{x}{A list with a numeric matrix of covariates per source. A sparse matrix from the Matrix
+package will do, here, as \code{target} and in \link[=predict.cgdro_fit]{predict()}. It is made dense, so it
+costs 8 bytes for every cell, zero or not: 800 MB for 100,000 rows of 1,000 columns.}
 
 \item{y}{A list with an outcome vector per source.}
 
@@ -122,43 +125,64 @@ available, at most the option \code{mc.cores}. Results do not depend on it.}
 
 \section{Formulas}{
 
-A formula means what it means in \code{\link[=glm]{glm()}}, and each term means the same in the sources, the target
-and new data:
+A formula is written as for \code{\link[=glm]{glm()}}, and a term, such as \code{age} or \code{log(income)}, has one meaning in
+the sources, the target and new data. That makes it differ from \code{glm()} in these ways:
 \itemize{
-\item The bases of \code{poly()}, \code{scale()} and splines, and the units of a difference of times, are fixed on
-the target. Any other term that depends on other rows, such as \code{x - mean(x)}, is refused.
-\item Rows come only from the data. Other objects and functions that the formula names are kept as they
-were at the fit, for \code{\link[=predict]{predict()}} and \code{\link[=update]{update()}}.
+\item The bases of \code{poly()}, \code{scale()} and splines, and the units of a difference of times, are worked out
+on the target, not on the labelled rows. Any other covariate that depends on other rows, such as
+\code{x - mean(x)}, is refused.
+\item \code{offset()} and a two-column outcome such as \code{cbind(yes, no)} are refused.
+\item Rows come only from the data, so \code{d$x} is refused. Other objects and functions that the formula
+names are kept as they were at the fit, for \code{\link[=predict]{predict()}} and \code{\link[=update]{update()}}.
 \item Labels are matched by their text, without surrounding spaces, and a blank is missing. A term that
 itself holds a blank or padded string, such as \code{ifelse(job == "", "none", job)}, sees the text as
 typed. Text is sorted the same way in every locale.
 \item A column with value labels from haven counts as its codes, unless a term reads the labels, as
 \code{as_factor()} does.
-\item \code{.} leaves out the columns of \code{source}, \code{weights} and \code{cluster}. In a list of frames, any column with
-a different single value in each, which the target lacks, is taken for the source. Name such a
-column in the formula to keep it.
+\item \code{.} leaves out the \code{source} column, and a column that is itself the \code{weights} or the \code{cluster}. In a
+list of frames it also leaves out a column that seems to name the source: one with a different single
+value in each frame. Name such a column in the formula to keep it.
 }
 }
 
 \section{Weights, clusters and subsets}{
 
-With a formula, they are evaluated in the data, as in \code{weights = w} or \code{subset = age >= 18}. They
-apply to the target too, where it has the columns: a target without \code{w} has equal weights. What
-reads the outcome applies to the sources alone. In the matrix form, each is a list with a vector per
-source, and may have one more item named \code{target}.
+With a formula, they are evaluated in the data as \code{\link[=lm]{lm()}} does it: \code{weights = w}, or
+\code{subset = age >= 18}. A column may also be named as \code{"w"} or \code{~w}. Each is evaluated once, on all the
+rows together, so a list of frames means what the same rows in one frame mean.
 
-Only the ratios of weights within a source, or within the target, matter, except that \code{"erm"} pools
-them as given. A source or target with fewer than 20 clusters gets a warning.
+They apply to the target too, if it has their columns. A target without \code{w} has equal weights, and
+of the conditions that \code{&} joins in a subset, it meets those that it has the columns for. An
+expression that reads the outcome applies to the sources alone. A rate's denominator is not an
+outcome, so in \verb{I(cost / people) ~ x, weights = people} the target is weighted.
+
+When \code{target} is a frame of its own, an expression whose meaning would change with the target's rows is
+refused. For \code{subset = age > median(age)}, compute the median first and use that number.
+
+A row of weight zero is dropped before anything of it is checked, and can still be predicted. Only
+the ratios of weights within a source, or within the target, matter. The exception is \code{"erm"}, which
+pools the weights as they are given. A source or target with fewer than 20 clusters gets a warning.
+
+In the matrix form, each of the three is a list with a vector per source, and may have one more item
+named \code{target}.
 }
 
 \section{Data}{
 
-Rows with a missing value in a term are dropped and counted. Source rows with a level that
-the target lacks are left out. A column that is constant or collinear on the target (on the
-sources, for the other two methods) gets \code{NA} coefficients. A source needs 10 usable rows: see
-\code{small_sources}. The limits are 100 classes, 1,000 sources and 2,000 coefficients, and a billion
-numbers in all: each source keeps the square of the number of coefficients, and a prediction per
-class and target row.
+\itemize{
+\item Rows with a missing value in a term are dropped, and counted by source and column. You are warned
+if that costs a source or the target over half of its rows.
+\item Source rows with a level of a factor that the target lacks are left out.
+\item A column that is constant or collinear on the target (on the sources, for Group DRO and ERM) gets
+\code{NA} coefficients.
+\item A source needs 10 usable rows: see \code{small_sources}.
+\item Durations, and columns from the units package, are converted to the units of the first frame. In new
+data they are converted to the fit's, and plain numbers in place of a units column are taken to be in
+those. Units that cannot be converted are refused, and so are differing units in the matrix form.
+}
+
+The limits are 100 classes, 1,000 sources and 2,000 coefficients, and a billion numbers in all: each
+source keeps the square of the number of coefficients, and a prediction per class and target row.
 
 The theory takes rows, or clusters, to be independent, each source to cover the target's
 covariates, and the target to be much larger than any source. The fit allows for the rows that the

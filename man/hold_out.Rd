@@ -22,43 +22,71 @@ hold_out(
 \item{threads, progress}{As in \code{\link[=fit]{fit()}}.}
 }
 \value{
-A data frame of class \code{cgdro_hold_out}, with a row per source and method. Its
-\link[=summary.cgdro_hold_out]{summary()} has each method's mean and worst source, and it has a
-\link[=plot.cgdro_hold_out]{plot()}.
-\itemize{
-\item \code{source}, \code{method} and \code{n}, the source's usable rows.
-\item \code{log_loss}, the mean cross-entropy, and its \code{std_error}. A continuous outcome has \code{squared_error} instead.
-\item For classes, \code{brier}, the mean squared error of the probabilities summed over the classes, from 0 to 2; and
-\code{accuracy}, the share of rows in their likeliest class.
-\item \code{failure}: why the refit failed, or \code{NA}.
-}
+A data frame of class \code{cgdro_hold_out}, with a row per source and method. Its columns are \code{source},
+\code{method}, the source's \code{n} usable rows, the measures, and \code{failure}: why the refit failed, or \code{NA}.
+
+Read it with \link[=summary.cgdro_hold_out]{summary()} and \link[=plot.cgdro_hold_out]{plot()}. It also holds every held-out
+row's outcome and predictions, which \link[=augment.cgdro_hold_out]{augment()} gives. To compare two fits, rename a
+\code{method} in one table and join them with \code{\link[=rbind]{rbind()}}.
 }
 \description{
 Each source in turn is the target. The model is refitted on the other sources and that source's
-covariates, and then scored on its outcomes. No label of the real target is needed.
+covariates, and then scored on its outcomes. This is also called internal-external cross-validation.
+No outcome of the real target is needed.
 }
 \details{
 The methods are:
 \itemize{
-\item \code{"own"}: the fit's own settings.
-\item \code{"shrunk"}: those settings with \code{method = "cgdro"} and \code{\link[=prior_shrink]{prior_shrink()}} in place of any prior.
+\item \code{"own"}: your fit's own settings.
+\item \code{"shrunk"}: \code{method = "cgdro"} with \code{\link[=prior_shrink]{prior_shrink()}} in place of any prior.
 \item \code{"group_dro"}: Group DRO, without a prior.
-\item \code{"pooled"}: pooled regression, \code{method = "erm"}, which also uses sources that were too small for the others.
+\item \code{"pooled"}: one ordinary regression on the rows of all the other sources, however small. It is \code{method = "erm"}.
+\item \code{"partial"}: partial pooling, \code{estimator = "partial"}.
+\item \code{"partial_regret"}, for classes: partial pooling with \code{loss = "regret"}.
 }
 
-With a continuous outcome, a method other than the fit's own has its default \code{loss}.
+A method other than your fit's has its default \code{loss}.
 
 A refit uses the fit's own rows, columns and seed, so a spline keeps its knots, and the result does not
 vary between calls. As in \code{\link[=fit]{fit()}}, it leaves out rows with a level that its target lacks. A prior loses
 the held-out source: a box keeps its other bounds, and a ball's centre is rescaled to sum to one.
 
 Case weights weigh the scores, and clusters enter their standard errors. A cluster's rows in other
-sources stay in the refit. A standard error is that of the score on the held-out rows, with the refit
-taken as given. The methods share those rows, so their differences are usually far more precise.
+sources stay in the refit. The methods are scored on the same rows, so their differences are usually far more
+precise than their own errors suggest: \link[=summary.cgdro_hold_out]{summary()} compares them.
 
 The refits run through your \code{\link[future:plan]{future::plan()}}, a source at a time, with the same result on every plan.
 They give no warnings of their own. One that fails, or does not converge, is a row with its reason.
 }
+\section{Measures}{
+\tabular{lll}{
+   column \tab what it is \tab best \cr
+   \code{log_loss} \tab The mean of minus the log of the probability given to the true class. \tab low \cr
+   \code{auc} \tab The area under the ROC curve: how often a case is ranked above a control. Ties count a half. \tab 1 \cr
+   \code{calibration_intercept} \tab The intercept of a logistic regression of the outcome on the predicted log-odds, with its slope held at one. Above 0, the predictions are too low. \tab 0 \cr
+   \code{calibration_slope} \tab The slope of that regression when it is free. Under 1, the predictions are too extreme. \tab 1 \cr
+   \code{brier} \tab The squared error of the probabilities, summed over the classes. For two classes, halve it to get the usual Brier score. \tab 0 \cr
+   \code{accuracy} \tab The share of rows in their likeliest class. \tab 1 \cr
+}
+
+
+With more than two classes, each class that occurs in the rows is taken against the rest. \code{auc} and
+\code{calibration_slope} are the plain means over those classes. \code{calibration_intercept} is the mean of their absolute
+values, since too much of one class is too little of another.
+
+A continuous outcome has the mean \code{squared_error}, and \code{r_squared}: one less that over the outcome's variance in
+the same rows, which is negative if their own mean predicts better. Its \code{calibration_intercept} is the mean of the
+outcome less its prediction, and its \code{calibration_slope} is from a linear regression of the one on the other.
+
+\code{std_error} is the standard error of the log loss or squared error. Each other measure has its own, in a column
+such as \code{auc_std_error}. They follow the weights and clusters, and take the model as given. The AUC's is DeLong's,
+and the others are sandwich errors. All can be too small with fewer than about 30 clusters, or rows of a class.
+
+A measure that the rows do not define is \code{NA}: the AUC and calibration where there is one class, and the slope
+where the predictions are constant or separate the classes. So is an error that cannot be estimated, as from a single
+cluster.
+}
+
 \examples{
 \dontshow{if (requireNamespace("carData", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 m <- fit(vote == "Y" ~ age + sex + education, carData::Chile, "region", "SA")
@@ -66,4 +94,7 @@ scores <- hold_out(m)
 scores
 plot(scores)
 \dontshow{\}) # examplesIf}
+}
+\seealso{
+\code{\link[=assess]{assess()}} to score a fit on new rows.
 }

@@ -3,6 +3,7 @@
 \name{infer}
 \alias{infer}
 \alias{confint.cgdro_fit}
+\alias{confint.list}
 \title{Confidence intervals and p-values}
 \usage{
 infer(
@@ -17,13 +18,16 @@ infer(
   threads = NULL,
   progress = interactive(),
   ...,
-  debias = NULL
+  debias = NULL,
+  exponentiate = FALSE
 )
 
 \method{confint}{cgdro_fit}(object, parm, level = 0.95, ...)
+
+\method{confint}{list}(object, parm, level = 0.95, ...)
 }
 \arguments{
-\item{object}{A model from \code{\link[=fit]{fit()}}.}
+\item{object}{A model from \code{\link[=fit]{fit()}}, or a list of them that were fitted to \link{imputations} of the same data.}
 
 \item{contrasts}{\code{NULL} for every coefficient, or a numeric matrix with a row per linear
 combination; a vector is one row. Columns follow \code{coef(object)}, or are named for some coefficients.}
@@ -50,6 +54,9 @@ with \code{debias = FALSE}, \code{min(0.01, (1 - level) / 5)}.}
 \item{debias}{A flag: whether the draws are corrected for noise. \code{NULL} means \code{TRUE}, except with
 \code{variance = "paper"}.}
 
+\item{exponentiate}{A flag: whether to give \code{exp()} of the estimates and intervals, which for classes are odds
+ratios. The draws stay on the scale of the coefficients.}
+
 \item{parm}{A character or numeric vector of the terms wanted; all by default.}
 }
 \value{
@@ -61,30 +68,36 @@ filter, and of each row's draw \code{number}, where 0 is the fit itself. \link[=
 them. The attribute \code{failed} counts infinite draws or failed refits, and \code{plan} holds the options used.
 }
 \description{
-The estimate is not normal when a source weight is at or near zero, or when sources are alike.
-So the default interval is a union,
+\code{infer()} gives an interval and a p-value for each coefficient or contrast. \code{confint()} gives the same intervals as
+R's usual matrix. Both also pool a list of fits to \link[=imputations]{imputed data}.
+
+A robust fit depends on which sources are the worst, and in another sample that could be others. An interval that
+ignores this is too short. So the default simulates it: each \emph{draw} adds sampling noise to the sources, finds the
+source weights again, and gives an ordinary interval at those weights. The reported interval is their union,
 \deqn{\bigcup_m \; \hat\theta(\gamma_m) \pm z_{\alpha / 2} \, se(\gamma_m),}{union over m of
   theta(gamma_m) +- z se(gamma_m),}
-over the fitted weights and over weights \eqn{\gamma_m} re-solved after adding random noise to each
-source's moments. Its most extreme ends are trimmed, and it always holds the fit's own interval. It
-tends to cover more often than \code{level} says.
+where \eqn{\gamma_m}{gamma_m} are the weights of draw \eqn{m}, without its few most extreme ends. It need not be
+symmetric, and it always holds the interval at the fit's own weights.
 
-\code{confint()} gives the same intervals as R's usual matrix.
+The intervals are for the coefficients that the fit would reach with unlimited rows from the same sources. They are
+not for the target's own, which no data here can show. With the default estimator they assume nothing about how the
+sources differ, and often cover more than \code{level} says. Under partial pooling or \code{\link[=prior_shrink]{prior_shrink()}} they assume that
+the sources vary alike, and can miss badly when one small source differs alone. The table then says so.
 }
 \section{Methods}{
 
 \itemize{
-\item \code{"perturbation"}, the default for CG-DRO, is the union above.
-\item \code{"mixture"} reads the same draws as an equal mixture of their normal laws, and takes its
-quantiles. It is shorter, and can cover a few points too seldom when a small source is the worst.
-\item \code{"wald"}, the default for ERM, is a sandwich interval with the weights held fixed. ERM's weights
-are fixed. For the other methods it ignores their uncertainty, and covers too seldom unless one
-source is clearly the worst.
+\item \code{"perturbation"}, the default for a robust fit, is the union above.
+\item \code{"mixture"} averages over the same draws, and takes the quantiles of their normal laws mixed equally.
+It is shorter, and can cover a few points too seldom when a small source is the worst.
+\item \code{"wald"}, the default for pooled regression (ERM), is the estimate plus or minus a multiple of its sandwich error,
+with the source weights held fixed. ERM's weights are fixed. For the other methods it ignores their uncertainty,
+and covers too seldom unless one source is clearly the worst.
 \item \code{"bootstrap"}, the default for Group DRO, resamples the rows or clusters of each source and of
-the target, refits the nuisances with copies of a row kept in one fold, and uses the standard
+the target, refits with copies of a row kept in one fold, and uses the standard
 deviation of the refits in a normal interval. It covers too seldom when a weight is near zero or
 the sources are alike, because the estimate is then biased and not normal. With two folds, each
-refit's nuisances learn from only a third of the distinct rows, which can make it much too long.
+refit's learners see only a third of the distinct rows, which can make it much too long.
 Refits that fail are counted in a warning.
 }
 }
@@ -111,13 +124,17 @@ and \code{variance = "paper"} does both.
 
 Variances are sandwiches under the fit's \code{weights} and \code{cluster}, with no small-sample factor.
 Clusters that span sources, or a source and the target, are counted as such, and so are the rows
-that \code{target = NULL} shares with the sources. For ERM the sources are strata, unless clusters span them.
+that \code{target = NULL} shares with the sources. For ERM the sources are strata. If clusters span them,
+or they have under about 20 rows or clusters each, the pooled rows are one stratum instead, as for
+\code{sandwich::vcovCL()}. Group DRO with such small sources multiplies the variance of each by \code{n / (n - 1)}, for its
+\code{n} rows or clusters. The bootstrap follows the same design. A standard error that the clusters make zero is refused.
 }
 
 \examples{
 \dontshow{if (requireNamespace("carData", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 m <- fit(vote ~ age + statusquo, carData::Chile, "region", "SA")
 infer(m)
+infer(m, exponentiate = TRUE)
 confint(m, "Y:statusquo", level = 0.9)
 infer(m, contrasts = rbind("Yes against No" = c("Y:statusquo" = 1, "N:statusquo" = -1)))
 \dontshow{\}) # examplesIf}

@@ -7,39 +7,56 @@
 \usage{
 \method{plot}{cgdro_inference}(x, term = NULL, ...)
 
-\method{plot}{cgdro_fit}(x, type = "coefficients", ..., standardize = FALSE)
+\method{plot}{cgdro_fit}(
+  x,
+  type = "coefficients",
+  ...,
+  standardize = FALSE,
+  terms = NULL,
+  exponentiate = FALSE
+)
 }
 \arguments{
 \item{x}{A model from \code{\link[=fit]{fit()}}, or a table from \code{\link[=infer]{infer()}}.}
 
-\item{term}{A string or number: the term whose draws to show. By default, the first that is not an
-intercept. Each draw's interval is a line, and the reported interval is shaded. Ends that were
-trimmed from a union are in another colour.}
+\item{term}{A string or number: the term whose interval to explain. By default, the first that is not an
+intercept. The interval of each simulated draw is a line, and the reported interval is shaded. A table that was
+pooled over imputations has no draws, so its plot is that of its coefficients, and \code{term} may name several.}
 
 \item{...}{For the first two types, arguments of \code{\link[=infer]{infer()}}.}
 
 \item{type}{A string.
 \itemize{
 \item \code{"coefficients"}: estimates and intervals, with a panel per class.
-\item \code{"weights"}: each source's weight, with the middle half and the range of its perturbed draws,
-and its \link[=diagnose]{reliability}.
-\item \code{"overlap"}: each source's rows beside its effective sample size on the target.
-\item \code{"gap"}: the solver's duality gap by iteration.
+\item \code{"weights"}: each source's weight in the worst case, how uncertain that is, and the source's
+\link[=diagnose]{reliability}.
+\item \code{"overlap"}: how like the target each source is in its covariates. It is the share of a source's information
+that is left once its rows are reweighted to resemble the target. It comes from the fit's density ratios, or
+from \code{\link[=learner_logit]{learner_logit()}} if the fit has none. Sampling weights and clusters do not lower it, as they do the \code{ess}
+of \code{\link[=diagnose]{diagnose()}}.
+\item \code{"sources"}: each source's own coefficients under partial pooling, beside the fit's.
+\item \code{"gap"}: the solver's progress. The duality gap bounds how far the fit's loss is from the best possible.
 }}
 
 \item{standardize}{A flag: whether to show each coefficient per standard deviation of its column on
 the target, which makes columns in different units comparable. Intercepts are then left out.}
+
+\item{terms}{The coefficients to show: their names or numbers, or the names of the formula's terms, such as a
+factor's. \code{NULL} means all but the intercept, whose size would flatten the others.}
+
+\item{exponentiate}{A flag: whether to show odds ratios, on a log axis.}
 }
 \value{
 A ggplot.
 }
 \description{
-Plot a fit or its intervals
+A plot with more than 30 rows shows the most telling, and says what it left out.
 }
 \examples{
 \dontshow{if (requireNamespace("carData", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 m <- fit(vote ~ sex + statusquo, carData::Chile, "region", "SA")
 plot(m)
+plot(m, terms = "statusquo", exponentiate = TRUE)
 plot(m, "weights")
 plot(infer(m), "Y:statusquo")
 \dontshow{\}) # examplesIf}

@@ -15,9 +15,9 @@ target. A row with a missing value gives \code{NA}. A missing column or an unsee
 \item{type}{A string: \code{"prob"}, \code{"class"}, or \code{"link"} for log-odds against the reference
 class. \code{"response"}, the default, is \code{"prob"} for classes, and the mean for a continuous outcome.}
 
-\item{interval}{A flag: whether to add confidence intervals to probabilities, links or means. They
-come from the same draws as in \code{\link[=infer]{infer()}}. Each draw's law for a probability is normal on the logit
-scale, by the delta method. They are for the model's value, not for a new row's outcome.}
+\item{interval}{A flag: whether to add confidence intervals to probabilities, links or means. As for \code{\link[=lm]{lm()}}, it may
+also be \code{"confidence"} or \code{"none"}. They are made as in \code{\link[=infer]{infer()}}, for a probability on the scale of its log-odds.
+They are for the model's value, not for a new row's outcome, so there is no \code{"prediction"}.}
 
 \item{...}{With \code{interval = TRUE}, arguments of \code{\link[=infer]{infer()}} such as \code{level}.}
 }

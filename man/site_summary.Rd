@@ -52,7 +52,8 @@ have the same value. A summary that differs is refused by name. The fit takes \c
 and \code{shift} from the summaries unless they are given.
 
 Since sites share only the target, it alone decides the order of a factor's levels and the units
-of a duration. An outcome that depends on other rows, such as \code{x > median(x)}, is refused.
+of a covariate. The outcome's columns must have the same units at every site. An outcome that depends
+on other rows, such as \code{x > median(x)}, is refused.
 
 A cluster that spans sites cannot be counted: each site's part is taken to be independent of the
 others, so intervals may be too short.
@@ -63,7 +64,8 @@ others, so intervals may be too short.
 It holds no source row, weight or cluster, and no fitted learner, but it is not private in any
 formal sense. It has:
 \itemize{
-\item the numbers of rows used and dropped, and which levels and classes occur together at the site;
+\item the numbers of rows used, dropped and missing in each column, and which levels and classes occur
+together at the site;
 \item each single value that the formula takes from the workspace, and a checksum of any other object;
 \item the site's moment vector and its covariance matrix, which are sums over its rows. With a rare
 level or class, a sum may cover very few people;

@@ -20,15 +20,29 @@
 \item{digits}{A whole number of significant digits.}
 }
 \value{
-\code{summary()} gives a list of class \code{summary.cgdro_fit}, whose \code{coefficients} is the table
-from \code{\link[=infer]{infer()}} and whose \code{sources} has each source's rows and weight. \code{print()} returns \code{x}.
+\code{print()} returns \code{x}. \code{summary()} gives a list of class \code{summary.cgdro_fit}, with these data frames:
+\itemize{
+\item \code{coefficients}: the table from \code{\link[=infer]{infer()}}.
+\item \code{sources}: each source's rows and weight.
+\item \code{dropped}: the \code{rows} lost in each \code{source} for each \code{cause}. That is a \code{"missing"} value in a \code{column}, a
+\code{"level"} that the target lacks, a \code{"weight"} of zero, or no \code{"source"}.
+}
 }
 \description{
-\code{print()} shows the outcome, the rows used and dropped, any sources that were left out or merged,
-any sampling weights, clusters and prior, the source weights, the risk and the duality gap.
-\code{summary()} adds intervals and p-values from \code{\link[=infer]{infer()}}, and says which kind they are.
+\code{print()} says what was fitted and to which rows, and gives the source weights and the coefficients.
+\code{summary()} adds intervals and p-values from \code{\link[=infer]{infer()}}, and says how to read them.
+}
+\details{
+\itemize{
+\item \strong{Loss} is what the fit minimised, at its solution. Cross-entropy is another name for the log loss.
+\item \strong{Solver} says whether it found that solution. If not, it gives the most that the loss could still fall.
+\item A source's \strong{weight} is its share in the mixture of sources that the fit finds hardest to predict. A large one
+marks a source that constrains the fit, not one that resembles the target. In pooled regression it is the
+source's share of the rows.
+\item \strong{Rows dropped} are counted by cause, column and source. Sources that were too small are under \strong{Left out}.
+}
 
-Both suggest \code{\link[=prior_shrink]{prior_shrink()}} for a fit of several sources without a prior, if the sources' mean
+Both suggest partial pooling when the weight rests on sources that differ mostly by noise: when their mean
 \link[=diagnose]{reliability}, under the fit's weights, is less than a half.
 }
 \examples{

@@ -7,7 +7,7 @@
 target_average(object, set = NULL, from = NULL, ...)
 }
 \arguments{
-\item{object}{A model from \code{\link[=fit]{fit()}}.}
+\item{object}{A model from \code{\link[=fit]{fit()}}, or a list of them that were fitted to \link{imputations} of the same data.}
 
 \item{set}{\code{NULL}, or a named list with one value for each covariate to be set. The names are the
 data's columns, and every term that uses one follows it.}

@@ -18,10 +18,13 @@ weights are held fixed.}
 A symmetric matrix, named like \code{coef(object)}.
 }
 \description{
-For CG-DRO this is the mean square, about the estimate, of the mixture that
-\code{infer(method = "mixture")} reads. So it counts the uncertainty in the source weights. For ERM it
-is the sandwich, and for Group DRO the bootstrap's. Intervals made from it are normal
-approximations: \code{\link[=infer]{infer()}} is the reference.
+For a robust fit it allows for doubt about which sources are the worst. It is the mean, over the draws of
+\code{\link[=infer]{infer()}}, of each draw's covariance and its squared distance from the estimate. For pooled regression (ERM) it is
+the sandwich, and for Group DRO the bootstrap's. Under partial pooling or \code{\link[=prior_shrink]{prior_shrink()}} it assumes that the
+sources vary alike.
+}
+\details{
+Intervals made from it are normal approximations, which can be too short: \code{\link[=infer]{infer()}} is the reference.
 }
 \examples{
 \dontshow{if (requireNamespace("carData", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -1,0 +1,104 @@
+#' Score a fit on labelled rows
+#'
+#' @description
+#' `assess()` validates a fit on rows whose outcomes are known, overall or within groups. Give it rows that the fit
+#' did not learn from, such as a new site's, or the target's once their outcomes arrive. With no such rows, use
+#' [hold_out()].
+#'
+#' Rows with a missing value, or a weight of zero, are left out, and a message counts them.
+#'
+#' @section Measures:
+#' | column | what it is | best |
+#' |---|---|---|
+#' | `log_loss` | The mean of minus the log of the probability given to the true class. | low |
+#' | `auc` | The area under the ROC curve: how often a case is ranked above a control. Ties count a half. | 1 |
+#' | `calibration_intercept` | The intercept of a logistic regression of the outcome on the predicted log-odds, with its slope held at one. Above 0, the predictions are too low. | 0 |
+#' | `calibration_slope` | The slope of that regression when it is free. Under 1, the predictions are too extreme. | 1 |
+#' | `brier` | The squared error of the probabilities, summed over the classes. For two classes, halve it to get the usual Brier score. | 0 |
+#' | `accuracy` | The share of rows in their likeliest class. | 1 |
+#'
+#' With more than two classes, each class that occurs in the rows is taken against the rest. `auc` and
+#' `calibration_slope` are the plain means over those classes. `calibration_intercept` is the mean of their absolute
+#' values, since too much of one class is too little of another.
+#'
+#' A continuous outcome has the mean `squared_error`, and `r_squared`: one less that over the outcome's variance in
+#' the same rows, which is negative if their own mean predicts better. Its `calibration_intercept` is the mean of the
+#' outcome less its prediction, and its `calibration_slope` is from a linear regression of the one on the other.
+#'
+#' `std_error` is the standard error of the log loss or squared error. Each other measure has its own, in a column
+#' such as `auc_std_error`. They follow the weights and clusters, and take the model as given. The AUC's is DeLong's,
+#' and the others are sandwich errors. All can be too small with fewer than about 30 clusters, or rows of a class.
+#'
+#' A measure that the rows do not define is `NA`: the AUC and calibration where there is one class, and the slope
+#' where the predictions are constant or separate the classes. So is an error that cannot be estimated, as from a single
+#' cluster.
+#'
+#' @param object A model from [fit()].
+#' @param newdata A data frame with the covariates and the outcome, or a numeric matrix for a fit of the matrix form.
+#' @param by `NULL` to score all rows together, or the column that groups them. Like the next three, it may be a
+#'   column's name, with or without quotes, a formula such as `~ site`, or a vector with a value for each row.
+#' @param weights,cluster The rows' sampling weights and clusters. If you leave them out, they are the fit's own,
+#'   read from `newdata`. `NULL` means none.
+#' @param outcome `NULL` to read the outcome from `newdata` by the fit's formula, or else its values. A fit of the
+#'   matrix form needs them.
+#' @param threads As in [fit()].
+#' @return A data frame of class `cgdro_assessment` with a row per group: the `by` column if there is one, the
+#'   number `n` of rows scored, and the measures. It has a [plot()][plot.cgdro_hold_out].
+#' @examplesIf requireNamespace("carData", quietly = TRUE)
+#' m <- fit(vote == "Y" ~ age + statusquo, carData::Chile, "region", "SA")
+#' santiago <- subset(carData::Chile, region == "SA")
+#' assess(m, santiago)
+#' assess(m, santiago, by = sex)
+#' plot(assess(m, santiago), "calibration")
+#' @export
+assess <- function(object, newdata, by = NULL, weights, cluster, outcome = NULL, threads = NULL) {
+  object <- check_saved(object)
+  if (missing(newdata) || is.null(newdata)) {
+    stop_cgdro("argument", c("{.arg newdata} is missing, and must hold rows whose outcomes are known.",
+                             i = "To validate a fit on its own sources, use {.fn hold_out}."))
+  }
+  runtime <- new_runtime(threads)
+  link <- as.matrix(predict(object, newdata, type = "link"))
+  read <- function(given, arg) read_row_values(given, arg, newdata, nrow(link))
+  rows <- labelled_values(object, newdata, read(rlang::enquo(outcome), "outcome"))
+  rows$link <- link
+  rows$weights <- if (missing(weights)) own_design(rows, "weights", object) else
+    check_row_weights(read(rlang::enquo(weights), "weights"))
+  rows$cluster <- if (missing(cluster)) own_design(rows, "cluster", object) else
+    cluster_numbers(read(rlang::enquo(cluster), "cluster"))
+  group <- read(rlang::enquo(by), "by")
+  if (is.character(group)) group <- as.character(as_labels(group))
+
+  usable <- usable_rows(c(rows, list(group = group)))
+  values <- if (!is.null(group)) sort(unique(group[usable]), method = "radix")
+  members <- if (is.null(group)) list(usable) else unname(split(usable, match(group[usable], values)))
+  scored <- lapply(members, function(own) lapply(rows, take_values, own))
+  scores <- score_links(scored, object, runtime)
+  first <- family_of(object)$score_names
+  columns <- c(list(n = lengths(members)), scores[c(first, setdiff(names(scores), first))])
+  if (!is.null(group)) {
+    name <- column_name(rlang::enquo(by), newdata)
+    columns <- c(setNames(list(values), if (name %in% names(columns)) "group" else name), columns)
+  }
+  new_scores(columns, scored, object, "cgdro_assessment")
+}
+
+#' @export
+print.cgdro_assessment <- function(x, digits = 3, n = 20, ...) {
+  if (nrow(x) == 0 || !all(c("n", loss_column(x), names(calibration_measures())) %in% names(x))) {
+    return(NextMethod())
+  }
+  print_scores(x, digits, n)
+  invisible(x)
+}
+
+#' @rdname plot.cgdro_hold_out
+#' @export
+plot.cgdro_assessment <- function(x, type = "forest", ..., measure = NULL) {
+  check_unused(...)
+  groups <- if (names(x)[1] == "n") rep("All rows", nrow(x)) else as.character(x[[1]])
+  is_whole <- nrow(x) > 0 && all(c("n", loss_column(x)) %in% names(x)) && !anyDuplicated(groups)
+  check_that(is_whole, x, "x", "rows of a table from `assess()`, with all its columns and each group once")
+  words <- list(title = paste0("Validation", if (names(x)[1] != "n") paste(" by", names(x)[1])), rows = "groups")
+  plot_scores(x, groups, rep("own", nrow(x)), type, measure, words)
+}
