@@ -10,8 +10,36 @@ design_fields <- function(object) {
     Merged = if (length(merged) > 0) paste(format_sizes(merged[[1]]$members), "as", dQuote(names(merged), FALSE)),
     Weighted = rows_that_have(object, "weights"),
     Clusters = format_clusters(object),
-    Prior = format_prior(object$settings$prior)
+    Prior = format_prior(object$settings$prior),
+    Learner = format_learner(object),
+    Penalty = format_penalty(object),
+    Spread = format_spread(object)
   )
+}
+
+#' The learner of a fit `object` that predicts with one, or that pools around one
+#' @noRd
+format_learner <- function(object) {
+  shared <- estimator_of(object$settings)$borrows && shares_learner(object$settings)
+  kind <- object$settings$outcome_learner$kind
+  name <- if (kind == "custom") "your own" else paste0("learner_", kind, "()")
+  if (shared) paste0(name, ", shared by all the sources") else if (!is.null(object[["trained"]])) name
+}
+
+#' @param object A fit.
+#' @noRd
+format_penalty <- function(object) {
+  if (has_penalty(object$settings)) {
+    paste0("ridge of ", format(object$penalty, digits = 3), if (is.character(object$settings$penalty)) ", chosen from the data")
+  }
+}
+
+#' @param object A fit.
+#' @noRd
+format_spread <- function(object) {
+  spread <- if (!is.null(object[["pooling"]])) stats::na.omit(source_spread(object))
+  parts <- c(level = "in level", slopes = "in standardised slopes")[names(spread)]
+  if (length(parts) > 0) paste("sources differ by SD", paste(vapply(spread, format, "", digits = 2), parts, collapse = " and "))
 }
 
 #' @param sizes An integer vector of rows, named by source. None gives `NULL`.

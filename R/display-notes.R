@@ -17,7 +17,7 @@ fit_notes <- function(object) {
 #' @param object A fit that converged.
 #' @noRd
 zero_note <- function(object) {
-  if (method_of(object$settings)$pools || length(object$sources) == 1) {
+  if (method_of(object$settings)$pools || length(object$sources) == 1 || is.null(object[["theta"]])) {
     return(NULL)
   }
   finding <- loss_of(object$settings)$explains_nothing(object)

@@ -1,7 +1,7 @@
 # Plots of coefficients. A `view` is a list of the `terms`, `standardize` and `exponentiate` that `plot()` was given.
 
 #' @param object A fit.
-#' @param found A table from `infer()`.
+#' @param found A table from `estimates_of()`.
 #' @noRd
 plot_coefficients <- function(object, found, view) {
   table <- split_terms(object, found)
@@ -9,10 +9,65 @@ plot_coefficients <- function(object, found, view) {
   of_contrasts <- is_of_contrasts(object, found)
   if (view$standardize) {
     check_that(!of_contrasts, TRUE, "standardize", "FALSE with `contrasts`")
-    table[interval_columns] <- lapply(table[interval_columns], `*`, column_spreads(object))
+    table <- rescale_columns(table, function(column) column * column_spreads(object))
   }
   if (!of_contrasts) view$terms <- expand_terms(view$terms, object)
+  if (is.null(table[["conf.low"]])) {
+    return(points_of_terms(table, object, view))
+  }
   forest_of_terms(table, attr(found, "plan"), object, view, if (of_contrasts) "Contrasts" else "Coefficients")
+}
+
+#' The data frame `table`, with the function `rescale` applied to its estimates and any intervals
+#' @noRd
+rescale_columns <- function(table, rescale) {
+  columns <- intersect(interval_columns, names(table))
+  replace(table, columns, lapply(table[columns], rescale))
+}
+
+#' The estimates of a fit `object` that has no intervals, from a `table` as for `forest_of_terms()`
+#' @noRd
+points_of_terms <- function(table, object, view) {
+  sizes <- abs(table$estimate) * if (view$standardize) 1 else column_spreads(object)
+  chosen <- choose_terms(table, view$terms, sizes, "terms with the largest effect per standard deviation")
+  table <- rescale_columns(chosen$table, read_scale(view$exponentiate))
+  ggplot2::ggplot(table, ggplot2::aes(.data$estimate, .data$term)) +
+    reference_line(as.double(view$exponentiate)) +
+    ggplot2::geom_point(colour = accent) +
+    plot_words(x = coefficient_axis(object, view), y = NULL, title = "Coefficients",
+               subtitle = "Points: the estimates. This fit has no intervals. Dashed: no effect.", caption = chosen$notes) +
+    term_axes(table, view)
+}
+
+#' Each source's own coefficients, beside those of the partially pooled fit `object`
+#' @noRd
+plot_source_coefficients <- function(object, view) {
+  own <- source_coef(object)
+  table <- split_terms(object, data.frame(term = names(coef(object)), estimate = unname(coef(object))))
+  table$name <- names(coef(object))
+  spreads <- rep_len(column_spreads(object), nrow(table))
+  by_source <- matrix(own$estimate, nrow(table))
+  differences <- apply(by_source, 1, function(estimates) diff(range(estimates))) * spreads
+  table$place <- seq_len(nrow(table))
+  if (view$standardize) {
+    table$estimate <- table$estimate * spreads
+    by_source <- by_source * spreads
+  }
+  chosen <- choose_terms(table, expand_terms(view$terms, object), differences, "terms in which the sources differ most")
+  scale <- read_scale(view$exponentiate)
+  table <- rescale_columns(chosen$table, scale)
+  sources <- table[rep(seq_len(nrow(table)), ncol(by_source)), ]
+  sources$estimate <- scale(c(by_source[table$place, ]))
+  what <- if (shares_learner(object$settings)) "what each source adds to the shared learner" else
+    "each source's own coefficient, pulled towards the others'"
+  ggplot2::ggplot(table, ggplot2::aes(.data$estimate, .data$term)) +
+    reference_line(as.double(view$exponentiate)) +
+    ggplot2::geom_point(data = sources, colour = "grey40", shape = "|", size = 3, alpha = 0.6) +
+    ggplot2::geom_point(colour = accent) +
+    plot_words(x = coefficient_axis(object, view), y = NULL, title = "The sources' own coefficients",
+               subtitle = paste0("Grey ticks: ", what, ". Blue points: the fit. Dashed: no effect."),
+               caption = c(chosen$notes, "source_coef() names each source.")) +
+    term_axes(table, view)
 }
 
 #' @param table A data frame with a row per coefficient: its full `name`, its `term`, any `y.level`, and the
@@ -25,8 +80,7 @@ forest_of_terms <- function(table, plan, model, view, noun) {
   # The reach of the interval towards zero is its least favourable error.
   towards_zero <- ifelse(table$estimate > 0, table$estimate - table$conf.low, table$conf.high - table$estimate)
   chosen <- choose_terms(table, view$terms, abs(table$estimate) / towards_zero, "terms with the strongest evidence")
-  table <- chosen$table
-  if (view$exponentiate) table[interval_columns] <- lapply(table[interval_columns], exp)
+  table <- rescale_columns(chosen$table, read_scale(view$exponentiate))
   ggplot2::ggplot(table, ggplot2::aes(.data$estimate, .data$term)) +
     reference_line(as.double(view$exponentiate)) +
     ggplot2::geom_pointrange(ggplot2::aes(xmin = .data$conf.low, xmax = .data$conf.high), colour = accent, size = 0.2) +

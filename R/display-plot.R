@@ -4,7 +4,8 @@
 #'
 #' @param x A model from [fit()], or a table from [infer()].
 #' @param type A string.
-#'   * `"coefficients"`: estimates and intervals, with a panel per class.
+#'   * `"coefficients"`: estimates and intervals, with a panel per class. A fit without intervals shows its
+#'     estimates alone.
 #'   * `"weights"`: each source's weight in the worst case, how uncertain that is, and the source's
 #'     [reliability][diagnose].
 #'   * `"overlap"`: how like the target each source is in its covariates. It is the share of a source's information
@@ -32,7 +33,7 @@
 #' @export
 plot.cgdro_fit <- function(x, type = "coefficients", ..., standardize = FALSE, terms = NULL, exponentiate = FALSE) {
   x <- check_saved(x, arg = "x")
-  check_choice(type, "type", c("coefficients", "weights", "overlap", "gap"))
+  check_choice(type, "type", c("coefficients", "weights", "overlap", "gap", "sources"))
   if (!type %in% c("coefficients", "weights")) check_unused(...)
   view <- list(terms = terms, standardize = check_flag(standardize, "standardize"),
                exponentiate = check_flag(exponentiate, "exponentiate"))
@@ -40,13 +41,15 @@ plot.cgdro_fit <- function(x, type = "coefficients", ..., standardize = FALSE, t
     stop_cgdro("argument", "{.arg terms} and {.arg exponentiate} are for plots of coefficients, not {.val {type}}.")
   }
   switch(type,
-    coefficients = plot_coefficients(x, infer(x, ...), view),
-    weights = plot_weights(x$weights, source_reliability(x),
-                           if (perturbs(method_of(x$settings)$intervals[1])) infer(x, ...)),
+    coefficients = plot_coefficients(x, estimates_of(x, ...), view),
+    weights = plot_weights(x$weights, source_reliability(x), if (has_drawn_weights(x) || ...length() > 0) infer(x, ...)),
+    sources = plot_source_coefficients(x, view),
     overlap = plot_overlap(x),
     gap = plot_gap(x)
   )
 }
+
+has_drawn_weights <- function(object) has_intervals(object$settings) && perturbs(method_of(object$settings)$intervals[1])
 
 plot_gap <- function(object) {
   table <- data.frame(iteration = object$trace$iteration, gap = pmax(object$trace$gap, 1e-16))

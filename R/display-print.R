@@ -10,6 +10,7 @@
 #' * A source's **weight** is its share in the mixture of sources that the fit finds hardest to predict. A large one
 #'   marks a source that constrains the fit, not one that resembles the target. In pooled regression it is the
 #'   source's share of the rows.
+#' * **Spread** is shown under partial pooling: the standard deviations (SD) between sources of [source_spread()].
 #' * **Rows dropped** are counted by cause, column and source. Sources that were too small are under **Left out**.
 #'
 #' Both suggest partial pooling when the weight rests on sources that differ mostly by noise: when their mean
@@ -19,7 +20,7 @@
 #' @param digits A whole number of significant digits.
 #' @param ... For `summary()`, arguments of [infer()].
 #' @return `print()` returns `x`. `summary()` gives a list of class `summary.cgdro_fit`, with these data frames:
-#' * `coefficients`: the table from [infer()].
+#' * `coefficients`: the table from [infer()], or each `term` and its `estimate` if the fit has no intervals.
 #' * `sources`: each source's rows and weight.
 #' * `dropped`: the `rows` lost in each `source` for each `cause`. That is a `"missing"` value in a `column`, a
 #'   `"level"` that the target lacks, a `"weight"` of zero, or no `"source"`.
@@ -29,9 +30,18 @@
 #' @export
 summary.cgdro_fit <- function(object, ...) {
   object <- check_saved(object)
-  found <- infer(object, ...)
+  found <- estimates_of(object, ...)
   structure(c(overview(object), list(coefficients = found, of_contrasts = is_of_contrasts(object, found))),
             class = "summary.cgdro_fit")
+}
+
+#' The table from `infer()`, or the estimates alone if the fit `object` has no intervals and `...` asks for none
+#' @noRd
+estimates_of <- function(object, ...) {
+  if (has_intervals(object$settings) || ...length() > 0) {
+    return(infer(object, ...))
+  }
+  data.frame(term = names(coef(object)), estimate = unname(coef(object)))
 }
 
 #' @rdname summary.cgdro_fit
@@ -55,9 +65,23 @@ print.summary.cgdro_fit <- function(x, digits = 3, ...) {
   print_overview(x, digits)
   scale <- if (is_exponentiated(x$coefficients)) "exponentiated" else coefficient_scale(x)
   cat(if (isTRUE(x$of_contrasts)) "\nContrasts (" else "\nCoefficients (", scale, "):\n", sep = "")
-  print(x$coefficients, digits = digits)
-  print_note(reading_note(x))
+  if (inherits(x$coefficients, "cgdro_inference")) {
+    print(x$coefficients, digits = digits)
+    print_note(reading_note(x))
+  } else {
+    print_estimates(x$coefficients, digits)
+  }
   invisible(x)
+}
+
+#' @param table A data frame of each `term` and its `estimate`.
+#' @param digits,most Whole numbers.
+#' @noRd
+print_estimates <- function(table, digits, most = 30) {
+  shown <- utils::head(table, most)
+  print(noquote(cbind(estimate = setNames(format_numbers(shown$estimate, digits), shown$term))), right = TRUE)
+  if (nrow(table) > most) cat("and", big_number(nrow(table) - most), "more: see coef().\n")
+  print_note("This fit has no intervals or p-values. infer() says why, and how to get them.")
 }
 
 #' What `print()` and `summary()` both show
@@ -68,7 +92,8 @@ overview <- function(object) {
   dropped <- vapply(object$sources, function(source) sum(source$dropped), 0)
   c(object[c("classes", "risk", "gap", "converged", "unassigned", "family", "outcome")], list(
     method = settings$method, formula = if (!is.null(object$blueprint$formula)) plain_text(formula(object)),
-    estimator = if (!is.null(estimator_of(settings)$label)) settings$estimator, prior = settings$prior$kind,
+    estimator = if (!is.null(estimator_of(settings)$label)) settings$estimator, predictor = settings$predictor,
+    prior = settings$prior$kind,
     loss = settings[["loss"]], iterations = max(object$trace$iteration),
     target = c(used = nrow(object$target$x), dropped = sum(!object$target$kept)),
     sources = data.frame(source = names(dropped), used = source_sizes(object$sources), dropped = dropped,
@@ -82,7 +107,8 @@ overview <- function(object) {
 #' @param digits A whole number.
 #' @noRd
 print_overview <- function(x, digits) {
-  heading <- c(method_of(x)$title(family_of(x)), estimator_of(x)$label, paste(x$prior, "prior", recycle0 = TRUE))
+  heading <- c(method_of(x)$title(family_of(x)), predictor_of(x)$label, estimator_of(x)$label,
+               paste(x$prior, "prior", recycle0 = TRUE))
   cat(toString(heading), "\n", sep = "")
   rows <- function(used, dropped) sprintf("%s rows used, %s dropped", big_number(used), big_number(dropped))
   print_fields(c(

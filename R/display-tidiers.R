@@ -30,7 +30,10 @@ generics::augment
 #'   give `std.error` and `statistic`. Unions and mixtures are not made from one standard error, so they
 #'   give a `std.error` only with `parametric = TRUE`. It always agrees with [vcov()][vcov.cgdro_fit].
 #'   The printed header and the attribute `interval` name the kind of interval, and `plan` holds its options.
-#' * `glance()`: one row of `nobs`, `n_sources`, `n_target`, `risk`, `gap`, `iterations` and `converged`.
+#'   A fit without intervals, such as one with a `penalty`, gives only its estimates.
+#' * `glance()`: one row of `nobs`, `n_sources`, `n_target`, `risk`, `gap`, `iterations`, `converged` and
+#'   `noise_share`. That is the share that noise in the coefficients adds to the loss, as [fit()] explains. It is `NA` for
+#'   a fit without intervals.
 #' * `augment()`: the rows, with `.fitted`, the likeliest class `.pred_class`, and each class's
 #'   probability, such as `.pred_Y`. A continuous outcome has `.fitted`, and `.resid` if it is a column of the rows.
 #' @examplesIf requireNamespace("carData", quietly = TRUE)
@@ -48,7 +51,12 @@ tidy.cgdro_fit <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: obj
   check_choice(effects, "effects", "fixed")
   scale <- read_scale(exponentiate)
   if ("level" %in% ...names()) stop_cgdro("argument", "{.fn tidy} calls the level {.arg conf.level}, not {.arg level}.")
-  found <- infer(x, level = check_number(conf.level, "conf.level", below = 1), ...)
+  check_number(conf.level, "conf.level", below = 1)
+  if (!has_intervals(x$settings) && !conf.int && !parametric) {
+    terms <- split_terms(x, estimates_of(x, ...))
+    return(tibble::tibble(y.level = terms$y.level, term = terms$term, estimate = scale(terms$estimate)))
+  }
+  found <- infer(x, level = conf.level, ...)
   terms <- split_terms(x, found)
   plan <- attr(found, "plan")
   is_normal <- !perturbs(plan$method)
@@ -100,7 +108,8 @@ split_terms <- function(object, found) {
 glance.cgdro_fit <- function(x, ...) {
   x <- check_saved(x, arg = "x")
   tibble::tibble(nobs = nobs(x), n_sources = length(x$sources), n_target = nrow(x$target$x), risk = x$risk,
-                 gap = x$gap, iterations = as.integer(max(x$trace$iteration)), converged = x$converged)
+                 gap = x$gap, iterations = as.integer(max(x$trace$iteration)), converged = x$converged,
+                 noise_share = noise_share(x))
 }
 
 #' @rdname tidy.cgdro_fit

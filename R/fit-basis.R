@@ -33,3 +33,7 @@ basis_of <- function(tables, intercept, runtime, sketch_for = NULL) {
 }
 
 is_aliased <- function(basis) rowSums(basis$transform != 0) == 0
+
+#' The places of the columns that a `basis` leaves out. A predictor without one leaves out none.
+#' @noRd
+aliased_places <- function(basis) if (!is.null(basis)) which(is_aliased(basis))

@@ -6,26 +6,30 @@
 #' @return A list of the `nuisance`, which is `NULL` where none is needed, and the `moments`.
 #' @noRd
 reduce_to_moments <- function(problem, basis, settings, seed) {
-  split_once <- function(seed) {
+  reduced <- over_splits(settings, seed, function(seed) {
     nuisance <- find_nuisance(problem, basis, settings, seed)
-    list(nuisance = nuisance, moments = estimate_moments(problem, basis, nuisance, settings))
-  }
-  reduced <- split_once(seed)
-  if (settings$repeats > 1 && length(reduced$nuisance) > 0) {
-    seeds <- derive_seeds(seed, settings$repeats)
-    for (count in 2:settings$repeats) {
-      add_split <- function(means, last) Map(update_means, means, last, count)
-      reduced <- Map(add_split, reduced, split_once(seeds[count]))
-    }
-  }
-  reduced
+    moments <- estimate_moments(problem, basis, nuisance, settings)
+    lapply(setNames(nm = names(moments)), function(name) list(nuisance = nuisance[[name]], moments = moments[[name]]))
+  })
+  nuisance <- Filter(Negate(is.null), lapply(reduced, `[[`, "nuisance"))
+  list(nuisance = if (length(nuisance) > 0) nuisance, moments = lapply(reduced, `[[`, "moments"))
+}
+
+#' The list by source that the function `split_once` gives for a seed, averaged over `settings$repeats` seeds
+#' @param seed A whole number.
+#' @noRd
+over_splits <- function(settings, seed, split_once) {
+  means <- split_once(seed)
+  seeds <- if (settings$repeats > 1) derive_seeds(seed, settings$repeats)
+  for (count in seq_along(seeds)[-1]) means <- Map(update_means, means, split_once(seeds[count]), count)
+  means
 }
 
 # The parts of a source's nuisance and moments that vary with the split. Labels and counts stay those of the first.
 averaged_parts <- c(
-  "prob", "prob_target", "ratio", "moment", "covariance", "on_target", "effective_rows", "residual",
+  "nuisance", "predictions", "on_target", "ratio", "moments", "moment", "covariance", "effective_rows", "residual",
   "residual_variance", "unseen", "separating", "cluster_scores", "diagnostics", "ess", "mean_ratio", "max_ratio",
-  "log_loss", "balance", "gap", "statistic"
+  "error", "error_on_target", "balance", "gap", "statistic"
 )
 
 #' A source's parts averaged over `count` splits, from the list of `means` of all but the `last`
@@ -37,6 +41,7 @@ update_means <- function(means, last, count) {
     if (is.null(old) || is.null(new)) next
     means[[name]] <- if (is.list(old)) update_means(old, new, count) else old + (new - old) / count
   }
+  if (!is.null(means[["trained"]])) means$trained <- c(means$trained, last$trained)
   means
 }
 
@@ -60,7 +65,7 @@ estimate_moments <- function(problem, basis, nuisance, settings) {
                   sources = Map(with_nuisance, sources, names(sources)))
   estimates <- run_core("moments", c(request, outcome_request(problem)), settings$runtime, "Estimating moments")
   moments[names(sources)] <- Map(function(estimate, name, shares_clusters) {
-    estimate$on_target <- estimate$on_target %||% nuisance[[name]]$prob_target
+    estimate$on_target <- estimate$on_target %||% nuisance[[name]]$on_target
     if (!shares_clusters) estimate[c("cluster_codes", "cluster_scores")] <- NULL
     c(estimate, list(n = sources[[name]]$n))
   }, estimates, names(sources), shares_clusters(sources, problem$target))

@@ -11,7 +11,7 @@ noise_share <- function(object, runtime = new_runtime()) {
   share <- without_notices(try_refit({
     plan <- interval_plan(object, method = "wald", threads = runtime$threads, progress = FALSE)
     # Fits of formats 1 and 2 did not keep their loss.
-    own_loss <- object[["own_loss"]] %||% solve_saddle(object)$own_loss
+    own_loss <- object[["own_loss"]] %||% solve_linear(object)$own_loss
     # With the weights held fixed neither of these matters, and a regret would cost a search for each source.
     object$settings[c("loss", "prior")] <- list(family_of(object)$plain_loss, NULL)
     find_intervals(object, plan, list(kind = "noise"))$excess / own_loss
@@ -41,7 +41,7 @@ warn_noise <- function(object) {
 #' cli bullets, or `NULL` if no option would make the fit `object` less noisy
 #' @noRd
 noise_remedies <- function(object) {
-  if (!object$converged || has_penalty(object$settings)) {
+  if (!object$converged || !has_intervals(object$settings)) {
     return(NULL)
   }
   alone <- if (!estimator_of(object$settings)$has_moments) {

@@ -29,16 +29,10 @@ refuse_penalty <- function(settings) {
   }
 }
 
-#' @param object A fit.
-#' @noRd
-refuse_penalised_intervals <- function(object) {
-  if (has_penalty(object$settings)) {
-    stop_cgdro("penalty", c(
-      "A fit with a {.arg penalty} has no intervals or standard errors, since the penalty biases every coefficient.",
-      i = "For those, fit the default estimator with {.code outcome_learner = learner_glmnet()} and no {.arg penalty}."
-    ))
-  }
-}
+penalised_intervals <- c(
+  "A fit with a {.arg penalty} has no intervals or standard errors, since the penalty biases every coefficient.",
+  i = "For those, fit the default estimator with {.code outcome_learner = learner_glmnet()} and no {.arg penalty}."
+)
 
 # What a message says to a model with too many columns for its rows.
 penalty_advice <- "With many covariates, use {.code penalty = \"auto\"}, which needs {.code estimator = \"partial\"},

@@ -3,22 +3,31 @@
 # Without a penalty, the anchor only keeps the coefficients finite where the target's probabilities round to 0 or 1.
 least_anchor <- 1e-12
 
-#' The `moments`, the fitted `pooling`, and the `ridge` that anchors each risk at its source's slopes
+#' The fitted `pooling`, and for a linear predictor the `moments` and the `ridge` that anchors each risk at its source
 #' @param problem A list from `new_problem()`.
-#' @param basis A list from `working_columns()`.
+#' @param basis A list from `working_columns()`, or `NULL` if the predictor has no columns.
 #' @param settings A list from `new_settings()`.
-#' @param seed Not used, as nothing is random.
+#' @param seed A whole number, for the folds of a shared learner.
 #' @noRd
 reduce_by_pooling <- function(problem, basis, settings, seed) {
   penalised <- has_penalty(settings)
-  pooling <- list(basis = if (penalised) basis else standard_columns(problem, settings))
-  request <- c(pooling_request(problem, pooling), list(
-    basis = basis, target = core_sample(problem$target), precision = prior_precision(settings),
-    anchor = if (penalised) 1 / (4 * nrow(problem$target$x)) else least_anchor
-  ))
+  pooling <- list(basis = (if (penalised) basis) %||% standard_columns(problem, settings))
+  request <- c(pooling_request(problem, pooling), list(precision = prior_precision(settings)))
+  if (!is.null(basis)) {
+    anchor <- if (penalised) 1 / (4 * nrow(problem$target$x)) else least_anchor
+    request$linear <- list(basis = basis, target = core_sample(problem$target), anchor = anchor)
+  }
+  if (shares_learner(settings)) {
+    shared <- train_shared_learner(problem, settings, seed)
+    for (name in names(problem$sources)) request$sources[[name]]$offset <- shared$sources[[name]]
+    if (is.null(basis)) pooling$trained <- shared$trained else request$linear$offset <- shared$target
+    # The learner has explained an unknown part of the shared slopes.
+    if (!penalised) request$precision <- NULL
+  }
   found <- run_core("pool", request, settings$runtime, "Pooling the sources")
-  list(nuisance = NULL, moments = setNames(found$moments, names(problem$sources)), pooling = c(pooling, found$pooling),
-       ridge = found$ridge, penalty = if (penalised) found$precision)
+  moments <- if (!is.null(basis)) setNames(found$moments, names(problem$sources))
+  list(nuisance = NULL, moments = moments, pooling = c(pooling, found$pooling), ridge = found$ridge,
+       penalty = if (penalised) found$precision)
 }
 
 #' What the core needs to rebuild the hierarchical model of a `problem`, given the list `pooling` so far
@@ -36,9 +45,6 @@ check_pooling_settings <- function(settings) {
   if (is_shrinking(settings$prior)) {
     stop_cgdro("prior", c("Partial pooling already pulls the sources together, so it cannot take {.fn prior_shrink}.",
                           i = "Leave out {.arg prior}."))
-  }
-  if (!identical(settings$outcome_learner, family_of(settings)$learner())) {
-    stop_cgdro("argument", "Partial pooling fits its own model of the sources, so it takes no {.arg outcome_learner}.")
   }
 }
 
@@ -66,15 +72,18 @@ check_pooled_clusters <- function(problem, settings) {
 #' @param game A list from `prepare_fit()`.
 #' @noRd
 check_pooling <- function(game) {
+  if (shares_learner(game$settings)) warn_unweighted_roles(game, game$settings["outcome_learner"])
   if (has_penalty(game$settings)) {
     return(invisible())
   }
   first <- game$sources[[1]]$x[1, ]
-  is_constant <- function(j) all(vapply(game$sources, function(source) all(source$x[, j] == first[j]), TRUE))
+  is_constant <- function(j) {
+    all(vapply(game$sources, function(source) all(source$x[, j] == first[j]), TRUE)) && any(game$target$x[, j] != first[j])
+  }
   # The sources' mean clears most columns, and spares them a pass.
   near_first <- !game$intercept | abs(game$pooling$basis$centre - first) <= 1e-9 * abs(first)
   slopes <- slope_places(game)
-  constant <- game$columns[slopes][Filter(is_constant, which(near_first & !is_aliased(game$basis)[slopes]))]
+  constant <- game$columns[slopes][Filter(is_constant, which(near_first & !slopes %in% aliased_places(game$basis)))]
   if (length(constant) > 0) {
     warn_cgdro("constant", c(
       "{.var {constant}} {?is/are} constant over all the sources, but not on the target.",

@@ -4,7 +4,7 @@ new_settings <- function(..., method = "cgdro", shift = TRUE, estimator = "targe
                          outcome_learner = family$learner(), ratio_learner = learner_logit(), nuisance = NULL,
                          folds = 5, prior = NULL, solver = solver_newton(), threads = NULL,
                          progress = interactive(), family = "multinomial", loss = NULL, repeats = 1,
-                         small_sources = "drop", exact = FALSE, penalty = NULL) {
+                         small_sources = "drop", exact = FALSE, penalty = NULL, predictor = "linear") {
   of_forms <- c("formula", "data", "source", "target", "intercept", "weights", "cluster", "subset")
   check_unused(..., known = c(names(formals()), of_forms))
   family <- read_family(family)
@@ -28,8 +28,10 @@ new_settings <- function(..., method = "cgdro", shift = TRUE, estimator = "targe
     small_sources = check_choice(small_sources, "small_sources", c("drop", "merge", "error")),
     exact = check_flag(exact, "exact"),
     penalty = check_penalty(penalty),
+    predictor = check_choice(predictor, "predictor", names(predictors)),
     runtime = new_runtime(threads, progress)
   )
+  predictor_of(settings)$check_settings(settings)
   estimator_of(settings)$check_settings(settings)
   settings
 }

@@ -47,11 +47,12 @@ print.cgdro_solver <- function(x, ...) print_specification(x, "solver")
 
 #' @param game A list from `prepare_fit()`, with its prior complete.
 #' @noRd
-solve_saddle <- function(game) {
-  solver <- game$settings$solver
-  solution <- run_core("solve", c(game_request(game), list(solver = solver)), game$settings$runtime, "Solving",
+solve_linear <- function(game) {
+  solution <- run_core("solve", c(game_request(game), game$settings["solver"]), game$settings$runtime, "Solving",
                        function() stop_infinite(game))
-  c(solution, list(converged = solution$gap <= solver$tol))
+  solution$coefficients[is_aliased(game$basis), ] <- NA
+  dimnames(solution$coefficients) <- list(game$columns, link_names(game))
+  solution
 }
 
 #' @param object A fit.
@@ -63,7 +64,7 @@ warn_unconverged <- function(object) {
   solver <- object$settings$solver
   advice <- if (solver$kind == "mirror_prox") {
     c(i = "Raise {.arg max_iter}, try a smaller {.arg step}, or use {.fn solver_newton}.")
-  } else if (max(object$trace$iteration) < 50 || object$gap < 1e-12) {
+  } else if (max(object$trace$iteration) < 50 || object$gap < 1e-12 || is.null(object[["theta"]])) {
     c(i = "Raise {.arg max_iter} or {.arg tol}.")
   } else {
     c(i = "So many Newton steps suggest that some coefficient is heading for infinity.", why_infinite(object$settings))

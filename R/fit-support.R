@@ -35,9 +35,9 @@ lacking_levels <- function(problem) {
   lapply(setNames(nm = terms), function(name) lapply(lacking, `[[`, name))
 }
 
-#' Warn of the sources of a `problem` that lack a level, or have too few rows to be fitted alone
+#' Warn of the sources of a `problem` that lack a level of the target
 #' @noRd
-warn_thin_sources <- function(problem) {
+warn_lacking_levels <- function(problem) {
   lacking <- lacking_levels(problem)
   for (name in names(lacking)) {
     findings <- pair_findings(lacking[[name]], function(levels, sources) {
@@ -48,6 +48,12 @@ warn_thin_sources <- function(problem) {
       i = "Predictions from there for those target rows are extrapolation."
     ))
   }
+}
+
+#' Warn of the sources of a `problem` that lack a level, or have too few rows to be fitted alone
+#' @noRd
+warn_thin_sources <- function(problem) {
+  warn_lacking_levels(problem)
   coefficients <- length(problem$columns) * length(link_names(problem))
   small <- names(which(source_sizes(problem$sources) < coefficients))
   if (length(small) > 0) {
@@ -72,14 +78,14 @@ pair_findings <- function(faults, word) {
 
 #' Warn of a column that varies on the target but not in a source. No density ratio can mend that,
 #' and a logit for the ratio cannot even see it.
-#' @param basis A list from `find_basis()`.
+#' @param basis A list from `find_basis()`, or `NULL`.
 #' @noRd
 warn_constant <- function(problem, basis) {
   slopes <- slope_places(problem)
   constant <- lapply(sources_with_rows(problem), function(source) {
     is_constant <- function(j) all(source$x[, j] == source$x[1, j]) && any(problem$target$x[, j] != source$x[1, j])
     # A level that the source lacks has been named already. Two rows clear most columns, and spare them a pass.
-    open <- !is_aliased(basis) & !columns_of(problem, names(source$lacking))
+    open <- !seq_along(problem$columns) %in% aliased_places(basis) & !columns_of(problem, names(source$lacking))
     problem$columns[slopes][Filter(is_constant, which(source$x[1, ] == source$x[source$n, ] & open[slopes]))]
   })
   if (any(lengths(constant) > 0)) {

@@ -111,7 +111,7 @@ prepare_fit <- function(problem, settings, seed, basis = NULL) {
 #' @noRd
 finish_fit <- function(game) {
   game$settings$prior <- complete_prior(game)
-  new_fit(game, solve_saddle(game))
+  new_fit(game, predictor_of(game$settings)$solve(game))
 }
 
 #' The second stage for `hold_out()` and the bootstrap, which have no use for a fit that did not converge

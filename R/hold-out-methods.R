@@ -18,6 +18,7 @@ method_settings <- function(own, methods) {
     settings <- own
     # Each method has a loss of its own by default.
     settings$loss <- if (identical(change$method %||% own$method, own$method)) own$loss
+    if (length(change) > 0) settings$predictor <- "linear"
     settings[names(change)] <- change
     settings$loss <- method_of(settings)$read_loss(settings[["loss"]], family_of(own))
     settings

@@ -14,7 +14,8 @@ predict_methods <- function(name, study) {
   problem <- held_out_problem(name, study)
   links <- list()
   # Methods that differ only in their prior or loss share the first stage.
-  stages <- vapply(study$settings, function(settings) paste(settings$method, settings$estimator), "")
+  firsts <- lapply(study$settings, function(settings) settings[!names(settings) %in% c("prior", "loss")])
+  stages <- vapply(firsts, function(own) Position(function(other) identical(own, other), firsts), 0L)
   for (sharing in split(study$settings, stages)) {
     game <- try_refit(prepare_held_out(problem, c(sharing[[1]], list(runtime = study$runtime)), study$seed))
     links[names(sharing)] <- lapply(sharing, function(settings) {

@@ -14,7 +14,8 @@
 #' * `"partial"`: partial pooling, `estimator = "partial"`.
 #' * `"partial_regret"`, for classes: partial pooling with `loss = "regret"`.
 #'
-#' A method other than your fit's has its default `loss`.
+#' A method other than `"own"` is linear, and has your fit's `penalty`. The last two use no learner. Those with
+#' another `method` than your fit's, and `"partial"`, have their default `loss`. With a penalty there is no `"shrunk"`.
 #'
 #' A refit uses the fit's own rows, columns and seed, so a spline keeps its knots, and the result does not
 #' vary between calls. As in [fit()], it leaves out rows with a level that its target lacks. A prior loses

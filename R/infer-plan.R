@@ -6,7 +6,7 @@
 interval_plan <- function(object, ..., level = 0.95, method = NULL, variance = "joint", draws = 500, alpha0 = NULL,
                           seed = NULL, threads = NULL, progress = interactive(), debias = NULL) {
   check_unused(...)
-  refuse_penalised_intervals(object)
+  check_has_intervals(object)
   method <- read_interval_method(method, object$settings)
   check_choice(variance, "variance", c("joint", "paper"))
   if (!variance %in% family_of(object)$variances) {

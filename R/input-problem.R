@@ -73,7 +73,7 @@ slope_places <- function(problem) seq_len(ncol(problem$target$x)) + problem$inte
 #' @noRd
 check_target_rows <- function(problem, settings) {
   rows <- nrow(problem$target$x)
-  if (rows == 0 || (rows < length(problem$columns) && !has_penalty(settings))) {
+  if (rows == 0 || (rows < length(problem$columns) && predictor_of(settings)$needs_full_target(settings))) {
     stop_cgdro("rows", c(
       "The target has {rows} usable row{?s}, fewer than the model's {length(problem$columns)} column{?s}.",
       i = "Give more target rows, or fewer covariates.",
@@ -88,13 +88,13 @@ check_source_clusters <- function(problem, settings) {
   check_clusters(sources_with_rows(problem), problem$target, pooled = method_of(settings)$pools)
 }
 
-#' Each source has a covariance matrix, and with a moment of its own keeps predictions on the target. So sizes that
+#' Each source has a covariance matrix, and may keep predictions on the target. So sizes that
 #' are each allowed are also checked together.
 #' @param problem,settings As for `check_target_rows()`.
 #' @noRd
 check_memory <- function(problem, settings) {
   coefficients <- length(problem$columns) * length(link_names(problem))
   predictions <- as.double(nrow(problem$target$x)) * max(length(problem$classes), 1)
-  each <- coefficients^2 + if (estimator_of(settings)$has_moments) predictions else 0
+  each <- coefficients^2 + if (predictor_of(settings)$keeps_tables(settings)) predictions else 0
   check_limit(length(problem$sources) * each, "numbers", "a fit with this many sources, coefficients and target rows")
 }

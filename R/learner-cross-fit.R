@@ -4,7 +4,8 @@ outcomes_in_r <- function(learner, job, runtime, label) {
   by_source <- map_folds(outcome_fold, learner, job, runtime, label)
   Map(function(folds, source) {
     on_target <- Reduce(`+`, lapply(folds, `[[`, "on_target")) / length(folds)
-    list(prob = gather_folds(folds, source$fold), prob_target = on_target)
+    trained <- if (job$keep) list(list(models = unname(lapply(folds, `[[`, "model")), places = folds[[1]]$places))
+    list(predictions = gather_folds(folds, source$fold), on_target = on_target, trained = trained)
   }, by_source, job$sources)
 }
 
@@ -32,14 +33,17 @@ own_share <- function(source, job) {
 #' @param settings A list from `new_settings()`.
 #' @noRd
 warn_unweighted <- function(problem, settings) {
-  sources <- sources_with_rows(problem)
-  if (!uses_nuisance(settings) || !is.null(settings[["nuisance"]]) || length(sources) == 0) {
-    return(invisible())
+  if (uses_nuisance(settings) && is.null(settings[["nuisance"]]) && length(sources_with_rows(problem)) > 0) {
+    warn_unweighted_roles(problem, settings[c("outcome_learner", if (settings$shift) "ratio_learner")])
   }
-  in_sources <- !is.null(sources[[1]][["weights"]])
-  in_target <- !is.null(problem$target[["weights"]])
-  weighted <- c(outcome_learner = in_sources, ratio_learner = settings$shift && (in_sources || in_target))
-  roles <- names(which(weighted & !vapply(settings[names(weighted)], takes_weights, TRUE)))
+}
+
+#' The same for a list of the `learners` that are trained, by role
+#' @noRd
+warn_unweighted_roles <- function(problem, learners) {
+  in_sources <- !is.null(sources_with_rows(problem)[[1]][["weights"]])
+  weighted <- c(outcome_learner = in_sources, ratio_learner = in_sources || !is.null(problem$target[["weights"]]))
+  roles <- names(learners)[weighted[names(learners)] & !vapply(learners, takes_weights, TRUE)]
   if (length(roles) > 0) {
     warn_cgdro("weights", c(
       "{.arg {roles}} did not get the case weights, and {?was/were} trained without them.",
@@ -52,18 +56,20 @@ gather_folds <- function(folds, fold) {
   do.call(rbind, lapply(folds, `[[`, "held_out"))[order(order(fold)), , drop = FALSE]
 }
 
-#' One fold's predictions, on its own rows and on the target
+#' One fold's predictions, on its own rows and on the target, and its model if the `job` is to `keep` it
 #' @param source A source of the `job`.
 #' @param fold A whole number.
-#' @param train A function of `x`, `y`, `weights`, `classes` and a role, as in `train_learner()`.
+#' @param train A function of `x`, `y`, `weights`, `classes` and a role. It gives a list of the `model`, and of a
+#'   function that will `predict` with it.
 #' @noRd
 outcome_fold <- function(source, fold, job, train) {
   used <- source$fold != fold
   classes <- job[["classes"]]
   y <- if (is.null(classes)) source$y[used] else classes[source$y[used]]
   weights <- if (!is.null(source[["weights"]])) training_weights(source[["weights"]], used)
-  model <- train(source$x[used, , drop = FALSE], y, weights, classes, "outcome_learner")
-  list(held_out = model(source$x[!used, , drop = FALSE]), on_target = model(job[["target"]]))
+  trained <- train(source$x[used, , drop = FALSE], y, weights, classes, "outcome_learner")
+  list(held_out = trained$predict(source$x[!used, , drop = FALSE]), on_target = trained$predict(job[["target"]]),
+       model = trained$model, places = job$places)
 }
 
 #' One fold's density ratios, against the target's rows that are neither the source's own nor in the fold's clusters
@@ -81,7 +87,7 @@ ratio_fold <- function(source, fold, job, train) {
   if (!is.null(source[["weights"]]) || !is.null(job[["target_weights"]])) {
     weights <- c(training_weights(source[["weights"]], used), training_weights(job[["target_weights"]], target_used))
   }
-  prob <- train(x, labels, weights, c("source", "target"), "ratio_learner")(source$x[!used, , drop = FALSE])
+  prob <- train(x, labels, weights, c("source", "target"), "ratio_learner")$predict(source$x[!used, , drop = FALSE])
   list(held_out = matrix(prob[, 2] / prob[, 1] * sum(used) / sum(target_used)))
 }
 
@@ -127,7 +133,9 @@ run_fold <- function(task, step, learner, job) {
   local_needs(learner[["needs"]])
   train <- function(x, y, weights, classes, role) {
     where <- sprintf("`%s` on fold %d of %s", role, task$fold, source_label(task$name))
-    train_learner(learner_functions(learner, role, job$threads), x, y, weights, classes, job$columns, where)
+    functions <- learner_functions(learner, role, job$threads)
+    model <- train_learner(functions, x, y, weights, classes, job$columns, where)
+    list(predict = function(x) predict_learner(model, functions, x), model = if (job$keep) keep_model(model, learner))
   }
   with_seed(derive_seeds(job$seed, task$fold)[task$fold], step(task$source, task$fold, job, train))
 }

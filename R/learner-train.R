@@ -1,6 +1,6 @@
 # One training of a learner that runs in R.
 
-#' Train a learner, and return a function that gives its checked predictions as a matrix
+#' A list of a trained `model`, and of what `predict_learner()` must know of it
 #' @param functions A list from `learner_functions()`.
 #' @param x A numeric matrix.
 #' @param y A vector with each row's class as a string, or its number for a continuous outcome.
@@ -11,24 +11,30 @@
 #' @noRd
 train_learner <- function(functions, x, y, weights, classes, columns, where) {
   if (!is.null(classes)) y <- factor(y, intersect(classes, y))
-  if (all(y == y[1]) || ncol(x) == 0) {
-    functions <- list(fit = function(x, y, weights) average_outcome(y, weights), predict = repeat_average)
+  is_average <- all(y == y[1]) || ncol(x) == 0
+  dimnames(x) <- list(NULL, columns)
+  model <- if (is_average) average_outcome(y, weights) else guard_learner(functions$fit(x, y, weights), "fit", where)
+  list(model = model, is_average = is_average, classes = classes, seen = levels(y), columns = columns, where = where)
+}
+
+#' The checked matrix of predictions for the numeric matrix `x`
+#' @param trained A list from `train_learner()`, and `functions` those that it was given.
+#' @noRd
+predict_learner <- function(trained, functions, x) {
+  predict <- if (trained$is_average) repeat_average else functions$predict
+  dimnames(x) <- list(NULL, trained$columns)
+  found <- guard_learner(predict(trained$model, x), "predict", trained$where)
+  what <- paste("The prediction of", trained$where)
+  if (is.null(trained$classes)) {
+    return(matrix(as_numbers(found, rep(TRUE, nrow(x)), what, "learner")))
   }
-  guarded <- function(part, code) {
-    rlang::try_fetch(code, error = function(cause) {
-      stop_cgdro("learner", "{.fn {part}} failed for {where}.", parent = cause)
-    })
-  }
-  named <- function(x) structure(x, dimnames = list(NULL, columns))
-  model <- guarded("fit", functions$fit(named(x), y, weights))
-  what <- paste("The prediction of", where)
-  function(x) {
-    found <- guarded("predict", functions$predict(model, named(x)))
-    if (is.null(classes)) {
-      return(matrix(as_numbers(found, rep(TRUE, nrow(x)), what, "learner")))
-    }
-    as_probabilities(found, rep(TRUE, nrow(x)), classes, what, "learner", levels(y))
-  }
+  as_probabilities(found, rep(TRUE, nrow(x)), trained$classes, what, "learner", trained$seen)
+}
+
+#' The value of a learner's `code`, or an error that names its `part` and `where` it ran, both strings
+#' @noRd
+guard_learner <- function(code, part, where) {
+  rlang::try_fetch(code, error = function(cause) stop_cgdro("learner", "{.fn {part}} failed for {where}.", parent = cause))
 }
 
 #' A learner as a function `fit` of `x`, `y` and `weights`, and a function `predict`

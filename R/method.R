@@ -5,6 +5,7 @@
 #' @param name A string, as the core knows it.
 #' @param title A function of a family: the heading of `print()`.
 #' @param where A string: the rows that the risks are taken over.
+#' @param on_target A flag: whether those are the target's.
 #' @param tables A function of a problem: a list of those rows' tables.
 #' @param request A function of a game: what the core needs of them.
 #' @param estimator A function of the settings: how the sources are reduced.
@@ -14,7 +15,8 @@
 #' @param risk A format for `sprintf()`, that makes the name of the risk from that of the loss.
 #' @param model A string: the model that its coefficients belong to.
 #' @noRd
-new_method <- function(name, title, where, tables, request, estimator, pools, read_loss, intervals, risk, model) {
+new_method <- function(name, title, where, on_target, tables, request, estimator, pools, read_loss, intervals, risk,
+                       model) {
   members()
 }
 
@@ -29,9 +31,10 @@ conditional_method <- function() {
     name = "cgdro",
     title = function(family) "Conditional Group DRO",
     where = "the target",
+    on_target = TRUE,
     tables = function(problem) list(problem$target),
     request = function(game) list(target = core_target(game, game$basis), moments = game$moments),
-    estimator = function(settings) estimators[[settings$estimator]],
+    estimator = function(settings) predictor_of(settings)$estimators[[settings$estimator]],
     pools = FALSE,
     read_loss = function(loss, family) check_loss(loss %||% names(family$losses)[1], family),
     intervals = c("perturbation", "mixture", "wald", "bootstrap"),
@@ -46,6 +49,7 @@ grouped_method <- function() {
     name = "group_dro",
     title = function(family) "Group DRO",
     where = "the sources",
+    on_target = FALSE,
     tables = function(problem) problem$sources,
     request = function(game) list(sources = lapply(game$sources, core_sample)),
     estimator = function(settings) own_rows,

@@ -1,22 +1,26 @@
 #' Cross-fit the nuisances of every source that has rows
 #' @param problem A list from `new_problem()`.
-#' @param basis A list from `find_basis()`.
+#' @param basis A list from `find_basis()`, or `NULL`.
 #' @param settings A list from `new_settings()`.
 #' @param seed A whole number. Every source uses it alike, so their order changes nothing.
+#' @param keep A flag: whether each source is to keep its `trained` outcome learner.
+#' @return By source, a list of its out-of-fold `predictions`, those `on_target`, and its density `ratio`.
 #' @noRd
-cross_fit <- function(problem, basis, settings, seed) {
+cross_fit <- function(problem, basis, settings, seed, keep = FALSE) {
   runtime <- settings$runtime
   job <- learner_job(problem, settings$folds, seed)
   learners <- settings[c("outcome_learner", if (settings$shift) "ratio_learner")]
-  found <- cross_fit_in_core(Filter(runs_in_core, learners), job, problem, basis, settings)
-  outcomes <- found$outcomes %||% outcomes_in_r(settings$outcome_learner, job, runtime, "Fitting outcome models")
+  keeping <- replace(job, "keep", keep)
+  found <- cross_fit_in_core(Filter(runs_in_core, learners), keeping, problem, basis, settings)
+  outcomes <- found$outcomes %||% outcomes_in_r(settings$outcome_learner, keeping, runtime, "Fitting outcome models")
   ratios <- if (settings$shift) {
     found$ratios %||%
       ratios_in_r(settings$ratio_learner, add_target_folds(job, problem), runtime, "Fitting density ratios")
   } else {
     lapply(job$sources, function(source) rep(1, nrow(source$x)))
   }
-  setNames(Map(function(outcome, ratio) c(outcome, list(ratio = ratio)), outcomes, ratios), names(job$sources))
+  join <- function(outcome, ratio) c(outcome[c("predictions", "on_target", if (keep) "trained")], list(ratio = ratio))
+  setNames(Map(join, outcomes, ratios), names(job$sources))
 }
 
 #' A list of the `outcomes` and the `ratios`, each if it is among the named list of built-in `learners`
@@ -27,10 +31,12 @@ cross_fit_in_core <- function(learners, job, problem, basis, settings) {
   if (length(learners) == 0) {
     return(list())
   }
-  if (any(is_aliased(basis))) job <- drop_redundant(job, settings$runtime)
+  if (length(aliased_places(basis)) > 0) job <- drop_redundant(job, settings$runtime)
   target <- replace(core_target(problem, basis), "x", list(job$target))
-  request <- list(sources = job$sources, target = target, seed = job$seed, exact = settings$exact)
-  run_core("cross_fit", c(request, learners, outcome_request(problem)), settings$runtime, "Fitting nuisances")
+  request <- list(sources = job$sources, target = target, seed = job$seed, exact = settings$exact, keep = job$keep)
+  found <- run_core("cross_fit", c(request, learners, outcome_request(problem)), settings$runtime, "Fitting nuisances")
+  with_places <- function(outcome) c(outcome, list(trained = list(list(models = outcome$models, places = job$places))))
+  list(outcomes = if (!is.null(found$outcomes)) lapply(found$outcomes, with_places), ratios = found$ratios)
 }
 
 #' The rows that learners see, in their folds, with every column of the model but the intercept
@@ -52,7 +58,7 @@ learner_job <- function(problem, folds, seed) {
   list(
     sources = Map(function(source, fold) c(core_sample(source), list(fold = fold)), sources, assigned),
     target = problem$target$x, target_weights = problem$target[["weights"]], classes = problem$classes,
-    columns = problem$columns[slope_places(problem)], seed = seed
+    columns = problem$columns[slope_places(problem)], places = seq_len(ncol(problem$target$x)), seed = seed, keep = FALSE
   )
 }
 
@@ -78,5 +84,6 @@ drop_redundant <- function(job, runtime) {
   job$sources <- lapply(job$sources, function(source) replace(source, "x", list(source$x[, used, drop = FALSE])))
   job$target <- job$target[, used, drop = FALSE]
   job$columns <- job$columns[used]
+  job$places <- job$places[used]
   job
 }

@@ -26,11 +26,12 @@ nuisance <- function(object) {
   if (length(object$nuisance) == 0) {
     stop_cgdro("argument", c(
       "This fit holds no nuisances.",
-      i = "Group DRO, ERM and {.code estimator = \"mean\"} fit none, and site summaries keep theirs at the site."
+      i = "Group DRO, ERM, partial pooling and {.code estimator = \"mean\"} have none, and site summaries keep theirs at
+           the site."
     ))
   }
   Map(function(parts, source) {
-    predictions <- Map(restore_rows, parts[c("prob", "prob_target")], list(source$kept, object$target$kept),
+    predictions <- Map(restore_rows, parts[c("predictions", "on_target")], list(source$kept, object$target$kept),
                        list(object$classes))
     predictions <- lapply(predictions, family_of(object)$present, "response")
     ratio <- c(restore_rows(matrix(parts$ratio), source$kept, NULL))
@@ -81,7 +82,7 @@ read_nuisance <- function(parts, source, name, problem, shift) {
   read <- function(part, kept) {
     family_of(problem)$read_predictions(parts[[part]], kept, problem$classes, what(part), "nuisance")
   }
-  list(prob = read(names[1], source$kept), prob_target = read(names[2], problem$target$kept),
+  list(predictions = read(names[1], source$kept), on_target = read(names[2], problem$target$kept),
        ratio = if (shift) as_ratio(parts[["ratio"]], source$kept, what("ratio")) else rep(1, source$n))
 }
 

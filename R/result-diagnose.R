@@ -29,7 +29,7 @@ diagnose <- function(object) {
   figure <- function(name, part) {
     vapply(sources, function(source) object$moments[[source]][[part]][[name]] %||% NA_real_, 0)
   }
-  figures <- lapply(setNames(nm = c("ess", "mean_ratio", "max_ratio", "log_loss")), figure, "diagnostics")
+  figures <- lapply(setNames(nm = c("ess", "mean_ratio", "max_ratio", "error")), figure, "diagnostics")
   names(figures)[4] <- family_of(object)$error_name
   data.frame(source = sources, n = source_sizes(object$sources), weight = object$weights, risk = object$risks,
              figures, imbalance = figure("gap", "balance"), reliability = source_reliability(object), row.names = NULL)

@@ -95,8 +95,10 @@ prediction_rows <- function(object, newdata) {
 #' @param type A string from `read_prediction_type()`.
 #' @param runtime A list from `new_runtime()`.
 #' @noRd
-predict_rows <- function(object, x, type, runtime) {
-  request <- list(x = x, type = if (type == "link") "link" else "prob", basis = object$basis, theta = object$theta)
+predict_rows <- function(object, x, type, runtime) predictor_of(object$settings)$predict(object, x, type, runtime)
+
+predict_linear <- function(object, x, type, runtime) {
+  request <- list(x = x, type = type, basis = object$basis, theta = object$theta)
   run_core("predict", c(request, outcome_request(object)), runtime, "Predicting")
 }
 

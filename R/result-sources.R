@@ -8,7 +8,8 @@
 #' @return `source_coef()` gives a data frame with a row per source and coefficient: the `source`, with
 #'   more than two classes the class `y.level`, the `term`, its `estimate` and its posterior `std.error`.
 #'   The errors assume that the sources vary alike, and are `NA` with a `penalty`. A column that is
-#'   collinear on the target alone still has a coefficient here.
+#'   collinear on the target alone still has a coefficient here. With an `outcome_learner`, the coefficients
+#'   are what each source adds to that learner's log-odds or mean, and have no errors.
 #'
 #'   `source_spread()` gives two standard deviations between the sources, in log-odds or in the outcome's
 #'   units. `level` is that of the prediction for a row at the sources' mean covariates, and `slopes` that of
@@ -24,7 +25,7 @@ source_coef <- function(object) {
   object <- check_pooled(object, "source_coef")
   estimates <- object$pooling$coefficients
   errors <- NA_real_
-  if (!has_penalty(object$settings)) {
+  if (!has_penalty(object$settings) && !shares_learner(object$settings)) {
     errors <- c(run_core("source_errors", pooling_request(object, object$pooling), new_runtime()))
   }
   links <- link_names(object)

@@ -44,15 +44,25 @@ upgrade_moments <- function(moments) {
   c(moments, list(effective_rows = as.double(moments$diagnostics$ess %||% moments$n)))
 }
 
-#' Format 2 had no name for the loss of classes
+#' Format 2 had one predictor and no name for the loss of classes, and called a number's parts by those of classes
 #' @param object A fit or a site summary.
 #' @noRd
 upgrade_format_2 <- function(object) {
   object$format_version <- 3L
+  rename <- function(parts, old, new) setNames(parts, replace(names(parts), match(old, names(parts)), new))
+  rename_error <- function(moments) {
+    if (!is.null(moments[["diagnostics"]])) moments$diagnostics <- rename(moments$diagnostics, "log_loss", "error")
+    moments
+  }
   if (is_site_summary(object)) {
+    object$moments <- rename_error(object$moments)
     return(object)
   }
-  object$settings$loss <- object$settings[["loss"]] %||% "cross_entropy"
+  object$settings[c("loss", "predictor")] <- list(object$settings[["loss"]] %||% "cross_entropy", "linear")
+  if (!is.null(object$moments)) object$moments <- lapply(object$moments, rename_error)
+  if (!is.null(object$nuisance)) {
+    object$nuisance <- lapply(object$nuisance, rename, c("prob", "prob_target"), c("predictions", "on_target"))
+  }
   summarised <- vapply(object$sources, is_site_summary, TRUE)
   object$sources[summarised] <- lapply(object$sources[summarised], upgrade_format_2)
   object

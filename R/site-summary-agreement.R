@@ -56,10 +56,7 @@ adopt_summaries <- function(problem, settings, named) {
   if (length(summaries) == 0) {
     return(settings)
   }
-  if (!estimator_of(settings)$has_moments) {
-    stop_cgdro("summary", "{.code method = \"{settings$method}\"} needs rows, but {.val {names(summaries)}}
-                           {?is a summary/are summaries}.")
-  }
+  check_takes_summaries(settings, names(summaries))
   summaries <- lapply(summaries, with_outcome_units)
   adopted <- setdiff(c("estimator", "shift"), named)
   settings[adopted] <- summaries[[1]][adopted]
@@ -72,6 +69,19 @@ adopt_summaries <- function(problem, settings, named) {
     check_summary(summaries[[name]], name, expected)
   }
   settings
+}
+
+#' Refuse a list of `settings` that needs the rows of the sources with the strings `names`
+#' @noRd
+check_takes_summaries <- function(settings, names = "this site") {
+  if (estimator_of(settings)$has_moments) {
+    return(invisible())
+  }
+  option <- if (!method_of(settings)$on_target) "method" else if (estimator_of(settings)$borrows) "estimator" else "predictor"
+  stop_cgdro("summary", c(
+    "{.code {option} = \"{settings[[option]]}\"} needs rows, but {.val {names}} {?is a summary/are summaries}.",
+    i = if (option == "estimator") "To pull site summaries together, use {.code prior = prior_shrink()} in {.fn fit}."
+  ))
 }
 
 #' A `summary` with the units of its outcome among its constants. Release 0.2.0 wrote them only for a duration.

@@ -2,8 +2,9 @@
 #'
 #' Each site runs `site_summary()` on its own rows and the target's covariates, and sends the result.
 #' [fit()] takes summaries in place of data frames, alone or beside them, and gives the fit and the
-#' intervals that the pooled rows would give with the same nuisances. Group DRO, ERM, the bootstrap and
-#' `hold_out()` need rows, and cannot use summaries.
+#' intervals that the pooled rows would give with the same nuisances. Partial pooling, the flexible
+#' predictor, Group DRO, ERM, the bootstrap and `hold_out()` need rows, and cannot use summaries. To let small sites
+#' borrow from the others, use [prior_shrink()].
 #'
 #' @section What must agree:
 #' Every site, and the fit, must use the same formula, family, classes, target and weights of the
@@ -71,11 +72,12 @@ site_summary <- function(formula, data, target, classes, ..., source = NULL, wei
 #' The settings of a site, from the options in `...`
 #' @noRd
 site_settings <- function(...) {
-  of_fit <- intersect(...names(), c("method", "loss", "prior", "solver", "small_sources"))
+  of_fit <- intersect(...names(), c("method", "loss", "prior", "solver", "small_sources", "penalty", "predictor"))
   if (length(of_fit) > 0) {
     stop_cgdro("argument", "{.arg {of_fit[1]}} is an option of {.fn fit}, not of {.fn site_summary}.")
   }
   settings <- new_settings(...)
+  check_takes_summaries(settings)
   if (!is.null(settings$nuisance)) {
     nested <- length(settings$nuisance) == 1 && is.list(settings$nuisance[[1]])
     settings$nuisance <- list(`this site` = if (nested) settings$nuisance[[1]] else settings$nuisance)

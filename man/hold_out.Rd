@@ -45,7 +45,8 @@ The methods are:
 \item \code{"partial_regret"}, for classes: partial pooling with \code{loss = "regret"}.
 }
 
-A method other than your fit's has its default \code{loss}.
+A method other than \code{"own"} is linear, and has your fit's \code{penalty}. The last two use no learner. Those with
+another \code{method} than your fit's, and \code{"partial"}, have their default \code{loss}. With a penalty there is no \code{"shrunk"}.
 
 A refit uses the fit's own rows, columns and seed, so a spline keeps its knots, and the result does not
 vary between calls. As in \code{\link[=fit]{fit()}}, it leaves out rows with a level that its target lacks. A prior loses

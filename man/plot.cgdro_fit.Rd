@@ -27,7 +27,8 @@ pooled over imputations has no draws, so its plot is that of its coefficients, a
 
 \item{type}{A string.
 \itemize{
-\item \code{"coefficients"}: estimates and intervals, with a panel per class.
+\item \code{"coefficients"}: estimates and intervals, with a panel per class. A fit without intervals shows its
+estimates alone.
 \item \code{"weights"}: each source's weight in the worst case, how uncertain that is, and the source's
 \link[=diagnose]{reliability}.
 \item \code{"overlap"}: how like the target each source is in its covariates. It is the share of a source's information

@@ -41,8 +41,9 @@ A plain list of class \code{cgdro_site_summary}, to be saved with \code{\link[=s
 \description{
 Each site runs \code{site_summary()} on its own rows and the target's covariates, and sends the result.
 \code{\link[=fit]{fit()}} takes summaries in place of data frames, alone or beside them, and gives the fit and the
-intervals that the pooled rows would give with the same nuisances. Group DRO, ERM, the bootstrap and
-\code{hold_out()} need rows, and cannot use summaries.
+intervals that the pooled rows would give with the same nuisances. Partial pooling, the flexible
+predictor, Group DRO, ERM, the bootstrap and \code{hold_out()} need rows, and cannot use summaries. To let small sites
+borrow from the others, use \code{\link[=prior_shrink]{prior_shrink()}}.
 }
 \section{What must agree}{
 

@@ -16,7 +16,8 @@ source_spread(object)
 \code{source_coef()} gives a data frame with a row per source and coefficient: the \code{source}, with
 more than two classes the class \code{y.level}, the \code{term}, its \code{estimate} and its posterior \code{std.error}.
 The errors assume that the sources vary alike, and are \code{NA} with a \code{penalty}. A column that is
-collinear on the target alone still has a coefficient here.
+collinear on the target alone still has a coefficient here. With an \code{outcome_learner}, the coefficients
+are what each source adds to that learner's log-odds or mean, and have no errors.
 
 \code{source_spread()} gives two standard deviations between the sources, in log-odds or in the outcome's
 units. \code{level} is that of the prediction for a row at the sources' mean covariates, and \code{slopes} that of

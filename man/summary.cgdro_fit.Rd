@@ -22,7 +22,7 @@
 \value{
 \code{print()} returns \code{x}. \code{summary()} gives a list of class \code{summary.cgdro_fit}, with these data frames:
 \itemize{
-\item \code{coefficients}: the table from \code{\link[=infer]{infer()}}.
+\item \code{coefficients}: the table from \code{\link[=infer]{infer()}}, or each \code{term} and its \code{estimate} if the fit has no intervals.
 \item \code{sources}: each source's rows and weight.
 \item \code{dropped}: the \code{rows} lost in each \code{source} for each \code{cause}. That is a \code{"missing"} value in a \code{column}, a
 \code{"level"} that the target lacks, a \code{"weight"} of zero, or no \code{"source"}.
@@ -39,6 +39,7 @@
 \item A source's \strong{weight} is its share in the mixture of sources that the fit finds hardest to predict. A large one
 marks a source that constrains the fit, not one that resembles the target. In pooled regression it is the
 source's share of the rows.
+\item \strong{Spread} is shown under partial pooling: the standard deviations (SD) between sources of \code{\link[=source_spread]{source_spread()}}.
 \item \strong{Rows dropped} are counted by cause, column and source. Sources that were too small are under \strong{Left out}.
 }
 

@@ -81,7 +81,7 @@ pub fn solver(request: &Input) -> Result<Solver> {
     Ok(Solver { algorithm, tolerance: solver.number("tol")?, max_iterations: solver.count("max_iter")? })
 }
 
-pub fn objective(request: &Input) -> Result<Objective> {
+pub fn objective(request: &Input, intercept: bool) -> Result<Objective> {
     let family = family(request)?;
     let criterion = match family {
         Family::Multinomial { .. } => Criterion::Classes(
@@ -93,7 +93,7 @@ pub fn objective(request: &Input) -> Result<Objective> {
         )?),
     };
     let penalty = request.maybe("penalty", Input::table)?.map(|penalty| penalty.to_matrix());
-    Ok(Objective { family, criterion, intercept: request.field("basis")?.flag("intercept")?, penalty })
+    Ok(Objective { family, criterion, intercept, penalty })
 }
 
 /// An item of a request's `moments`.

@@ -9,7 +9,7 @@ use std::ops::Range;
 use crate::kernel::{add_log_odds, add_scaled, class_pairs, softmax, Pairing, Rest};
 use crate::table::Table;
 use crate::tolerance::LEAST_PROBABILITY;
-use crate::Criterion;
+use crate::{Criterion, Matrix};
 
 /// The kind of outcome, with its loss. It has no `==`, so that every choice is a `match` that a new family must join.
 #[derive(Clone, Copy)]
@@ -159,6 +159,19 @@ impl Family {
                 }
             }
             Self::Gaussian => add_scaled(1.0, first, out),
+        }
+    }
+
+    /// Raises the `predictions` that rule a class out, so that no cross-entropy is infinite.
+    pub(crate) fn keep_off_bounds(self, predictions: &mut Matrix) {
+        match self {
+            Self::Multinomial { .. } => {
+                for mut row in predictions.row_iter_mut() {
+                    row.apply(|probability| *probability = probability.max(LEAST_PROBABILITY));
+                    row /= row.sum();
+                }
+            }
+            Self::Gaussian => {}
         }
     }
 

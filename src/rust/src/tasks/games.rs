@@ -36,7 +36,12 @@ impl<'a> OnTarget<'a> {
     pub fn decode(request: &'a Input) -> Result<Self> {
         let sources = request.each("moments", decode::source_risk)?;
         let set = decode::weight_set(request, sources.len())?;
-        Ok(Self { objective: decode::objective(request)?, target: decode::target(request)?, sources, set })
+        Ok(Self {
+            objective: decode::objective(request, request.field("basis")?.flag("intercept")?)?,
+            target: decode::target(request)?,
+            sources,
+            set,
+        })
     }
 
     /// `rows` are the target's, in working columns.
@@ -57,7 +62,7 @@ impl<'a> OnSources<'a> {
     fn decode(request: &'a Input, pooled: bool) -> Result<Self> {
         let sources = decode::sources(request)?;
         let set = (!pooled).then(|| decode::weight_set(request, sources.len())).transpose()?;
-        Ok(Self { objective: decode::objective(request)?, sources, set })
+        Ok(Self { objective: decode::objective(request, request.field("basis")?.flag("intercept")?)?, sources, set })
     }
 
     pub fn game(&self, basis: &Basis) -> Result<Grouped<'_>> {

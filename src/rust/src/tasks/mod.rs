@@ -1,9 +1,11 @@
 //! What R can ask for, by name, in the order in which a fit asks.
 
 mod basis;
+mod flexible;
 mod games;
 mod imputations;
 mod intervals;
+mod kept;
 mod moments;
 mod nuisances;
 mod pooling;
@@ -25,14 +27,18 @@ pub fn perform(task: &str, request: &Input) -> Result<Output> {
         "target_folds" => nuisances::TargetFolds::run(request),
         "cross_fit" => nuisances::CrossFit::run(request),
         "train" => nuisances::Train::run(request),
+        "predict_kept" => kept::PredictKept::run(request),
+        "links" => predict::FindLinks::run(request),
         "moments" => moments::EstimateMoments::run(request),
         "standardise" => pooling::Standardise::run(request),
         "pool" => pooling::Pool::run(request),
         "ridge" => pooling::Ridge::run(request),
         "shrink" => solve::Shrink::run(request),
         "solve" => solve::Solve::run(request),
+        "solve_mixture" => flexible::SolveMixture::run(request),
         "separation" => moments::FindSeparation::run(request),
         "predict" => predict::Predict::run(request),
+        "predict_mixture" => flexible::PredictMixture::run(request),
         "intervals" => intervals::Intervals::run(request),
         "pool_imputations" => imputations::Pool::run(request),
         "score" => validation::Score::run(request),

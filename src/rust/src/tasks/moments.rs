@@ -38,8 +38,8 @@ fn estimator<'a>(name: &str, source: &'a Input) -> Result<Estimator<'a>> {
     let nuisance = || {
         let parts = source.field("nuisance")?;
         Ok(Nuisance {
-            predictions: parts.table("prob")?,
-            on_target: parts.table("prob_target")?,
+            predictions: parts.table("predictions")?,
+            on_target: parts.table("on_target")?,
             density_ratio: parts.numbers("ratio")?,
         })
     };
@@ -53,7 +53,13 @@ fn estimator<'a>(name: &str, source: &'a Input) -> Result<Estimator<'a>> {
 
 fn encode_moments(source: Moments) -> Output {
     let diagnostics = source.diagnostics.map(|found| {
-        record! { ess: source.effective_rows, mean_ratio: found.mean_ratio, max_ratio: found.max_ratio, log_loss: found.error }
+        record! {
+            ess: source.effective_rows,
+            mean_ratio: found.mean_ratio,
+            max_ratio: found.max_ratio,
+            error: found.error,
+            error_on_target: found.error_on_target,
+        }
     });
     let (codes, scores) = source.by_cluster.map(|parts| (positions(&parts.codes), parts.scores)).unzip();
     let (unseen, separating) = source.separation.map(|found| (found.unseen, found.effects)).unzip();

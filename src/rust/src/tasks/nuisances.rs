@@ -4,6 +4,7 @@ use cgdro_core::learner::{self, Boost, Outcome, Ridge, Role, Split};
 use cgdro_core::runtime::both;
 use cgdro_core::{Family, Result, Sample};
 
+use super::kept::encode_kept;
 use super::task::Task;
 use crate::decode;
 use crate::value::{positions, record, unknown, Input, Output};
@@ -113,6 +114,8 @@ pub struct CrossFit<'a> {
     samples: Folded<'a>,
     outcome_learner: Option<BuiltIn>,
     ratio_learner: Option<BuiltIn>,
+    /// Whether the outcomes come with their models.
+    keep: bool,
     seed: u64,
 }
 
@@ -123,6 +126,7 @@ impl<'a> Task<'a> for CrossFit<'a> {
             samples: Folded::decode(request)?,
             outcome_learner: request.maybe("outcome_learner", BuiltIn::decode)?,
             ratio_learner: request.maybe("ratio_learner", BuiltIn::decode)?,
+            keep: request.flag("keep")?,
             seed: decode::seed(request)?,
         })
     }
@@ -132,7 +136,10 @@ impl<'a> Task<'a> for CrossFit<'a> {
         let outcomes = |built_in: &BuiltIn| {
             let found =
                 with_learner!(built_in, |with| learner::outcome_predictions(with, family, &splits, target, seed))?;
-            let encode = |outcome: Outcome| record! { prob: outcome.predictions, prob_target: outcome.on_target };
+            let encode = |outcome: Outcome| {
+                let models = self.keep.then(|| outcome.models.into_iter().map(encode_kept).collect::<Output>());
+                record! { predictions: outcome.predictions, on_target: outcome.on_target, models: models }
+            };
             Ok(found.into_iter().map(encode).collect::<Output>())
         };
         let ratios = |built_in: &BuiltIn| {

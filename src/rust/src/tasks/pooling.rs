@@ -3,6 +3,7 @@
 use cgdro_core::design::Basis;
 use cgdro_core::inference::{Draws, PooledFit, Solved};
 use cgdro_core::pooling::{Model, Pooling, Tuning, Variances};
+use cgdro_core::solver::SourceRisk;
 use cgdro_core::{Family, Matrix, Result, Sample, Table};
 
 use super::games::OnTarget;
@@ -57,14 +58,31 @@ impl<'a> Sources<'a> {
     }
 }
 
-/// The hierarchical model, and the moments of the sources' laws on the target.
+/// The hierarchical model, and for a linear predictor the moments of the sources' laws on the target.
 pub struct Pool<'a> {
     sources: Sources<'a>,
     tuning: Tuning,
+    linear: Option<Linear<'a>>,
+}
+
+/// The target of a linear predictor.
+struct Linear<'a> {
     basis: Basis,
     target: Sample<'a>,
     offset: Option<Table<'a>>,
     anchor: f64,
+}
+
+impl<'a> Linear<'a> {
+    fn decode(request: &'a Input, name: &str) -> Result<Self> {
+        let linear = request.field(name)?;
+        Ok(Self {
+            basis: decode::basis(linear)?,
+            target: decode::target(linear)?,
+            offset: linear.maybe("offset", Input::table)?,
+            anchor: linear.number("anchor")?,
+        })
+    }
 }
 
 impl<'a> Task<'a> for Pool<'a> {
@@ -72,35 +90,37 @@ impl<'a> Task<'a> for Pool<'a> {
         Ok(Self {
             sources: Sources::decode(request)?,
             tuning: Tuning { deviations: true, penalty: request.maybe("precision", Input::number)? },
-            basis: decode::basis(request)?,
-            target: decode::target(request)?,
-            offset: request.field("target")?.maybe("offset", Input::table)?,
-            anchor: request.number("anchor")?,
+            linear: request.maybe("linear", Linear::decode)?,
         })
     }
 
     fn perform(&self) -> Result<Output> {
         let model = self.sources.model()?;
         let (pooling, reliability) = model.fit(self.tuning)?;
-        let laws = model.laws(&pooling, &self.basis, (&self.target, self.offset), self.anchor)?;
-        let moments = laws.risks.into_iter().map(|risk| {
-            let (residual, variance) = risk.residual.map(|residual| (residual.value, residual.variance)).unzip();
-            record! {
-                moment: risk.moment,
-                offset: risk.offset,
-                least_risk: risk.least_risk,
-                residual: residual,
-                residual_variance: variance,
-            }
-        });
+        let find_laws = |on: &Linear<'_>| model.laws(&pooling, &on.basis, (&on.target, on.offset), on.anchor);
+        let laws = self.linear.as_ref().map(find_laws).transpose()?;
+        let (moments, ridge) =
+            laws.map(|laws| (laws.risks.into_iter().map(encode_risk).collect::<Output>(), laws.anchor)).unzip();
         let fitted = record! {
             coefficients: model.source_coefficients(&pooling),
+            theta: model.source_theta(&pooling),
+            noise: model.noise(&pooling),
             spreads: model.spreads(&pooling).map(Vec::from),
             reliability: reliability,
             state: encode_pooling(pooling.clone()),
         };
-        let precision = 1.0 / pooling.variances.shared;
-        Ok(record! { moments: moments.collect::<Output>(), pooling: fitted, precision: precision, ridge: laws.anchor })
+        Ok(record! { moments: moments, pooling: fitted, precision: 1.0 / pooling.variances.shared, ridge: ridge })
+    }
+}
+
+fn encode_risk(risk: SourceRisk) -> Output {
+    let (residual, variance) = risk.residual.map(|residual| (residual.value, residual.variance)).unzip();
+    record! {
+        moment: risk.moment,
+        offset: risk.offset,
+        least_risk: risk.least_risk,
+        residual: residual,
+        residual_variance: variance,
     }
 }
 

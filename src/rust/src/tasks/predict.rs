@@ -1,4 +1,4 @@
-//! A fit's predictions for new rows.
+//! A fit's predictions for new rows, and the links that give a learner's.
 
 use cgdro_core::design::Basis;
 use cgdro_core::{loss, Family, Result, Table, Vector};
@@ -8,10 +8,16 @@ use crate::decode;
 use crate::value::{malformed, Input, Output};
 
 #[derive(Clone, Copy)]
-enum Predicted {
+pub enum Predicted {
     Links,
     /// Each class's probability, or a number's mean.
     Means,
+}
+
+impl Predicted {
+    pub fn decode(request: &Input) -> Result<Self> {
+        request.choice("type", &[("link", Self::Links), ("prob", Self::Means), ("class", Self::Means)])
+    }
 }
 
 pub struct Predict<'a> {
@@ -28,8 +34,7 @@ impl<'a> Task<'a> for Predict<'a> {
         if theta.len() != family.links() * basis.width() {
             return Err(malformed("theta"));
         }
-        let types = [("link", Predicted::Links), ("prob", Predicted::Means), ("class", Predicted::Means)];
-        Ok(Self { family, basis, theta, x: request.table("x")?, predicted: request.choice("type", &types)? })
+        Ok(Self { family, basis, theta, x: request.table("x")?, predicted: Predicted::decode(request)? })
     }
 
     fn perform(&self) -> Result<Output> {
@@ -38,5 +43,20 @@ impl<'a> Task<'a> for Predict<'a> {
             Predicted::Links => loss::links(&rows, &self.theta).into(),
             Predicted::Means => loss::predictions(self.family, &rows, &self.theta).into(),
         })
+    }
+}
+
+pub struct FindLinks<'a> {
+    family: Family,
+    predictions: Table<'a>,
+}
+
+impl<'a> Task<'a> for FindLinks<'a> {
+    fn decode(request: &'a Input) -> Result<Self> {
+        Ok(Self { family: decode::family(request)?, predictions: request.table("predictions")? })
+    }
+
+    fn perform(&self) -> Result<Output> {
+        Ok(loss::links_of(self.family, self.predictions)?.into())
     }
 }

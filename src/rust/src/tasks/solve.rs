@@ -60,14 +60,15 @@ impl<'a> Task<'a> for Solve<'a> {
                 game.solve(&self.solver, request.set.as_ref().unwrap_or(&WeightSet::fixed(game.shares())))?
             }
         };
-        Ok(encode_solution(solution, &self.basis))
+        Ok(encode_solution(solution, Some(&self.basis)))
     }
 }
 
-fn encode_solution(solution: Solution, basis: &Basis) -> Output {
+/// Without a `basis` it has no coefficients.
+pub fn encode_solution(solution: Solution, basis: Option<&Basis>) -> Output {
     let (iterations, gaps): (Vec<f64>, Vec<f64>) = solution.trace.iter().map(|&(at, gap)| (at as f64, gap)).unzip();
     record! {
-        coefficients: basis.coefficients(&solution.theta),
+        coefficients: basis.map(|basis| basis.coefficients(&solution.theta)),
         theta: solution.theta,
         weights: solution.weights,
         risks: solution.risks,

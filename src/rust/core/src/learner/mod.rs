@@ -3,6 +3,7 @@
 mod boost;
 mod cross_fit;
 mod folds;
+mod kept;
 mod outcome;
 mod ratio;
 mod ridge;
@@ -10,6 +11,7 @@ mod ridge;
 pub use boost::Boost;
 pub use cross_fit::Split;
 pub use folds::assign_folds;
+pub use kept::{predict_kept, Effects, Kept, Trees};
 pub use outcome::{outcome_predictions, train_and_predict, Outcome};
 pub use ratio::{density_ratios, Role};
 pub use ridge::Ridge;
@@ -65,6 +67,9 @@ pub trait Learner: Sync {
 
     /// For each group of models, the mean of their predictions.
     fn predict(&self, groups: &[&[Self::Model]], family: Family, rows: &Self::Rows<'_>) -> Vec<Matrix>;
+
+    /// A model that was trained on `rows`, in the form that outlives them.
+    fn keep(&self, model: Self::Model, rows: &Self::Rows<'_>) -> Kept;
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! Each source's outcome model.
 
 use super::cross_fit::{out_of_fold, prepare};
-use super::{Learner, Part, Split};
+use super::{Kept, Learner, Part, Split};
 use crate::error::require;
 use crate::runtime::map_tasks;
 use crate::{Family, Matrix, Result, Sample};
@@ -12,6 +12,8 @@ pub struct Outcome {
     pub predictions: Matrix,
     /// The mean over the folds' models, on the target's rows.
     pub on_target: Matrix,
+    /// Each fold's model.
+    pub models: Vec<Kept>,
 }
 
 /// Outcomes as learners get them. Numbers are standardised, so no learner depends on their units or origin.
@@ -39,6 +41,11 @@ impl Standardised {
         }
         predictions
     }
+
+    fn restore_model(&self, mut model: Kept) -> Kept {
+        self.origin_and_unit.iter().for_each(|&(origin, unit)| model.rescale(origin, unit));
+        model
+    }
 }
 
 /// Cross-fits each source's outcome model.
@@ -64,9 +71,10 @@ pub fn outcome_predictions<'a, L: Learner>(
     let fitted: Vec<_> = fitted.into_iter().collect::<Result<_>>()?;
     let groups: Vec<&[L::Model]> = fitted.iter().map(|(models, ..)| &models[..]).collect();
     let on_target = learner.predict(&groups, family, &target_rows);
-    let outcomes = fitted.into_iter().zip(on_target).map(|((_, predictions, standardised), on_target)| Outcome {
+    let outcomes = fitted.into_iter().zip(on_target).map(|((models, predictions, standardised), on_target)| Outcome {
         predictions: standardised.restore(predictions),
         on_target: standardised.restore(on_target),
+        models: models.into_iter().map(|model| standardised.restore_model(learner.keep(model, &target_rows))).collect(),
     });
     Ok(outcomes.collect())
 }

@@ -3,11 +3,13 @@
 mod cluster_scores;
 mod predictions;
 mod scores;
+mod source_laws;
 
 pub(crate) use cluster_scores::Centring;
 pub use cluster_scores::ClusterScores;
 pub use predictions::{links, predictions};
 pub(crate) use scores::{outcome_sums, Scores, BATCH_COLUMNS};
+pub use source_laws::{links_of, SourceLaws};
 
 use crate::design::{Block, Columns, Design, Rows};
 use crate::kernel::{dot, multiply, triangle};

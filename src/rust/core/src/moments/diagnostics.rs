@@ -1,6 +1,7 @@
 //! Signs that a source's nuisances should not be trusted.
 
 use super::Nuisance;
+use crate::kernel::dot;
 use crate::{Family, Sample};
 
 /// A source's overlap with the target, and how well its outcome model predicts.
@@ -12,16 +13,22 @@ pub struct Diagnostics {
     pub max_ratio: f64,
     /// The out-of-fold cross-entropy or squared error on the source's own rows.
     pub error: f64,
+    /// The same with the rows weighted by their density ratios, which estimates it on the target.
+    pub error_on_target: f64,
 }
 
 impl Diagnostics {
     pub(super) fn new(family: Family, source: &Sample<'_>, nuisance: Nuisance<'_>) -> Self {
         let errors: Vec<f64> =
             source.outcomes.iter().enumerate().map(|(row, &y)| family.error(y, nuisance.predictions, row)).collect();
+        let error = source.spread(&errors).mean;
+        let weights = source.weights_times(nuisance.density_ratio);
+        let total: f64 = weights.iter().sum();
         Self {
             mean_ratio: source.spread(nuisance.density_ratio).mean,
             max_ratio: nuisance.density_ratio.iter().copied().fold(0.0, f64::max),
-            error: source.spread(&errors).mean,
+            error,
+            error_on_target: if total > 0.0 { dot(&weights, &errors) / total } else { error },
         }
     }
 }

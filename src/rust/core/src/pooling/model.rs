@@ -100,6 +100,16 @@ impl<'a> Model<'a> {
         self.coefficients(Some(&self.columns.to_user()), &pooling.sources)
     }
 
+    /// The same in the model's own columns.
+    pub fn source_theta(&self, pooling: &Pooling) -> Matrix {
+        self.coefficients(None, &pooling.sources)
+    }
+
+    /// For a number, each source's residual variance in the outcome's units.
+    pub fn noise(&self, pooling: &Pooling) -> Option<Vec<f64>> {
+        self.family.has_units().then(|| pooling.noise.iter().map(|share| share * self.units.unit.powi(2)).collect())
+    }
+
     /// The standard deviations of the sources' levels and slopes, in the units of the links.
     pub fn spreads(&self, pooling: &Pooling) -> Option<[f64; 2]> {
         pooling.variances.sources.map(|variances| variances.map(|variance| variance.sqrt() * self.units.unit))

@@ -31,7 +31,12 @@ impl Cuts {
         self.0[column].len() + 1
     }
 
-    pub fn append_bins(&self, x: Table<'_>, rows: impl Iterator<Item = usize>, out: &mut Vec<u8>) {
+    /// The value above which a row is beyond `bin`.
+    pub fn above(&self, column: usize, bin: u8) -> f64 {
+        self.0[column].get(usize::from(bin)).copied().unwrap_or(f64::INFINITY)
+    }
+
+    fn append_bins(&self, x: Table<'_>, rows: impl Iterator<Item = usize>, out: &mut Vec<u8>) {
         for row in rows {
             if row % 4096 == 0 {
                 checkpoint();

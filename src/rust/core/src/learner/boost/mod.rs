@@ -5,21 +5,18 @@ mod grow;
 mod run;
 mod tree;
 
-use std::ops::Range;
-
 use rayon::prelude::*;
 
 use super::folds::tuning_folds;
+use super::kept::{mean_predictions, Effects, Kept};
 use super::{Learner, Part};
-use crate::design::{fill_tables, BLOCK_ROWS};
 use crate::error::require;
-use crate::kernel::add_scaled;
-use crate::runtime::{checkpoint, map_tasks};
+use crate::runtime::map_tasks;
 use crate::table::Table;
 use crate::{Family, Matrix, Result, Sample};
-use bins::{Binned, Cuts};
+use bins::Binned;
 use run::Run;
-use tree::Tree;
+use tree::{in_user_columns, Tree};
 
 /// Cross-validation stops after this many rounds without a better loss.
 const PATIENCE: usize = 10;
@@ -38,11 +35,15 @@ pub struct Boost {
 
 /// A trained booster.
 pub struct Model {
-    cuts: Cuts,
-    base: Vec<f64>,
-    trees: Vec<Tree>,
+    kept: Kept,
     depth: usize,
     rounds: usize,
+}
+
+impl AsRef<Kept> for Model {
+    fn as_ref(&self) -> &Kept {
+        &self.kept
+    }
 }
 
 impl Learner for Boost {
@@ -70,37 +71,17 @@ impl Learner for Boost {
             None => self.tune(&data, &tuning_folds(parts, family, self.folds, seed)),
         };
         let mut run = Run::new(&data, |_| true, depth, self.learning_rate);
-        let trees = (0..rounds).flat_map(|_| run.advance()).collect();
-        let base = run.base;
-        Ok(Model { cuts: data.cuts, base, trees, depth, rounds })
+        let trees: Vec<Tree> = (0..rounds).flat_map(|_| run.advance()).collect();
+        let effects = Effects::Trees(in_user_columns(&trees, depth, &data.cuts));
+        Ok(Model { kept: Kept { base: run.base, effects }, depth, rounds })
     }
 
     fn predict(&self, groups: &[&[Model]], family: Family, x: &Table<'_>) -> Vec<Matrix> {
-        let columns = family.columns();
-        let start = || vec![0.0; columns * BLOCK_ROWS];
-        fill_tables((groups.len(), x.rows(), columns), start, |space, index, parts| {
-            let rows = index * BLOCK_ROWS..index * BLOCK_ROWS + parts[0].len();
-            for (models, out) in groups.iter().zip(parts.chunks_exact_mut(columns)) {
-                for model in *models {
-                    family.predict(space, BLOCK_ROWS, |links| model.write_links(*x, rows.clone(), links));
-                    for (from, to) in space.chunks_exact(BLOCK_ROWS).zip(out.iter_mut()) {
-                        add_scaled(1.0 / models.len() as f64, from, to);
-                    }
-                }
-            }
-        })
+        mean_predictions(groups, family, *x)
     }
-}
 
-impl Model {
-    fn write_links(&self, x: Table<'_>, rows: Range<usize>, links: &mut [f64]) {
-        checkpoint();
-        let mut bins = Vec::new();
-        self.cuts.append_bins(x, rows, &mut bins);
-        links.chunks_exact_mut(BLOCK_ROWS).zip(&self.base).for_each(|(links, &base)| links.fill(base));
-        for tree in &self.trees {
-            tree.add_to_links(&bins, x.columns(), links, BLOCK_ROWS);
-        }
+    fn keep(&self, model: Model, _: &Table<'_>) -> Kept {
+        model.kept
     }
 }
 

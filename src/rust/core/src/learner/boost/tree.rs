@@ -1,6 +1,8 @@
 //! A tree stored as a complete binary heap, so that a row descends without branching.
 
-use std::ops::Range;
+use super::bins::Cuts;
+use crate::learner::kept::{moved_links, Trees};
+use crate::Matrix;
 
 /// Rows whose bin in `column` is above `bin` go right.
 #[derive(Clone, Copy)]
@@ -31,19 +33,11 @@ impl Tree {
         self.leaves[node - self.splits.len()] = value;
     }
 
-    /// The columns of log-odds that the tree moves, and the sign. The reference's score lowers all.
-    fn effect(&self, others: usize) -> (Range<usize>, f64) {
-        match self.class {
-            0 => (0..others, -1.0),
-            class => (class - 1..class, 1.0),
-        }
-    }
-
     /// Adds the tree's values for the rows of `bins` to columns of `height` log-odds.
     pub fn add_to_links(&self, bins: &[u8], width: usize, links: &mut [f64], height: usize) {
         // Rows descend in groups, so that one's loads overlap the others'.
         const GROUP: usize = 16;
-        let (columns, sign) = self.effect(links.len() / height);
+        let (columns, sign) = moved_links(self.class, links.len() / height);
         for (group, bins) in bins.chunks(GROUP * width).enumerate() {
             let mut nodes = [0; GROUP];
             let nodes = &mut nodes[..bins.len() / width];
@@ -59,5 +53,17 @@ impl Tree {
                 }
             }
         }
+    }
+}
+
+/// `trees` of one `depth`, with thresholds in place of the bins of `cuts`.
+pub fn in_user_columns(trees: &[Tree], depth: usize, cuts: &Cuts) -> Trees {
+    let splits = || trees.iter().flat_map(|tree| &tree.splits);
+    let thresholds = splits().map(|split| cuts.above(split.column as usize, split.bin));
+    Trees {
+        classes: trees.iter().map(|tree| tree.class).collect(),
+        columns: splits().map(|split| split.column as usize).collect(),
+        thresholds: Matrix::from_iterator((1 << depth) - 1, trees.len(), thresholds),
+        leaves: Matrix::from_iterator(1 << depth, trees.len(), trees.iter().flat_map(|tree| &tree.leaves).copied()),
     }
 }

@@ -4,6 +4,7 @@ mod penalty;
 mod training;
 
 use super::folds::tuning_folds;
+use super::kept::{Effects, Kept};
 use super::{Learner, Part};
 use crate::design::{Block, Reading, Recipe, Rows, BLOCK_ROWS};
 use crate::error::require;
@@ -38,6 +39,7 @@ impl Learner for Ridge {
         map_tasks(samples.len(), |s| Scaled {
             rows: Rows::new(samples[s], Recipe { reused: s < trained, ..recipe.clone() }),
             spreads: (0..centre.len()).map(|j| rescaled(s, j)).collect(),
+            recipe: recipe.clone(),
         })
     }
 
@@ -74,6 +76,14 @@ impl Learner for Ridge {
             }
         };
         scaled.rows.design.tabulate(Reading::Linear, groups.len(), family.columns(), average)
+    }
+
+    fn keep(&self, model: Model, scaled: &Scaled<'_>) -> Kept {
+        let (theta, width) = (&model.minimum.theta, scaled.rows.width());
+        let slope = |j: usize, link: usize| theta[link * width + j + 1] / scaled.recipe.scale[j];
+        let slopes = Matrix::from_fn(width - 1, theta.len() / width, slope);
+        let effects = Effects::Linear { centre: scaled.recipe.centre.clone(), slopes };
+        Kept { base: theta.iter().step_by(width).copied().collect(), effects }
     }
 }
 

@@ -1,6 +1,6 @@
 //! The penalty on standardised coefficients, as a quadratic form on the shared scale.
 
-use crate::design::{Rows, BLOCK_ROWS};
+use crate::design::{Recipe, Rows, BLOCK_ROWS};
 use crate::kernel::{dot, multiply};
 use crate::learner::Part;
 use crate::table::Spread;
@@ -17,6 +17,7 @@ pub struct Scaled<'a> {
     pub(super) rows: Rows<'a>,
     /// Of each column but the intercept, over all the rows.
     pub(super) spreads: Vec<Spread>,
+    pub(super) recipe: Recipe,
 }
 
 pub(super) fn ridge(parts: &[Part<'_, Scaled<'_>>], family: Family, penalty: f64) -> Matrix {

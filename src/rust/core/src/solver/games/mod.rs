@@ -4,10 +4,12 @@
 //! partition, on the target or on the source's own rows, plus any penalty. The [`Objective`] sets the offsets.
 
 mod conditional;
+mod flexible;
 mod grouped;
 mod objective;
 mod squares;
 
 pub use conditional::{Conditional, SourceRisk};
+pub use flexible::Flexible;
 pub use grouped::Grouped;
 pub use objective::Objective;

@@ -1,0 +1,110 @@
+# The flexible predictor: the mixture of the sources' own laws that has the best worst case.
+#
+# Its estimators have three more members than the others. `laws` is a function of a game, a model matrix `x` and the
+# places of some sources, and gives those sources' laws at `x` as the core reads them. `target_laws` does so for the
+# target and all the sources. `noise` gives each source's variance of a number about its law's mean.
+
+#' @param settings A list from `new_settings()`.
+#' @noRd
+check_flexible_settings <- function(settings) {
+  refuse <- function(option, reason) {
+    stop_cgdro("argument", c("{.code predictor = \"flexible\"} cannot be used with {.code {option}}.", i = reason))
+  }
+  if (!method_of(settings)$on_target) {
+    refuse(sprintf("method = \"%s\"", settings$method), "That method fits coefficients to the sources' own rows.")
+  }
+  if (is.null(estimator_of(settings))) {
+    refuse(sprintf("estimator = \"%s\"", settings$estimator), "That estimator trains no learner to predict with.")
+  }
+  if (!is.null(settings$nuisance)) {
+    refuse("nuisance", "Predictions alone say nothing of new rows. Wrap your model in {.fn learner}.")
+  }
+  if (is_shrinking(settings$prior)) {
+    refuse("prior_shrink()", "That prior pulls coefficients together. Use {.code estimator = \"partial\"}.")
+  }
+  if (settings$solver$kind != "newton") {
+    refuse("solver_mirror_prox()", "That solver steps in coefficients, and there are none. Use {.fn solver_newton}.")
+  }
+}
+
+#' Each source's law is its own learner, averaged over its folds
+#' @noRd
+own_laws_estimator <- function() {
+  as_laws <- function(tables) list(tables = lapply(unname(tables), function(table) list(predictions = table)))
+  utils::modifyList(moment_estimator("targeted", uses_nuisance = TRUE, needs_balance = FALSE), list(
+    label = "a learner for each source",
+    basis = function(problem, settings) NULL,
+    reduce = reduce_to_learners,
+    check = function(game) {
+      warn_lacking_levels(game)
+      warn_unweighted(game, game$settings)
+      warn_constant(game, NULL)
+      warn_overlap(game, game$moments)
+    },
+    has_moments = FALSE,
+    reliability = unknown_reliability,
+    laws = function(game, x, places) as_laws(lapply(game$trained[places], predict_trained, x, game)),
+    target_laws = function(game) as_laws(lapply(game$nuisance, `[[`, "on_target")),
+    noise = function(game) vapply(game$moments, function(source) source$diagnostics$error_on_target, 0)
+  ))
+}
+
+#' Each source's `nuisance` and `trained` learners, and as its `moments` the figures of `diagnose()`
+#' @param problem,basis,settings,seed As for `reduce_to_moments()`.
+#' @noRd
+reduce_to_learners <- function(problem, basis, settings, seed) {
+  nuisance <- over_splits(settings, seed, function(seed) cross_fit(problem, basis, settings, seed, keep = TRUE))
+  trained <- lapply(nuisance, `[[`, "trained")
+  nuisance <- lapply(nuisance, `[`, c("predictions", "on_target", "ratio"))
+  # Those figures do not depend on the model's columns, so an intercept serves.
+  width <- ncol(problem$target$x)
+  level <- list(intercept = TRUE, centre = numeric(width), transform = matrix(c(1, numeric(width))))
+  moments <- estimate_moments(problem, level, nuisance, replace(settings, "estimator", "dml"))
+  list(nuisance = nuisance, trained = trained, moments = lapply(moments, `[`, c("n", "diagnostics", "balance")))
+}
+
+#' Each source's law is that of the hierarchical model
+#' @noRd
+pooled_laws_estimator <- function() {
+  laws <- function(game, x, places) {
+    list(x = x, basis = game$pooling$basis, theta = game$pooling$theta[, places, drop = FALSE],
+         offset = shared_links(game, x))
+  }
+  utils::modifyList(partial_estimator(), list(
+    basis = function(problem, settings) NULL,
+    laws = laws,
+    target_laws = function(game) laws(game, game$target$x, seq_along(game$sources)),
+    noise = function(game) game$pooling[["noise"]]
+  ))
+}
+
+#' @param game A list from `prepare_fit()`.
+#' @noRd
+solve_flexible <- function(game) {
+  settings <- game$settings
+  estimator <- estimator_of(settings)
+  request <- c(settings[c("loss", "solver")], outcome_request(game), list(
+    laws = estimator$target_laws(game), noise = estimator$noise(game), sources = length(game$sources),
+    target = core_sample(game$target), intercept = game$intercept, prior = settings[["prior"]]
+  ))
+  solution <- run_core("solve_mixture", request, settings$runtime, "Solving")
+  solution[!names(solution) %in% c("coefficients", "theta")]
+}
+
+#' As `predict_linear()`. A source without weight is not asked.
+#' @noRd
+predict_flexible <- function(object, x, type, runtime) {
+  object$settings$runtime <- runtime
+  places <- which(object$weights > 0)
+  request <- list(laws = estimator_of(object$settings)$laws(object, x, places), weights = object$weights[places], type = type)
+  run_core("predict_mixture", c(request, outcome_request(object)), runtime, "Predicting")
+}
+
+#' The cli bullets that refuse the string `what` for a flexible fit
+#' @noRd
+flexible_lacks <- function(what) {
+  c(paste0("A fit with {.code predictor = \"flexible\"} has no ", what, "."),
+    i = "It is a mixture of the sources' own models. Read it with {.fn predict} and {.fn source_weights}, and judge it
+         with {.fn hold_out} or {.fn assess}.",
+    i = "For coefficients and intervals, leave out {.arg predictor}.")
+}
