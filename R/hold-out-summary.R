@@ -126,7 +126,8 @@ verdict <- function(x, about) {
   }
   side <- sign(about$measure$best) * ((x$conf.low > 0) - (x$conf.high < 0))
   named <- function(chosen, last = " and ") {
-    cli::ansi_collapse(dQuote(x$method[chosen], FALSE), sep2 = last, last = last)
+    names <- dQuote(x$method[chosen], FALSE)
+    paste(c(if (length(names) > 1) toString(utils::head(names, -1)), utils::tail(names, 1)), collapse = last)
   }
   favoured <- c(if (any(side > 0)) paste(named(side > 0), "over pooled regression"),
                 if (any(side < 0)) paste("pooled regression over", named(side < 0)))

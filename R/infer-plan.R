@@ -35,7 +35,7 @@ interval_plan <- function(object, ..., level = 0.95, method = NULL, variance = "
 interval_assumption <- function(object) {
   borrows <- estimator_of(object$settings)$borrows || is_shrinking(object$settings$prior)
   if (borrows && length(object$sources) > 1) {
-    "Assumes that the sources vary alike: can miss if one small source differs alone."
+    "Assumes the sources vary alike: can miss if one small source differs alone."
   }
 }
 

@@ -87,12 +87,6 @@ origins <- function(where, rows) if (is.factor(where)) where[rows] else where
 
 #' Whether a matrix of doubles surely holds no missing, infinite or huge value
 #'
-#' One product reads the matrix once, where `anyNA()`, `min()` and `max()` would each read it. Any
-#' such value shows in its row's sum, and irrational multipliers keep two of them from cancelling.
+#' The core reads it once, where `anyNA()`, `min()` and `max()` would each read it.
 #' @noRd
-is_tame <- function(x) {
-  before <- options(matprod = "blas")
-  on.exit(options(before))
-  sums <- x %*% sqrt(seq_len(ncol(x)) + pi)
-  isTRUE(crossprod(sums)[1] < 1e160)
-}
+is_tame <- function(x) suspendInterrupts(.Call(wrap__is_tame, x))

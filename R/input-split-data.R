@@ -66,7 +66,8 @@ split_frame <- function(data, source) {
   if (length(names) == 0) {
     stop_cgdro("rows", "{.arg data} has no rows with a source in column {.var {source}}.")
   }
-  list(frames = frames, source = labels, names = names, summaries = list(), codes = strip_column(column))
+  codes <- if (inherits(column, "haven_labelled")) strip_column(column)
+  list(frames = frames, source = labels, names = names, summaries = list(), codes = codes)
 }
 
 split_list <- function(data) {

@@ -25,3 +25,6 @@ exact_multinom <- function(formula, data) {
 
 # What an object prints, on one line.
 printed <- function(x) gsub("\\s+", " ", paste(utils::capture.output(print(x)), collapse = " "))
+
+# The subtitle and caption of a plot, on one line.
+words <- function(drawn) gsub("\\s+", " ", paste(drawn$labels$subtitle, drawn$labels$caption))

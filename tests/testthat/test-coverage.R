@@ -83,3 +83,36 @@ test_that("averages over the target and their changes cover", {
   })
   expect_gte(min(found), 0.9)
 })
+
+test_that("intervals cover when four unequal sources are alike, under each loss", {
+  withr::local_seed(1)
+  truth <- c(-0.5, 0.8, 0)
+  for (loss in c("cross_entropy", "regret")) {
+    found <- coverage(200, truth, function() {
+      x <- lapply(c(80, 200, 400, 900), normal_rows, 2)
+      y <- lapply(x, function(x) logit_outcomes(cbind(1, x), truth))
+      confint(fit(x, y, normal_rows(800, 2, 0.2), loss = loss, threads = 1), draws = 100, threads = 1)
+    })
+    expect_gte(min(found), 0.93)
+  }
+})
+
+test_that("intervals cover with three classes and three unequal sources, under each loss", {
+  skip_if_not_installed("quadprog")
+  withr::local_seed(1)
+  laws <- cbind(c(0, 1, 0, -0.3, 0, 1), c(0.3, 0.3, 0.6, 0, 0.6, 0.6), c(-0.4, 1, 0.5, 0.2, -0.4, 0.8))
+  population <- normal_rows(1000, 2, 0.2)
+  for (loss in c("cross_entropy", "regret")) {
+    truth <- plain_game(laws, cbind(1, population), sub("regret", "class_regret", loss))$theta
+    found <- coverage(200, truth, function() {
+      x <- lapply(c(200, 500, 900), normal_rows, 2)
+      y <- lapply(1:3, function(l) {
+        links <- cbind(0, cbind(1, x[[l]]) %*% matrix(laws[, l], 3))
+        max.col(links - log(rexp(length(links))))
+      })
+      model <- fit(x, y, population[sample(1000, replace = TRUE), ], loss = loss, threads = 1)
+      confint(model, draws = 100, threads = 1)
+    })
+    expect_gte(min(found), 0.9)
+  }
+})

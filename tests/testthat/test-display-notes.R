@@ -23,8 +23,8 @@ test_that("a fit is said to be zero only when it is", {
 
 test_that("an unconverged fit says so, and draws no conclusion", {
   model <- quietly(fit_toy(solver = solver_mirror_prox(max_iter = 2)))
-  expect_match(printed(model), "NOT CONVERGED The solver stopped")
-  expect_false(grepl("marks an effect|prior_shrink", printed(quietly(summary(model)))))
+  expect_match(printed(model), "NOT CONVERGED after 2 iterations.*The solver stopped")
+  expect_false(grepl("marks an effect|Consider", printed(quietly(summary(model)))))
 })
 
 test_that("a maximin fit is said to be flat only when it is, in any units", {
@@ -37,9 +37,9 @@ test_that("a maximin fit is said to be flat only when it is, in any units", {
   expect_match(printed(fit_survey(opposed, v ~ x, loss = "reward", method = "group_dro")), "every slope is zero")
 })
 
-test_that("shrinking is suggested for noisy sources without a prior", {
+test_that("partial pooling is suggested for noisy sources without a prior", {
   alike <- transform(toy()$data, site = seq_along(x) %% 6)
-  suggests <- function(model) grepl("prior_shrink()", printed(model), fixed = TRUE)
+  suggests <- function(model) grepl('Consider `estimator = "partial"`', printed(model), fixed = TRUE)
   noisy <- quietly(fit_toy(alike))
   expect_lt(with(diagnose(noisy), sum(weight * reliability)), 0.5)
   expect_true(suggests(noisy))

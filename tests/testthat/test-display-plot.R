@@ -10,7 +10,7 @@ test_that("every plot draws, for every method", {
 
 test_that("plots show the fit's own numbers", {
   model <- fit_toy()
-  expect_equal(ggplot2::layer_data(plot(model), 2)$xmin, unname(confint(model)[, 1]))
+  expect_equal(ggplot2::layer_data(plot(model), 2)$xmin, unname(confint(model)[-1, 1]))
   expect_equal(ggplot2::layer_data(plot(model, "weights"), 3)$x, unname(source_weights(model)))
   expect_equal(range(ggplot2::layer_data(plot(infer(model, debias = FALSE), "z"), 2)[c("x", "xend")]),
                unname(confint(model, debias = FALSE)["z", ]))
@@ -36,8 +36,8 @@ test_that("the draws plot shades the reported interval, and marks the ends that 
     found <- do.call(infer, c(list(model), options))
     shaded <- ggplot2::layer_data(plot(found, "x"), 1)
     expect_equal(c(shaded$xmin, shaded$xmax), c(found$conf.low[2], found$conf.high[2]))
-    expect_match(plot(found)$labels$caption, interval_recipe(attr(found, "plan")), fixed = TRUE)
-    expect_match(do.call(plot, c(list(model), options))$labels$subtitle, interval_recipe(attr(found, "plan")))
+    expect_match(words(plot(found)), interval_recipe(attr(found, "plan")), fixed = TRUE)
+    expect_match(words(do.call(plot, c(list(model), options))), interval_recipe(attr(found, "plan")), fixed = TRUE)
   }
   found <- infer(model)
   draws <- attr(found, "draws")
@@ -58,4 +58,40 @@ test_that("standardized coefficients use the target's weights", {
   model <- fit(y ~ z, transform(toy()$data, w = 1), "site", target, weights = w)
   expect_equal(ggplot2::layer_data(plot(model, standardize = TRUE), 2)$x,
                coef(model)[["z"]] * sd(rep(target$z, target$w)), tolerance = 0.002)
+})
+
+test_that("the coefficient plot takes terms, and draws odds ratios on a log axis", {
+  model <- fit_toy()
+  drawn <- ggplot2::layer_data(plot(model, terms = "g", exponentiate = TRUE), 2)
+  expect_equal(10^drawn$xmin, exp(unname(confint(model)[c("gv", "gw"), 1])))
+  expect_equal(ggplot2::layer_data(plot(model, terms = "(Intercept)"), 2)$x, coef(model)[[1]])
+  expect_match(words(plot(model)), "The intercept is not shown")
+  expect_refusal(plot(model, terms = "age"))
+  expect_refusal(plot(model, "weights", exponentiate = TRUE))
+})
+
+test_that("a crowded plot shows its thirty most telling rows, and counts the others", {
+  withr::local_seed(1)
+  x <- replicate(45, normal_rows(30, 40), simplify = FALSE)
+  y <- lapply(x, logit_outcomes, c(numeric(39), 2))
+  for (penalty in list(NULL, 3)) {
+    model <- quietly(fit(x, y, estimator = "partial", penalty = penalty))
+    drawn <- ggplot2::layer_data(plot(model), 2)
+    expect_identical(nrow(drawn), 30L)
+    expect_equal(max(drawn$x), coef(model)[["x40"]])
+    expect_match(words(plot(model)), "The other 10 are left out")
+  }
+  for (type in c("weights", "overlap")) expect_match(words(plot(model, type)), "The other 15 are left out")
+  expect_identical(nrow(ggplot2::layer_data(plot(model, "sources"), 2)), 30L * 45L)
+})
+
+test_that("clusters and weights do not lower the overlap of a perfect match, and a shift does", {
+  data <- transform(toy_survey(), home = (seq_along(x) - 1) %/% 6)
+  data$y <- data$y[6 * data$home + 1]
+  overlap <- function(target) {
+    ggplot2::layer_data(plot(quietly(fit(y ~ x, data, "site", target, weights = w, cluster = home)), "overlap"))$x
+  }
+  withr::local_seed(1)
+  expect_gt(min(overlap(data.frame(x = rnorm(1000)))), 0.85)
+  expect_lt(max(overlap(data.frame(x = rnorm(1000, 1.5)))), 0.35)
 })

@@ -1,4 +1,4 @@
-steady <- function(lines) sub("^(Gap: +)\\S+", "\\1<gap>", lines)
+steady <- function(lines) sub("in \\d+ iterations?", "in <some> iterations", lines)
 
 test_that("fits and summaries print", {
   expect_snapshot(fit_toy(toy(classes = 3)$data), transform = steady)
@@ -13,7 +13,7 @@ test_that("a fit with many sources and coefficients fits one screen", {
 })
 
 test_that("a continuous outcome prints with its loss", {
-  expect_snapshot(summary(fit_survey()), transform = function(lines) steady(sub("after \\d+ iterations?", "", lines)))
+  expect_snapshot(summary(fit_survey()), transform = steady)
   expect_match(printed(fit_survey(loss = "reward")), "negative explained variance on the target")
   expect_match(printed(fit_survey(method = "group_dro")), "worst-case squared error over the sources")
   expect_match(printed(fit_survey(method = "erm")), "Pooled linear regression.*in units of v")
@@ -21,4 +21,12 @@ test_that("a continuous outcome prints with its loss", {
 
 test_that("a summary of contrasts does not call them coefficients", {
   expect_match(printed(summary(fit_toy(), contrasts = c(gv = 1, gw = -1))), "Contrasts (log-odds", fixed = TRUE)
+})
+
+test_that("a partially pooled fit prints its spread, and a penalised one its estimates alone", {
+  expect_snapshot(summary(fit_toy(estimator = "partial", loss = "regret")), transform = steady)
+  penalised <- fit_toy(estimator = "partial", penalty = 5)
+  expect_snapshot(summary(penalised), transform = steady)
+  expect_named(tidy(penalised), c("term", "estimate"))
+  expect_error(tidy(penalised, conf.int = TRUE), class = "cgdro_error_penalty")
 })

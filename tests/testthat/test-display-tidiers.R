@@ -10,7 +10,7 @@ test_that("tidy() follows broom for two classes and for more", {
 
 test_that("glance() has one row", {
   row <- glance(fit_toy())
-  expect_named(row, c("nobs", "n_sources", "n_target", "risk", "gap", "iterations", "converged"))
+  expect_named(row, c("nobs", "n_sources", "n_target", "risk", "gap", "iterations", "converged", "noise_share"))
   expect_identical(unlist(row[1:3], use.names = FALSE), c(450L, 3L, 400L))
 })
 

@@ -142,3 +142,24 @@ test_that("a source that must extrapolate far has wide errors, and is shrunk", {
   expect_gt(vcov(at("narrow"))[2, 2], 0.5 * vcov(lm(y$narrow ~ x$narrow))[2, 2])
   expect_within(coef(at(1:3, prior = prior_shrink())), c(0, 1), 0.15)
 })
+
+test_that("draws under the squared loss give back what a small source's fit took from its error", {
+  skip_if_not_installed("quadprog")
+  withr::local_seed(1)
+  x <- lapply(c(60, 3000), normal_rows, 10)
+  y <- Map(function(x, slope) slope * x[, 1] + rnorm(nrow(x)), x, c(0, 1.2))
+  model <- quietly(fit(x, y, normal_rows(20000, 10), family = "gaussian", loss = "squared", shift = FALSE))
+  # The working columns are orthonormal, and the target is too large for its own error to matter.
+  part <- function(name) lapply(model$moments, `[[`, name)
+  noise <- vapply(part("covariance"), function(covariance) sum(diag(covariance)), 0)
+  first_weight <- function(optimism) {
+    fits <- mapply(function(moment, covariance) moment + c(rnorm(11) %*% chol(covariance)), part("moment"),
+                   part("covariance"))
+    apart <- max(sum((fits[, 1] - fits[, 2])^2) - 2 * sum(noise), 1e-9)
+    errors <- rnorm(2, unlist(part("residual")), sqrt(unlist(part("residual_variance")))) + optimism
+    min(max(0.5 + (errors[1] - errors[2]) / (2 * apart), 0), 1)
+  }
+  found <- mean(attr(infer(model, draws = 4000), "draws")$weights[, 1])
+  expect_within(found, mean(replicate(4000, first_weight(noise))), 0.01)
+  expect_gt(found - mean(replicate(4000, first_weight(0))), 0.04)
+})

@@ -4,6 +4,7 @@ expect_near_exact <- function(x, y, target, ...) {
   quick <- at(FALSE)
   exact <- at(TRUE)
   expect_lt(quick$gap, 1e-10)
+  expect_null(exact$basis$sketch)
   expect_within((coef(quick) - coef(exact)) / sqrt(diag(vcov(exact, method = "wald"))), 0, 0.1)
   ends <- confint(exact)
   expect_within((confint(quick) - ends) / (ends[, 2] - ends[, 1]), 0, 0.02)
@@ -19,7 +20,7 @@ test_that("a sketch of a large target moves no result that matters, sorted or wi
   target <- rows(150000, 0.3, 2e-4)
   target <- target[order(target[, 1]), ]
   model <- expect_near_exact(x, classes, target)
-  expect_lt(length(model$basis$sketch$rows), 60000)
+  expect_within(length(model$basis$sketch$rows), 50000, 10000)
   expect_near_exact(x, classes, target, weights = list(target = rexp(150000)), prior = prior_shrink())
   expect_near_exact(x, scores, target, family = "gaussian", loss = "squared")
   expect_near_exact(lapply(x, `[`, , -4), classes, target[seq(1, 150000, 15), -4], estimator = "dml")
@@ -28,9 +29,11 @@ test_that("a sketch of a large target moves no result that matters, sorted or wi
 test_that("many coefficients and sources alike keep the shortcuts well within that bound", {
   withr::local_seed(1)
   data <- sim_data(sim_setting("regular"), n_target = 2e5)
-  at <- function(exact) withr::with_seed(1, confint(quietly(fit(data$x, data$y, data$target, exact = exact))))
-  ends <- at(TRUE)
-  expect_within((at(FALSE) - ends) / (ends[, 2] - ends[, 1]), 0, 0.005)
+  at <- function(exact) withr::with_seed(1, quietly(fit(data$x, data$y, data$target, exact = exact)))
+  ends <- confint(at(TRUE))
+  quick <- at(FALSE)
+  expect_gt(length(quick$basis$sketch$rows), 0)
+  expect_within((confint(quick) - ends) / (ends[, 2] - ends[, 1]), 0, 0.005)
 })
 
 test_that("a rare class with strong effects is not left to a sketch", {

@@ -46,3 +46,19 @@ test_that("repeats average the moments, and steady the answer across seeds", {
   }
   expect_refusal(at(1, repeats = 2, nuisance = nuisance(twice)))
 })
+
+test_that("a source's effective size is Kish's, over the design effect of its clusters", {
+  data <- transform(toy()$data, home = (seq_along(x) - 1) %/% 3, w = exp(x / 3))
+  data$y <- data$y[3 * data$home + 1]
+  model <- withr::with_seed(1, fit(y ~ x + z, data, "site", toy()$target, weights = w, cluster = home))
+  target <- cbind(1, model$target$x)
+  to_orthonormal <- solve(chol(crossprod(target) / nrow(target)))
+  expected <- mapply(function(rows, given) {
+    scores <- cbind(1, rows$x, rows$z) %*% to_orthonormal * given$ratio * ((rows$y == "yes") - given$prob[, "yes"])
+    centred <- rows$w * sweep(scores, 2, colSums(rows$w * scores) / sum(rows$w))
+    effect <- sum(rowsum(centred, rows$home)^2) / sum(centred^2)
+    expect_gt(effect, 1.2)
+    sum(rows$w * given$ratio)^2 / sum((rows$w * given$ratio)^2) / effect
+  }, split(data, data$site), nuisance(model))
+  expect_within(diagnose(model)$ess, expected, 1e-6)
+})

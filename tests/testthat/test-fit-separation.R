@@ -43,3 +43,15 @@ test_that("site summaries bring their empty cells", {
                  class = "cgdro_warning_separation")
   expect_gt(infer(model)$p.value[2], 0.2)
 })
+
+test_that("the errors gain the variance of one event, spread over the rows that have none", {
+  withr::local_seed(1)
+  level <- rep(0:1, c(170, 30))
+  x <- cbind(x = rnorm(200), level)
+  y <- rbinom(200, 1, 0.4) * (1 - level)
+  target <- cbind(x = rnorm(500), level = rbinom(500, 1, 0.2))
+  model <- quietly(fit(list(x), list(y), target))
+  working <- cbind(1, scale(x, model$basis$centre, FALSE)) %*% model$basis$transform
+  one_event <- (working * nuisance(model)[[1]]$ratio / 200)[level == 1, ]
+  expect_within(model$moments[[1]]$unseen / (crossprod(one_event) / 30), 1, 1e-8)
+})

@@ -11,12 +11,13 @@ loss_by_hand <- function(data, name, ...) {
 test_that("each method scores as a refit by hand does", {
   data <- toy(classes = 3)$data
   found <- hold_out(fit_toy(data, folds = 3))
-  expect_named(found, c("source", "method", "n", "log_loss", "std_error", "brier", "accuracy", "failure"))
-  expect_identical(found$source, rep(c("a", "b", "c"), each = 4))
-  expect_identical(found$method, rep(c("own", "shrunk", "group_dro", "pooled"), 3))
+  expect_named(found[1:8], c("source", "method", "n", "log_loss", "std_error", "brier", "accuracy", "failure"))
+  expect_identical(found$source, rep(c("a", "b", "c"), each = 6))
+  expect_identical(found$method, rep(c("own", "shrunk", "group_dro", "pooled", "partial", "partial_regret"), 3))
   expected <- sapply(c("a", "b", "c"), function(name) {
     c(loss_by_hand(data, name, folds = 3), loss_by_hand(data, name, folds = 3, prior = prior_shrink()),
-      loss_by_hand(data, name, method = "group_dro"), loss_by_hand(data, name, method = "erm"))
+      loss_by_hand(data, name, method = "group_dro"), loss_by_hand(data, name, method = "erm"),
+      loss_by_hand(data, name, estimator = "partial"), loss_by_hand(data, name, estimator = "partial", loss = "regret"))
   })
   expect_within(found$log_loss, c(expected), 1e-8)
 })
@@ -24,14 +25,15 @@ test_that("each method scores as a refit by hand does", {
 test_that("a continuous outcome is scored by squared error, under the fit's own loss", {
   data <- transform(toy()$data, y = x * ifelse(site == "a", 2, 1) + as.integer(y))
   found <- hold_out(fit_toy(data, family = "gaussian", loss = "reward"), "b")
-  expect_named(found, c("source", "method", "n", "squared_error", "std_error", "failure"))
+  expect_named(found[1:6], c("source", "method", "n", "squared_error", "std_error", "failure"))
   by_hand <- function(...) loss_by_hand(data, "b", family = "gaussian", ...)
   held <- data$site == "b"
   pooled <- (data$y[held] - predict(lm(y ~ x + z + g, data[!held, ]), data[held, ]))^2
   expect_within(found$squared_error, c(by_hand(loss = "reward"), by_hand(loss = "reward", prior = prior_shrink()),
-                                       by_hand(method = "group_dro"), mean(pooled)), 1e-8)
+                                       by_hand(method = "group_dro"), mean(pooled), by_hand(estimator = "partial")),
+                1e-8)
   expect_within(found$std_error[4], sd(pooled) / sqrt(150), 1e-8)
-  expect_output(print(found), "Squared error over 1 held-out source:")
+  expect_output(print(found), "Squared error over 1 held-out source ")
 })
 
 test_that("the pooled scores are those of glm(), with the rows of sources too small for the rest", {
@@ -66,24 +68,6 @@ test_that("weights and clusters reach the refits and the scores", {
   }
 })
 
-test_that("a score's standard error covers, for a small source and a large one with weights and clusters", {
-  withr::local_seed(1)
-  for (clusters in c(40, 400)) {
-    covered <- replicate(500, {
-      cluster <- rep(seq_len(clusters), sample(1:6, clusters, TRUE))
-      y <- 1 + (runif(length(cluster)) < runif(clusters)[cluster])
-      source <- list(y = y, n = length(y), weights = rexp(length(y)), cluster = cluster)
-      found <- score_classes(matrix(1, length(y)), source)
-      abs(found[["log_loss"]] + mean(plogis(c(1, -1), log.p = TRUE))) < 1.96 * found[["std_error"]]
-    })
-    expect_within(mean(covered), 0.95, 0.03)
-  }
-})
-
-test_that("a certain and wrong prediction has a finite loss", {
-  expect_identical(score_classes(matrix(c(2000, 2000)), list(y = 1:2, n = 2))[["log_loss"]], 1000)
-})
-
 test_that("a refit leaves out the levels that its target lacks", {
   data <- toy()$data
   data <- data[!(data$site == "a" & data$g == "w"), ]
@@ -107,7 +91,7 @@ test_that("a refit that fails is a row with its reason", {
   lone <- data$site == "c" & data$z > 7
   expect_silent(found <- hold_out(quietly(fit_toy(transform(data, g = ifelse(lone, "lone", "u")), NULL))))
   expect_identical(is.na(found$log_loss), found$source == "c")
-  expect_match(found$failure[9:12], "\"lone\" in the target")
+  expect_match(found$failure[found$source == "c"], "\"lone\" in the target")
   found <- hold_out(quietly(fit_toy(transform(data, y = ifelse(lone, "lone", as.character(y))))), "c")
   expect_match(found$failure, "No other source has a usable row of \"lone\"")
   expect_match(hold_out(quietly(fit_toy(solver = solver_newton(max_iter = 1))), "a", "own")$failure, "not converge")
@@ -117,7 +101,7 @@ test_that("a refit that fails is a row with its reason", {
   })
   found <- hold_out(fit_toy(ratio_learner = picky), "a")
   expect_match(found$failure[1:2], "`ratio_learner` on fold 1 of source \"b\". too {few}", fixed = TRUE)
-  expect_identical(is.na(found$failure), c(FALSE, FALSE, TRUE, TRUE))
+  expect_identical(is.na(found$failure), !found$method %in% c("own", "shrunk"))
 })
 
 test_that("the result is the same on any plan and threads, and draws no random number", {
@@ -141,7 +125,7 @@ test_that("the matrix form and a fit of format 1 can be held out", {
   sites <- split(toy()$data, toy()$data$site)
   x <- lapply(sites, function(rows) as.matrix(rows[c("x", "z")]))
   model <- withr::with_seed(1, fit(x, lapply(sites, `[[`, "y")))
-  expect_equal(hold_out(model), hold_out(fit_toy(formula = y ~ x + z)))
+  expect_equal(c(hold_out(model)), c(hold_out(fit_toy(formula = y ~ x + z))))
   saved <- readRDS(test_path("fixtures", "format-1.rds"))
   expect_true(all(is.finite(hold_out(saved$fit, methods = c("shrunk", "pooled"))$log_loss)))
 })

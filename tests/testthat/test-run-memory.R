@@ -25,6 +25,7 @@ test_that("memory that runs out in the core is an error, on any thread, and the 
     x <- replicate(10, rows(200, 2), simplify = FALSE)
     y <- replicate(10, factor(rep_len(1:20, 200)), simplify = FALSE)
     target <- rows(4e5, 2)
+    loadNamespace("cgdro")
     stats::confint(model, draws = 5)
     list(
       tables = within(100, cgdro::fit(x, y, target, shift = FALSE, folds = 2, threads = 2)),

@@ -57,11 +57,12 @@ test_that("fits and site summaries of format 2 still open", {
     # That release left out how an average's errors go with those of a target that shares the sources' rows.
     limits <- c("conf.low", "conf.high", "p.value")
     if (target_overlaps(model)) now$average[limits] <- then$average[limits] <- NULL
-    expect_equal(now, then, tolerance = 1e-6)
+    expect_equal(now, then, tolerance = 1e-6, ignore_attr = c("class", "assumption"))
   }
   Map(expect_as_saved, saved$fits, saved$results$fits)
   expect_equal(lapply(saved$fits, fitted), saved$results$fitted)
-  expect_equal(hold_out(saved$fits$numbers), saved$results$hold_out, tolerance = 1e-5)
+  then <- saved$results$hold_out
+  expect_equal(c(hold_out(saved$fits$numbers, methods = unique(then$method)))[names(then)], c(then), tolerance = 1e-5)
 
   cap <- 4
   classes <- withr::with_seed(1, fit(y ~ x + I(z > cap), saved$summaries$classes, target = saved$target, weights = w))

@@ -26,13 +26,12 @@ test_that("replications with no finite solution keep a row", {
   expect_identical(is.na(found$risk), found$status == "no_solution")
 })
 
-test_that("a cluster gives the same numbers on single threads, even if a worker is killed", {
+test_that("a cluster gives the same numbers, even if a worker is killed", {
   skip_on_cran()
   marker <- withr::local_tempfile()
   parent <- Sys.getpid()
   analysis <- function(data, setting) {
     if (Sys.getpid() != parent) {
-      stopifnot(identical(getOption("cgdro.threads"), 1))
       if (setting$name == "shift" && dir.create(marker, FALSE)) tools::pskill(Sys.getpid(), tools::SIGKILL)
     }
     first_interval(data, setting)
@@ -42,4 +41,11 @@ test_that("a cluster gives the same numbers on single threads, even if a worker 
   withr::defer(future::plan(old))
   expect_identical(sim_study(small, analysis, 4), alone)
   expect_true(dir.exists(marker))
+})
+
+test_that("a worker uses one thread, and the main process the user's number", {
+  analysis <- function(data, setting) data.frame(threads = getOption("cgdro.threads", NA))
+  withr::local_options(cgdro.threads = 3)
+  expect_equal(sim_study(small[[1]], analysis, 2)$threads, c(3, 3))
+  expect_equal(with_plan(future::multisession, sim_study(small[[1]], analysis, 2), workers = 2)$threads, c(1, 1))
 })

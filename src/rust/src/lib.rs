@@ -15,6 +15,7 @@ mod value;
 use std::time::Duration;
 
 use cgdro_core::kernel::memory::Allocator;
+use cgdro_core::Table;
 use extendr_api::prelude::*;
 
 use job::Job;
@@ -47,10 +48,17 @@ fn available_cores() -> i32 {
     std::thread::available_parallelism().map_or(1, |cores| cores.get() as i32)
 }
 
+/// Whether `values` are doubles, of which none is missing, infinite or huge. It is too quick to need a job.
+#[extendr]
+fn is_tame(values: Robj) -> bool {
+    values.as_real_slice().is_some_and(|values| Table::new(values, values.len(), 1).is_ok_and(|table| table.is_tame()))
+}
+
 extendr_module! {
     mod cgdro;
     fn job_start;
     fn job_poll;
     fn job_stop;
     fn available_cores;
+    fn is_tame;
 }

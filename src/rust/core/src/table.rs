@@ -47,6 +47,11 @@ impl<'a> Table<'a> {
         Self { values: &self.values[self.rows..], rows: self.rows, columns: self.columns - 1 }
     }
 
+    /// Whether no value is missing, infinite or huge. Any that is would show in the sum of squares.
+    pub fn is_tame(&self) -> bool {
+        dot(self.values, self.values) < 1e200
+    }
+
     /// An owned copy.
     pub fn to_matrix(&self) -> Matrix {
         Matrix::from_column_slice(self.rows, self.columns, self.values)
