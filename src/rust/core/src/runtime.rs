@@ -114,6 +114,10 @@ pub fn both<A: Send, B: Send>(a: impl FnOnce() -> A + Send, b: impl FnOnce() -> 
 
 /// Maps `0..count` in parallel.
 pub(crate) fn map_tasks<T: Send>(count: usize, task: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    if count == 1 {
+        checkpoint();
+        return vec![task(0)];
+    }
     let slots: Vec<Mutex<Option<T>>> = (0..count).map(|_| Mutex::new(None)).collect();
     run_tasks(count, &|index| {
         let result = task(index);

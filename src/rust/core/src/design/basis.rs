@@ -34,12 +34,11 @@ impl Basis {
         .into_iter()
         .unzip();
 
-        let mut moments = Matrix::zeros(width, width);
-        for sample in samples {
-            let recipe =
-                Recipe { intercept, centre: centre.clone(), scale: scale.clone(), transform: None, reused: false };
-            moments += Rows::new(sample, recipe).gram() * (sample.rows() as f64 / rows as f64);
-        }
+        let recipe = Recipe { intercept, centre: centre.clone(), scale: scale.clone(), transform: None, reused: false };
+        let grams = map_tasks(samples.len(), |l| {
+            Rows::new(samples[l], recipe.clone()).gram() * (samples[l].rows() as f64 / rows as f64)
+        });
+        let moments: Matrix = grams.into_iter().sum();
         let factor = Cholesky::new(&moments, COLLINEAR);
         let kept: Vec<usize> = (0..width).filter(|&j| factor.is_independent(j)).collect();
         let mut transform = factor.inverse_root().select_columns(&kept);

@@ -27,10 +27,21 @@ dispatch! {
 #[inline(always)]
 fn invert_column_on<L: Lanes>(column: &[f64], inverse_pivot: f64, earlier: &[f64], out: &mut [f64]) {
     let size = out.len();
-    for (i, (&entry, earlier)) in column.iter().zip(earlier.chunks_exact(size)).enumerate() {
-        // The entries below the diagonal are zero, so rounding the length up to whole lanes is free.
-        let len = (i + 1).next_multiple_of(4).min(size);
-        add_scaled_on::<L>(-entry * inverse_pivot, &earlier[..len], out);
+    // Four columns share each pass over `out`. They are zero below the diagonal, so whole lanes may be read.
+    let whole = column.len() - column.len() % 4;
+    for start in (0..whole).step_by(4) {
+        let factors: [L; 4] = std::array::from_fn(|i| L::splat(-column[start + i] * inverse_pivot));
+        let [a, b, c, d] = std::array::from_fn(|i| earlier[(start + i) * size..][..start + 4].chunks_exact(4));
+        for (out, ((a, b), (c, d))) in out.chunks_exact_mut(4).zip(a.zip(b).zip(c.zip(d))) {
+            let mut sum = L::load(out, 0);
+            for (factor, from) in factors.iter().zip([a, b, c, d]) {
+                sum = factor.mul_add(L::load(from, 0), sum);
+            }
+            sum.store(out, 0);
+        }
+    }
+    for (i, entry) in column.iter().enumerate().skip(whole) {
+        add_scaled_on::<L>(-entry * inverse_pivot, &earlier[i * size..][..=i], out);
     }
     out[column.len()] = inverse_pivot;
 }

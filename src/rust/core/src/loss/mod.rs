@@ -14,6 +14,7 @@ pub use source_laws::{links_of, SourceLaws};
 use crate::design::{Block, Columns, Design, Rows};
 use crate::kernel::{dot, multiply, triangle};
 use crate::linalg::{add_multiple, add_to_each_class};
+use crate::runtime::map_tasks;
 use crate::table::Table;
 use crate::tolerance::{NEGATIVE, SETTLED};
 use crate::{Family, Matrix, Vector};
@@ -170,8 +171,8 @@ impl<'a> Loss<'a> {
             gradient: self.linear.clone(),
             hessian: Matrix::zeros(size, size),
         };
-        for term in &self.terms {
-            total.add_multiple(1.0, &term.evaluate(theta, order));
+        for part in map_tasks(self.terms.len(), |place| self.terms[place].evaluate(theta, order)) {
+            total.add_multiple(1.0, &part);
         }
         self.ridge.iter().chain(self.penalty).for_each(|penalty| total.add_penalty(penalty, theta));
         total

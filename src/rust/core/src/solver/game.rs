@@ -1,6 +1,6 @@
 //! What the solvers need of the risks that they balance.
 
-use super::{minimize, Minimum};
+use super::{minimize, Minimum, WeightSet};
 use crate::loss::{Loss, Order};
 use crate::{Matrix, Result, Vector};
 
@@ -31,6 +31,11 @@ pub(crate) trait Game: Sync {
 
     /// A worst risk under this proves that no solution is finite.
     fn floor(&self) -> f64;
+
+    /// Whether all the weights in `set` give the same Hessian.
+    fn has_one_curvature(set: &WeightSet) -> bool {
+        Self::SHARED_CURVATURE || set.is_fixed()
+    }
 
     /// The best coefficients for `weights`.
     fn best_at(&self, weights: &Vector) -> Minimum {

@@ -34,7 +34,7 @@ pub(super) fn solve<G: Game>(game: &G, set: &WeightSet, stopping: Stopping) -> R
         // A source with no weight may be the only one with curvature in some direction.
         let blended = weights.lerp(&centre, decrease.clamp(BLEND.0, BLEND.1));
         let noise = ROUNDING * (1.0 + theta.lp_norm(1));
-        let keeps_hessian = G::SHARED_CURVATURE && step.norm() < NEARBY;
+        let keeps_hessian = G::has_one_curvature(set) && step.norm() < NEARBY;
         let found = backtrack(&theta, &step, decrease, worst + noise, |trial, first| {
             let order = if first && !keeps_hessian { Order::Hessian } else { Order::Gradient };
             let there = game.risks(trial, &blended, order);

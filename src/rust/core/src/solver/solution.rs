@@ -49,7 +49,7 @@ impl Solution {
         if risk < game.floor() {
             return Err(Error::NoFiniteSolution);
         }
-        let best = if G::SHARED_CURVATURE && !at.hessian.is_empty() {
+        let best = if G::has_one_curvature(set) && !at.hessian.is_empty() {
             let (value, gradient) = (risks.dot(weights), &at.gradients * weights);
             minimize_from(
                 &game.mixture(weights),

@@ -26,14 +26,14 @@ impl<'a> Grouped<'a> {
         require(!sources.is_empty(), "a fit needs a source")?;
         let family = objective.family;
         objective.check(family.links() * basis.width())?;
-        let mut groups = Vec::new();
-        let mut moments = Vec::new();
-        for source in sources {
+        let reduced = map_tasks(sources.len(), |l| {
+            let source = &sources[l];
             source.check_labelled()?;
             let rows = basis.rows(source)?;
-            moments.push(outcome_sums(family, &rows.design, &source.outcomes, rows.weights()) * -rows.scale);
-            groups.push((source, rows));
-        }
+            let moment = outcome_sums(family, &rows.design, &source.outcomes, rows.weights()) * -rows.scale;
+            Ok(((source, rows), moment))
+        });
+        let (groups, moments): (Vec<_>, Vec<Vector>) = reduced.into_iter().collect::<Result<_>>()?;
         Ok(Self { objective, groups, moments: Matrix::from_columns(&moments) })
     }
 

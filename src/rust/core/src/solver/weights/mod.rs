@@ -79,6 +79,11 @@ impl WeightSet {
         [(weights.sum() - 1.0).abs(), beyond_bounds, beyond_ball].iter().all(|&excess| excess <= WEIGHT_SLACK)
     }
 
+    /// Whether it holds only one mixture.
+    pub(super) fn is_fixed(&self) -> bool {
+        self.bounds.lower == self.bounds.upper
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.bounds.lower.len()
     }
