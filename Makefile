@@ -14,7 +14,7 @@ CONDA_MACOS ?= $(BUILD)/conda/macos
 IN_CONDA := sh tools/conda.sh r "$(CONDA_R)"
 
 .PHONY: demo test test-r test-core test-portable test-conda macos install lint docs tarball check check-ci check-conda
-.PHONY: platforms site bench bench-boost coverage simulations clean
+.PHONY: platforms site bench bench-boost held-out bench-wide bench-flexible coverage simulations clean
 
 demo: install
 	@Rscript tools/demo.R
@@ -88,12 +88,23 @@ bench: install
 	@sh tools/setup.sh bench
 	cargo bench $(CORE) --bench kernels
 	OPENBLAS_NUM_THREADS=1 Rscript bench/speed.R
+	OPENBLAS_NUM_THREADS=1 Rscript bench/peers.R
 	OPENBLAS_NUM_THREADS=1 Rscript bench/scale.R
 	Rscript bench/exact.R
 
+held-out: install
+	@sh tools/setup.sh bench
+	Rscript bench/held-out.R
+
+bench-wide bench-flexible: bench-%: install
+	@sh tools/setup.sh bench
+	OPENBLAS_NUM_THREADS=1 Rscript bench/$*.R
+
 coverage: install
 	@sh tools/setup.sh bench
-	OPENBLAS_NUM_THREADS=1 Rscript bench/coverage.R
+	for study in $(or $(STUDIES),numbers partial alone imputed wide); do \
+	  OPENBLAS_NUM_THREADS=1 Rscript bench/coverage-$$study.R || exit 1; \
+	done
 
 bench-boost: install
 	@sh tools/setup.sh bench

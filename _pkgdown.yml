@@ -1,11 +1,17 @@
 destination: build/site
 template:
   bootstrap: 5
+articles:
+  - title: Manual
+    navbar: ~
+    contents: [cgdro, report, survey, flexible, extending, method, simulations]
 reference:
   - title: Fit
-    contents: [fit, learner, prior_box, prior_shrink, solver_newton, site_summary]
+    contents: [fit, flexible, learner, prior_box, prior_shrink, solver_newton, site_summary]
   - title: Read a fit
-    contents: [summary.cgdro_fit, infer, coef.cgdro_fit, predict.cgdro_fit, target_average, diagnose, hold_out, summary.cgdro_hold_out, nuisance, plot.cgdro_fit, tidy.cgdro_fit]
+    contents: [summary.cgdro_fit, infer, coef.cgdro_fit, source_coef, predict.cgdro_fit, target_average, imputations, diagnose, nuisance, plot.cgdro_fit, tidy.cgdro_fit]
+  - title: Validate
+    contents: [hold_out, assess, summary.cgdro_hold_out, plot.cgdro_hold_out, augment.cgdro_hold_out]
   - title: Work with other packages
     contents: [toolbox, vcov.cgdro_fit, fitted.cgdro_fit]
   - title: Simulate

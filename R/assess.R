@@ -8,14 +8,15 @@
 #' Rows with a missing value, or a weight of zero, are left out, and a message counts them.
 #'
 #' @section Measures:
-#' | column | what it is | best |
-#' |---|---|---|
-#' | `log_loss` | The mean of minus the log of the probability given to the true class. | low |
-#' | `auc` | The area under the ROC curve: how often a case is ranked above a control. Ties count a half. | 1 |
-#' | `calibration_intercept` | The intercept of a logistic regression of the outcome on the predicted log-odds, with its slope held at one. Above 0, the predictions are too low. | 0 |
-#' | `calibration_slope` | The slope of that regression when it is free. Under 1, the predictions are too extreme. | 1 |
-#' | `brier` | The squared error of the probabilities, summed over the classes. For two classes, halve it to get the usual Brier score. | 0 |
-#' | `accuracy` | The share of rows in their likeliest class. | 1 |
+#' * `log_loss`: the mean of minus the log of the probability given to the true class. Lower is better.
+#' * `auc`: the area under the ROC curve, which is how often a case is ranked above a control. Ties count a half.
+#' * `calibration_intercept`: the intercept of a logistic regression of the outcome on the predicted log-odds, with its
+#'   slope held at one. The ideal is 0. Above that, the predictions are too low.
+#' * `calibration_slope`: the slope of that regression when it is free. The ideal is 1. Under that, the predictions are
+#'   too extreme.
+#' * `brier`: the squared error of the probabilities, summed over the classes. For two classes, halve it to get the usual
+#'   Brier score.
+#' * `accuracy`: the share of rows in their likeliest class.
 #'
 #' With more than two classes, each class that occurs in the rows is taken against the rest. `auc` and
 #' `calibration_slope` are the plain means over those classes. `calibration_intercept` is the mean of their absolute

@@ -4,6 +4,9 @@
 #' the mixtures: the fit is then less cautious. Both solvers, the duality gap and every perturbed
 #' draw honour the prior.
 #'
+#' With `loss = "regret"`, the regret of a mixture is the weighted mean of its sources' regrets, each from that source's
+#' own best fit. It is not measured from the mixture's best fit.
+#'
 #' @param lower,upper Numbers between 0 and 1 that bound the weights: one for all sources, one per
 #'   source in order, or named by source. A source that is not named has no bound.
 #' @param center A numeric vector of weights that sum to one, in the sources' order or named by

@@ -1,23 +1,24 @@
 #' Shrink noisy sources towards the others
 #'
 #' @description
-#' A worst case over small sources chases their noise. `prior_shrink()` pulls each source towards the
-#' sources' common mean by empirical Bayes, and then takes the worst case over the pulled sources. Each
-#' of those is a mixture of the estimated ones, so this is a prior: the weights are confined to
-#' mixtures of mixtures, and are reported by source as usual.
+#' The worst of several small sources is often just the unluckiest. `prior_shrink()` pulls each source towards the
+#' sources' common mean, the more so the noisier it is, and then takes the worst case over the pulled sources. Use it
+#' with [site summaries][site_summary]. If you have the rows, `estimator = "partial"` usually predicts better.
 #'
-#' A source's *reliability*, which [diagnose()] shows, is the share of itself that it keeps:
+#' A pulled source is a mixture of its own estimate and the common mean. Its *reliability*, which [diagnose()] shows, is
+#' the weight of its own estimate in that mixture:
 #' \deqn{\tau^2 / (\tau^2 + 1 / n_l),}{tau^2 / (tau^2 + 1 / n_l),}
-#' where \eqn{n_l} is its effective size and \eqn{\tau^2}{tau^2} the estimated spread of the sources. A
-#' source that lies far beyond its noise keeps more. The pull fades as the sources grow. For a
-#' continuous outcome, a source's squared error over \eqn{n_l}, or the mean variance of its coefficients
-#' if that is larger, takes the place of \eqn{1 / n_l}.
+#' where \eqn{n_l} is its effective size and \eqn{\tau^2}{tau^2} the estimated variance between the sources. A source
+#' that lies far beyond its noise is pulled less, and the pull fades as the sources grow. For a continuous outcome, a
+#' source's squared error over \eqn{n_l}, or the mean variance of its coefficients if that is larger, takes the place of
+#' \eqn{1 / n_l}.
 #'
 #' @details
-#' The prior assumes that a small source is like the others until its rows show otherwise, so a small
-#' source that truly differs is guarded less. Intervals are for the model under this prior, and take
-#' the pulls as given. It needs only each source's moments, so it works with [site_summary()], but
-#' not with Group DRO, which has none.
+#' The prior assumes that the sources vary alike. If one small source differs alone, it is guarded less, and the
+#' intervals can miss badly: see `vignette("simulations")`. They take the pulls as given.
+#'
+#' The weights are reported by source as usual. With `loss = "regret"`, a pulled source's regret is measured from its own
+#' best fit. Group DRO and partial pooling cannot take this prior.
 #' @return A list of class `cgdro_prior`, for the `prior` option of [fit()].
 #' @seealso [prior_box()] for limits that you know, and [hold_out()] to see whether shrinking helps.
 #' @examplesIf requireNamespace("carData", quietly = TRUE)

@@ -1,7 +1,8 @@
-#' Solvers for the saddle point
+#' Solvers for the best worst case
 #'
 #' @description
-#' Both solvers stop on the true duality gap,
+#' Write \eqn{\phi(\theta, \gamma)}{phi(theta, gamma)} for the loss of the coefficients \eqn{\theta}{theta} under the
+#' source weights \eqn{\gamma}{gamma}. Both solvers stop on the *duality gap* of their present pair,
 #' \deqn{\max_\gamma \phi(\hat\theta, \gamma) - \min_\theta \phi(\theta, \hat\gamma),}{max phi(theta-hat, .) -
 #'   min phi(., gamma-hat),}
 #' which bounds how far the fit's worst-case risk is above the best possible. A fit that stops with a

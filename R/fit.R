@@ -1,54 +1,92 @@
 #' Fit the model with the best worst case on a target population
 #'
 #' @description
-#' Conditional Group DRO solves
+#' You have labelled rows from several *sources*, such as hospitals, and only covariates from the *target*, the
+#' population that matters. The target's outcomes might depend on its covariates as they do in any one source, or in any
+#' mixture of them. `fit()` finds the logit or linear model whose loss on the target is least under the hardest such
+#' mixture. This is Conditional Group DRO, for distributionally robust optimisation:
 #' \deqn{\min_\theta \max_{\gamma} \sum_l \gamma_l \, E_{X \sim target} \, E_{Y | X \sim source\ l} \;
 #'   \ell(X, Y, \theta),}{min over theta, max over gamma, of sum_l gamma_l E_target(X) E_source_l(Y|X) loss,}
-#' where the weights \eqn{\gamma} are non-negative and sum to one. For classes, \eqn{\ell}{loss} is the
-#' cross-entropy of a multinomial logit. For a continuous outcome, it is based on the squared error of
-#' a linear model. It needs labelled rows from each source, and only covariates from the target.
+#' where \eqn{\theta}{theta} are the coefficients, \eqn{\ell}{loss} is the loss of one row, and the *source weights*
+#' \eqn{\gamma}{gamma} are non-negative and sum to one.
+#'
+#' To predict, start with `estimator = "partial"` and `loss = "regret"`, and compare it with pooled regression by
+#' [hold_out()]. Keep the defaults for intervals that assume nothing about how the sources differ. `vignette("cgdro")`
+#' has a table of the choices.
 #'
 #' @param ... The options below, by name. When the first argument is neither a formula nor a list,
 #'   everything goes to [generics::fit()], so code written for tidymodels keeps working.
 #'
-#' @section Options:
+#' @section Main options:
 #' \describe{
-#' \item{`method`}{A string. `"cgdro"` (default); `"group_dro"`, the best worst case over the
-#'   sources' own rows; or `"erm"`, the pooled regression. The last two use the same rows and columns as
-#'   the first, and ignore `shift`, `estimator`, the learners and `nuisance`.}
 #' \item{`family`}{`"multinomial"` (default), `"binomial"` or [binomial()] for two or more classes;
 #'   `"gaussian"` or [gaussian()] for a continuous outcome.}
-#' \item{`loss`}{A string, for a continuous outcome: whose worst case is minimised. `"regret"` is the
-#'   squared error above that of the source's own best linear fit. `"reward"` is minus the variance
-#'   explained, and keeps only the effects that the sources share; with an intercept, it ignores their
-#'   levels. `"squared"` is the squared error itself, so it also favours noisy sources. The default is
-#'   `"regret"`, and `"squared"` for Group DRO.}
+#' \item{`estimator`}{A string: how each source's loss on the target is estimated.
+#'   * `"targeted"` (default) uses each source's own rows alone. It stays consistent if either of the two learners
+#'     below is right, and its intervals assume nothing about how the sources differ. It is noisy for small sources.
+#'   * `"partial"`, partial pooling, fits one mixed model with a random level and random slopes for each source. It is
+#'     far less noisy, uses sources of any size, and needs no seed. It trusts that model, and its intervals assume that
+#'     the sources vary alike. [source_coef()] reads the sources' own coefficients.
+#'   * `"dml"` is the paper's estimator, of which `"targeted"` is a steadier form. `"mean"` fits no learner, and assumes
+#'     that every source has the target's covariates. With small sources these two may have no finite solution.}
+#' \item{`loss`}{A string: whose worst case is minimised.
+#'   * `"cross_entropy"`, the default for classes, is the log loss. The fit guards the source that is hardest to
+#'     predict, which is often the one whose outcome is nearest to even odds.
+#'   * `"regret"`, the default for a continuous outcome, is the log loss or squared error above the least that the model
+#'     could have in that source. The fit then sits among the sources, and predicts better on average.
+#'   * `"squared"` is the squared error itself, so it also leans towards noisy sources. It is Group DRO's default for a
+#'     continuous outcome.
+#'   * `"reward"` is minus the variance of a continuous outcome that the model explains. It keeps only the effects that
+#'     the sources share. With an intercept, differences between the sources' mean outcomes do not affect the slopes.}
+#' \item{`method`}{A string. `"cgdro"` (default); `"group_dro"`, the best worst case over the sources' own rows; or
+#'   `"erm"`, one ordinary regression on the pooled rows. The last two use the same rows and columns as the first, and
+#'   ignore `shift`, `estimator`, the learners and `nuisance`.}
+#' \item{`penalty`}{`NULL` (default), `"auto"` or a number: a ridge on the slopes, for partial pooling, Group DRO and
+#'   ERM. A number is their prior precision on standardised columns, so a larger one shrinks more. `"auto"` takes the one
+#'   with the highest marginal likelihood. There may then be more columns than any table has rows, and classes may be
+#'   separable. The fit has no intervals. See `vignette("flexible")`.}
+#' \item{`predictor`}{A string. `"linear"` (default) has coefficients. ["flexible"][flexible] mixes the predictions of
+#'   the `outcome_learner`, such as boosted trees.}
+#' \item{`prior`}{`NULL`, or limits on the source weights from [prior_box()], [prior_ball()] or [prior_shrink()].}
+#' }
+#'
+#' @section Other options:
+#' \describe{
+#' \item{`outcome_learner`, `ratio_learner`}{Each a [learner()]. One predicts the outcome. The other tells a source's
+#'   rows from the target's, which gives each row's *density ratio*: how much more common such rows are in the target.
+#'   The default is [learner_logit()], and [learner_linear()] for a continuous outcome. Partial pooling needs neither.
+#'   If you give it an `outcome_learner`, all the sources share that, and the fit has no intervals.}
 #' \item{`shift`}{A flag. `FALSE` takes every density ratio to be 1. Default `TRUE`.}
-#' \item{`estimator`}{A string: how each source's outcome law is carried to the target.
-#'   `"targeted"` (default) and `"dml"` are doubly robust, and have the same limit. `"mean"` assumes
-#'   no covariate shift and fits no nuisance. Only `"targeted"` always has a finite solution.}
-#' \item{`outcome_learner`, `ratio_learner`}{Each a [learner()]: one predicts the outcome, and the
-#'   other tells a source's rows from the target's. The default is [learner_logit()], and
-#'   [learner_linear()] for a continuous outcome.}
 #' \item{`nuisance`}{A list of your own predictions, used in place of the learners. See [nuisance()].}
-#' \item{`folds`}{A whole number of folds for cross-fitting, stratified by class and with
-#'   clusters kept whole. Default 5.}
-#' \item{`repeats`}{A whole number of splits into folds, over which the moments are averaged. In a small
+#' \item{`folds`}{A whole number of folds. Each row is predicted by learners that were trained on the other folds,
+#'   which is called *cross-fitting*. Folds are stratified by class, and keep clusters whole. Default 5.}
+#' \item{`repeats`}{A whole number of splits into folds, over which the estimates are averaged. In a small
 #'   study, ten make the answer depend much less on the seed. Default 1.}
-#' \item{`prior`}{`NULL`, or limits on the weights from [prior_box()], [prior_ball()] or
-#'   [prior_shrink()].}
 #' \item{`small_sources`}{A string: what to do with sources of under 10 usable rows. `"drop"` (default)
 #'   leaves them out with a warning, `"merge"` makes one source of them, and `"error"` refuses them.
-#'   ERM uses their rows.}
+#'   Partial pooling and ERM drop none.}
 #' \item{`exact`}{A flag. With over 100,000 target rows, a weighted subsample of them stands in for
-#'   the target's own sampling error, the solver's Hessians and most of the logit density ratio's fit.
-#'   From 5,000 rows, that fit also stops at about three digits. `TRUE` takes neither shortcut. The
-#'   moments, their errors and the duality gap always use every row. Default `FALSE`.}
+#'   the target's own sampling error, the solver's curvature and most of the logit density ratio's fit.
+#'   From 5,000 rows, that fit also stops at about three digits. `TRUE` takes neither shortcut. The sources' losses,
+#'   their errors and the test of convergence always use every row. Default `FALSE`.}
 #' \item{`solver`}{[solver_newton()] (default) or [solver_mirror_prox()].}
 #' \item{`threads`}{A whole number. The default is the option `cgdro.threads`, or else the cores
 #'   available, at most the option `mc.cores`. Results do not depend on it.}
 #' \item{`progress`}{A flag: whether slow steps show a progress bar. Default [interactive()].}
 #' }
+#'
+#' @section When noise decides the fit:
+#' The worst of several small sources is often just the unluckiest. The *noise share* is how much the sampling error of
+#' the coefficients adds to the fit's loss, as a share of that loss. [glance()][tidy.cgdro_fit] gives it. Above 5%, a
+#' warning of class `cgdro_warning_noise` names the remedy, if there is one: partial pooling, or a penalty.
+#' `options(cgdro.noise_limit = )` moves that limit, and `Inf` turns the check off.
+#'
+#' @section A small target:
+#' The loss is a mean over the target's rows, so they must stand for its population. With few of them, the coefficients
+#' follow those rows, and the density ratios are noisy. The intervals count the target's sampling error, and so get
+#' longer. A level that no target row has gets no coefficient, and cannot be predicted. Without a `penalty`, a linear
+#' model needs at least as many target rows as columns, and should have many more. If you have only a handful and they
+#' resemble the sources, use `target = NULL`.
 #'
 #' @section The paper's recipe:
 #' `estimator = "dml", folds = 2` with `variance = "paper"` in [infer()] is the paper's own recipe.
@@ -58,7 +96,7 @@
 #'   [saveRDS()]. It draws one seed from R's generator and keeps it, so [set.seed()] reproduces the
 #'   fit and its intervals. Read it with [summary()][summary.cgdro_fit], [coef()][coef.cgdro_fit],
 #'   [source_weights()], [infer()], [predict()][predict.cgdro_fit], [diagnose()],
-#'   [target_average()], [hold_out()], [plot()][plot.cgdro_fit] and [tidy()][tidy.cgdro_fit].
+#'   [target_average()], [hold_out()], [assess()], [plot()][plot.cgdro_fit] and [tidy()][tidy.cgdro_fit].
 #' @inherit cgdro-package references
 #' @examplesIf requireNamespace("carData", quietly = TRUE)
 #' set.seed(1)

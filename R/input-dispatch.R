@@ -61,14 +61,15 @@
 #'   if that costs a source or the target over half of its rows.
 #' * Source rows with a level of a factor that the target lacks are left out.
 #' * A column that is constant or collinear on the target (on the sources, for Group DRO and ERM) gets
-#'   `NA` coefficients.
-#' * A source needs 10 usable rows: see `small_sources`.
+#'   `NA` coefficients, unless there is a `penalty`.
+#' * A source needs 10 usable rows, except under partial pooling and ERM: see `small_sources`.
 #' * Durations, and columns from the units package, are converted to the units of the first frame. In new
 #'   data they are converted to the fit's, and plain numbers in place of a units column are taken to be in
 #'   those. Units that cannot be converted are refused, and so are differing units in the matrix form.
 #'
 #' The limits are 100 classes, 1,000 sources and 2,000 coefficients, and a billion numbers in all: each
-#' source keeps the square of the number of coefficients, and a prediction per class and target row.
+#' source takes the square of the number of coefficients. Except under linear partial pooling, Group DRO and ERM, it also
+#' keeps a prediction per class and target row.
 #'
 #' The theory takes rows, or clusters, to be independent, each source to cover the target's
 #' covariates, and the target to be much larger than any source. The fit allows for the rows that the

@@ -1,10 +1,11 @@
 #' Learners for the outcome and the density ratio
 #'
 #' @description
-#' A learner is a model that [fit()] cross-fits on each source. As `outcome_learner` it predicts the
+#' A learner is a model that [fit()] trains on each source, fold by fold. As `outcome_learner` it predicts the
 #' outcome: its class probabilities, or its mean with `family = "gaussian"`. As `ratio_learner` it
 #' tells the classes `"source"` and `"target"` apart, and Bayes' rule turns that into a density ratio,
-#' capped at the source's number of rows. The estimate is consistent if either is right.
+#' capped at the source's number of rows. The estimate is consistent if either is right. With
+#' [`predictor = "flexible"`][flexible], the outcome learner also makes the fit's own predictions.
 #'
 #' * `learner_logit()` is a ridge multinomial logit on standardised columns, for classes and ratios.
 #' * `learner_linear()` is a ridge regression on standardised columns, for continuous outcomes.
@@ -42,6 +43,7 @@
 #' The bootstrap, [hold_out()] and workers run your two functions again, also after [saveRDS()]. Like
 #' any R function, one that you wrote inside another function carries every object of that function.
 #' To keep a saved fit small, write the learner at the top level, or in a function that holds no data.
+#' Only a flexible fit keeps the trained models too.
 #'
 #' From the workspace, the fit keeps the helpers, values and S3 methods that the code names, as they
 #' were at the fit. If one has since changed or gone, the kept one stands in the workspace while the

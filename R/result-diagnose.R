@@ -6,7 +6,7 @@
 #' * `risk`: the fit's loss on the target, if outcomes there followed this source's law. For Group DRO
 #'   and ERM, its loss on the source's own rows. The loss is the cross-entropy, or the fit's `loss`.
 #' * `ess`: its effective sample size after weighting to the target, and allowing for its own weights
-#'   and clusters. Far below `n` means poor overlap.
+#'   and clusters. Without those, far below `n` means poor overlap.
 #' * `mean_ratio`, `max_ratio`: the mean and largest density ratio. A mean far from 1 means poor
 #'   overlap or a poor ratio model.
 #' * `log_loss`, or `squared_error` for a continuous outcome: its outcome model's out-of-fold error,
@@ -15,11 +15,12 @@
 #'   column's mean or standard deviation. The unit is the target's standard deviation, and noise alone
 #'   gives up to about `3 / sqrt(ess)`. The default estimator's errors hold whatever it is. Those of
 #'   `"dml"` and `"mean"` do not, and with them [fit()] warns of a gap beyond noise.
-#' * `reliability`: from 0, if what sets it apart from the other sources is all noise, to 1. It is the
-#'   share of itself that it keeps under [prior_shrink()].
+#' * `reliability`: from 0, if what sets it apart from the other sources is all noise, to 1. Under partial pooling
+#'   or [prior_shrink()], it is the weight that the source's own rows get, against the other sources'.
 #'
-#' A figure that the fit has no nuisances or moments for is `NA`. [fit()] warns of a source whose
-#' `mean_ratio` is outside 0.5 to 2, or whose `ess` is under 5, or under both 100 and a tenth of `n`.
+#' A figure that needs a learner for each source is `NA` if the fit has none, as under partial pooling.
+#' [fit()] warns of a source whose `mean_ratio`
+#' is outside 0.5 to 2, or whose `ess` is under 5, or under both 100 and a tenth of `n`.
 #' @examplesIf requireNamespace("carData", quietly = TRUE)
 #' diagnose(fit(vote ~ age + statusquo, carData::Chile, "region", "SA"))
 #' @export

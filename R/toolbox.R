@@ -15,7 +15,7 @@
 #' | `insight::get_predicted()` | those of [predict()][predict.cgdro_fit] | |
 #' | emmeans, marginaleffects | normal approximation | [predict()][predict.cgdro_fit], [target_average()] |
 #' | car, multcomp, lmtest | normal approximation | [infer()] with `contrasts` |
-#' | mice | normal approximation, then Rubin's rules | |
+#' | mice | normal approximation, then Rubin's rules | [infer()] on the [list of fits][imputations] |
 #'
 #' To use other options of [infer()] in an approximation, pass a matrix such as `vcov(m, draws = 2000)`
 #' as the function's `vcov.` or `vcov` argument. Strings such as `"HC3"` are refused: a fit's errors
@@ -64,7 +64,7 @@
 #'
 #' @section mice:
 #' Fit each completed data set, and give the list to `mice::pool()`. Its degrees of freedom count rows,
-#' so with few clusters set `dfcom` to their number. `vignette("survey")` has an example.
+#' so with few clusters set `dfcom` to their number.
 #'
 #' emmeans and marginaleffects need a fit from a formula, as does whatever reads its data in insight.
 #' @examplesIf requireNamespace("carData", quietly = TRUE) && requireNamespace("car", quietly = TRUE)

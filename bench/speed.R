@@ -1,14 +1,8 @@
 # The package on two threads beside plain R on one, with the same data.
 # Run from the project's root with OPENBLAS_NUM_THREADS=1, as `make bench` does.
 source("tests/testthat/helper-plain.R")
+source("bench/seconds.R")
 cat("BLAS:", extSoftVersion()[["BLAS"]], "\n")
-
-# The median seconds of each of `runs`, which is called `calls` times in a row. The runs take turns, so that a slow
-# spell of the machine falls on them all.
-seconds <- function(times, runs, calls = 1) {
-  once <- function(run, calls) system.time(for (call in seq_len(calls)) run())[["elapsed"]] / calls
-  apply(replicate(times, unlist(Map(once, runs, calls))), 1, median)
-}
 
 fit_on <- function(data, threads = 2) cgdro::fit(data$x, data$y, data$target, intercept = FALSE, threads = threads)
 

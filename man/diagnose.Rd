@@ -16,7 +16,7 @@ A data frame with a row per source:
 \item \code{risk}: the fit's loss on the target, if outcomes there followed this source's law. For Group DRO
 and ERM, its loss on the source's own rows. The loss is the cross-entropy, or the fit's \code{loss}.
 \item \code{ess}: its effective sample size after weighting to the target, and allowing for its own weights
-and clusters. Far below \code{n} means poor overlap.
+and clusters. Without those, far below \code{n} means poor overlap.
 \item \code{mean_ratio}, \code{max_ratio}: the mean and largest density ratio. A mean far from 1 means poor
 overlap or a poor ratio model.
 \item \code{log_loss}, or \code{squared_error} for a continuous outcome: its outcome model's out-of-fold error,
@@ -25,12 +25,13 @@ by which learners can be compared.
 column's mean or standard deviation. The unit is the target's standard deviation, and noise alone
 gives up to about \code{3 / sqrt(ess)}. The default estimator's errors hold whatever it is. Those of
 \code{"dml"} and \code{"mean"} do not, and with them \code{\link[=fit]{fit()}} warns of a gap beyond noise.
-\item \code{reliability}: from 0, if what sets it apart from the other sources is all noise, to 1. It is the
-share of itself that it keeps under \code{\link[=prior_shrink]{prior_shrink()}}.
+\item \code{reliability}: from 0, if what sets it apart from the other sources is all noise, to 1. Under partial pooling
+or \code{\link[=prior_shrink]{prior_shrink()}}, it is the weight that the source's own rows get, against the other sources'.
 }
 
-A figure that the fit has no nuisances or moments for is \code{NA}. \code{\link[=fit]{fit()}} warns of a source whose
-\code{mean_ratio} is outside 0.5 to 2, or whose \code{ess} is under 5, or under both 100 and a tenth of \code{n}.
+A figure that needs a learner for each source is \code{NA} if the fit has none, as under partial pooling.
+\code{\link[=fit]{fit()}} warns of a source whose \code{mean_ratio}
+is outside 0.5 to 2, or whose \code{ess} is under 5, or under both 100 and a tenth of \code{n}.
 }
 \description{
 Check each source

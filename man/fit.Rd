@@ -66,55 +66,101 @@ A list of class \code{cgdro_fit}, which holds the model matrices and can be save
 \code{\link[=saveRDS]{saveRDS()}}. It draws one seed from R's generator and keeps it, so \code{\link[=set.seed]{set.seed()}} reproduces the
 fit and its intervals. Read it with \link[=summary.cgdro_fit]{summary()}, \link[=coef.cgdro_fit]{coef()},
 \code{\link[=source_weights]{source_weights()}}, \code{\link[=infer]{infer()}}, \link[=predict.cgdro_fit]{predict()}, \code{\link[=diagnose]{diagnose()}},
-\code{\link[=target_average]{target_average()}}, \code{\link[=hold_out]{hold_out()}}, \link[=plot.cgdro_fit]{plot()} and \link[=tidy.cgdro_fit]{tidy()}.
+\code{\link[=target_average]{target_average()}}, \code{\link[=hold_out]{hold_out()}}, \code{\link[=assess]{assess()}}, \link[=plot.cgdro_fit]{plot()} and \link[=tidy.cgdro_fit]{tidy()}.
 }
 \description{
-Conditional Group DRO solves
+You have labelled rows from several \emph{sources}, such as hospitals, and only covariates from the \emph{target}, the
+population that matters. The target's outcomes might depend on its covariates as they do in any one source, or in any
+mixture of them. \code{fit()} finds the logit or linear model whose loss on the target is least under the hardest such
+mixture. This is Conditional Group DRO, for distributionally robust optimisation:
 \deqn{\min_\theta \max_{\gamma} \sum_l \gamma_l \, E_{X \sim target} \, E_{Y | X \sim source\ l} \;
   \ell(X, Y, \theta),}{min over theta, max over gamma, of sum_l gamma_l E_target(X) E_source_l(Y|X) loss,}
-where the weights \eqn{\gamma} are non-negative and sum to one. For classes, \eqn{\ell}{loss} is the
-cross-entropy of a multinomial logit. For a continuous outcome, it is based on the squared error of
-a linear model. It needs labelled rows from each source, and only covariates from the target.
+where \eqn{\theta}{theta} are the coefficients, \eqn{\ell}{loss} is the loss of one row, and the \emph{source weights}
+\eqn{\gamma}{gamma} are non-negative and sum to one.
+
+To predict, start with \code{estimator = "partial"} and \code{loss = "regret"}, and compare it with pooled regression by
+\code{\link[=hold_out]{hold_out()}}. Keep the defaults for intervals that assume nothing about how the sources differ. \code{vignette("cgdro")}
+has a table of the choices.
 }
-\section{Options}{
+\section{Main options}{
 
 \describe{
-\item{\code{method}}{A string. \code{"cgdro"} (default); \code{"group_dro"}, the best worst case over the
-sources' own rows; or \code{"erm"}, the pooled regression. The last two use the same rows and columns as
-the first, and ignore \code{shift}, \code{estimator}, the learners and \code{nuisance}.}
 \item{\code{family}}{\code{"multinomial"} (default), \code{"binomial"} or \code{\link[=binomial]{binomial()}} for two or more classes;
 \code{"gaussian"} or \code{\link[=gaussian]{gaussian()}} for a continuous outcome.}
-\item{\code{loss}}{A string, for a continuous outcome: whose worst case is minimised. \code{"regret"} is the
-squared error above that of the source's own best linear fit. \code{"reward"} is minus the variance
-explained, and keeps only the effects that the sources share; with an intercept, it ignores their
-levels. \code{"squared"} is the squared error itself, so it also favours noisy sources. The default is
-\code{"regret"}, and \code{"squared"} for Group DRO.}
+\item{\code{estimator}}{A string: how each source's loss on the target is estimated.
+\itemize{
+\item \code{"targeted"} (default) uses each source's own rows alone. It stays consistent if either of the two learners
+below is right, and its intervals assume nothing about how the sources differ. It is noisy for small sources.
+\item \code{"partial"}, partial pooling, fits one mixed model with a random level and random slopes for each source. It is
+far less noisy, uses sources of any size, and needs no seed. It trusts that model, and its intervals assume that
+the sources vary alike. \code{\link[=source_coef]{source_coef()}} reads the sources' own coefficients.
+\item \code{"dml"} is the paper's estimator, of which \code{"targeted"} is a steadier form. \code{"mean"} fits no learner, and assumes
+that every source has the target's covariates. With small sources these two may have no finite solution.}
+\item{\code{loss}}{A string: whose worst case is minimised.
+\item \code{"cross_entropy"}, the default for classes, is the log loss. The fit guards the source that is hardest to
+predict, which is often the one whose outcome is nearest to even odds.
+\item \code{"regret"}, the default for a continuous outcome, is the log loss or squared error above the least that the model
+could have in that source. The fit then sits among the sources, and predicts better on average.
+\item \code{"squared"} is the squared error itself, so it also leans towards noisy sources. It is Group DRO's default for a
+continuous outcome.
+\item \code{"reward"} is minus the variance of a continuous outcome that the model explains. It keeps only the effects that
+the sources share. With an intercept, differences between the sources' mean outcomes do not affect the slopes.}
+\item{\code{method}}{A string. \code{"cgdro"} (default); \code{"group_dro"}, the best worst case over the sources' own rows; or
+\code{"erm"}, one ordinary regression on the pooled rows. The last two use the same rows and columns as the first, and
+ignore \code{shift}, \code{estimator}, the learners and \code{nuisance}.}
+\item{\code{penalty}}{\code{NULL} (default), \code{"auto"} or a number: a ridge on the slopes, for partial pooling, Group DRO and
+ERM. A number is their prior precision on standardised columns, so a larger one shrinks more. \code{"auto"} takes the one
+with the highest marginal likelihood. There may then be more columns than any table has rows, and classes may be
+separable. The fit has no intervals. See \code{vignette("flexible")}.}
+\item{\code{predictor}}{A string. \code{"linear"} (default) has coefficients. \link[=flexible]{"flexible"} mixes the predictions of
+the \code{outcome_learner}, such as boosted trees.}
+\item{\code{prior}}{\code{NULL}, or limits on the source weights from \code{\link[=prior_box]{prior_box()}}, \code{\link[=prior_ball]{prior_ball()}} or \code{\link[=prior_shrink]{prior_shrink()}}.}
+}
+}
+}
+
+\section{Other options}{
+
+\describe{
+\item{\code{outcome_learner}, \code{ratio_learner}}{Each a \code{\link[=learner]{learner()}}. One predicts the outcome. The other tells a source's
+rows from the target's, which gives each row's \emph{density ratio}: how much more common such rows are in the target.
+The default is \code{\link[=learner_logit]{learner_logit()}}, and \code{\link[=learner_linear]{learner_linear()}} for a continuous outcome. Partial pooling needs neither.
+If you give it an \code{outcome_learner}, all the sources share that, and the fit has no intervals.}
 \item{\code{shift}}{A flag. \code{FALSE} takes every density ratio to be 1. Default \code{TRUE}.}
-\item{\code{estimator}}{A string: how each source's outcome law is carried to the target.
-\code{"targeted"} (default) and \code{"dml"} are doubly robust, and have the same limit. \code{"mean"} assumes
-no covariate shift and fits no nuisance. Only \code{"targeted"} always has a finite solution.}
-\item{\code{outcome_learner}, \code{ratio_learner}}{Each a \code{\link[=learner]{learner()}}: one predicts the outcome, and the
-other tells a source's rows from the target's. The default is \code{\link[=learner_logit]{learner_logit()}}, and
-\code{\link[=learner_linear]{learner_linear()}} for a continuous outcome.}
 \item{\code{nuisance}}{A list of your own predictions, used in place of the learners. See \code{\link[=nuisance]{nuisance()}}.}
-\item{\code{folds}}{A whole number of folds for cross-fitting, stratified by class and with
-clusters kept whole. Default 5.}
-\item{\code{repeats}}{A whole number of splits into folds, over which the moments are averaged. In a small
+\item{\code{folds}}{A whole number of folds. Each row is predicted by learners that were trained on the other folds,
+which is called \emph{cross-fitting}. Folds are stratified by class, and keep clusters whole. Default 5.}
+\item{\code{repeats}}{A whole number of splits into folds, over which the estimates are averaged. In a small
 study, ten make the answer depend much less on the seed. Default 1.}
-\item{\code{prior}}{\code{NULL}, or limits on the weights from \code{\link[=prior_box]{prior_box()}}, \code{\link[=prior_ball]{prior_ball()}} or
-\code{\link[=prior_shrink]{prior_shrink()}}.}
 \item{\code{small_sources}}{A string: what to do with sources of under 10 usable rows. \code{"drop"} (default)
 leaves them out with a warning, \code{"merge"} makes one source of them, and \code{"error"} refuses them.
-ERM uses their rows.}
+Partial pooling and ERM drop none.}
 \item{\code{exact}}{A flag. With over 100,000 target rows, a weighted subsample of them stands in for
-the target's own sampling error, the solver's Hessians and most of the logit density ratio's fit.
-From 5,000 rows, that fit also stops at about three digits. \code{TRUE} takes neither shortcut. The
-moments, their errors and the duality gap always use every row. Default \code{FALSE}.}
+the target's own sampling error, the solver's curvature and most of the logit density ratio's fit.
+From 5,000 rows, that fit also stops at about three digits. \code{TRUE} takes neither shortcut. The sources' losses,
+their errors and the test of convergence always use every row. Default \code{FALSE}.}
 \item{\code{solver}}{\code{\link[=solver_newton]{solver_newton()}} (default) or \code{\link[=solver_mirror_prox]{solver_mirror_prox()}}.}
 \item{\code{threads}}{A whole number. The default is the option \code{cgdro.threads}, or else the cores
 available, at most the option \code{mc.cores}. Results do not depend on it.}
 \item{\code{progress}}{A flag: whether slow steps show a progress bar. Default \code{\link[=interactive]{interactive()}}.}
 }
+}
+
+\section{When noise decides the fit}{
+
+The worst of several small sources is often just the unluckiest. The \emph{noise share} is how much the sampling error of
+the coefficients adds to the fit's loss, as a share of that loss. \link[=tidy.cgdro_fit]{glance()} gives it. Above 5\%, a
+warning of class \code{cgdro_warning_noise} names the remedy, if there is one: partial pooling, or a penalty.
+\code{options(cgdro.noise_limit = )} moves that limit, and \code{Inf} turns the check off.
+}
+
+\section{A small target}{
+
+The loss is a mean over the target's rows, so they must stand for its population. With few of them, the coefficients
+follow those rows, and the density ratios are noisy. The intervals count the target's sampling error, and so get
+longer. A level that no target row has gets no coefficient, and cannot be predicted. Without a \code{penalty}, a linear
+model needs at least as many target rows as columns, and should have many more. If you have only a handful and they
+resemble the sources, use \code{target = NULL}.
 }
 
 \section{The paper's recipe}{
@@ -174,15 +220,16 @@ named \code{target}.
 if that costs a source or the target over half of its rows.
 \item Source rows with a level of a factor that the target lacks are left out.
 \item A column that is constant or collinear on the target (on the sources, for Group DRO and ERM) gets
-\code{NA} coefficients.
-\item A source needs 10 usable rows: see \code{small_sources}.
+\code{NA} coefficients, unless there is a \code{penalty}.
+\item A source needs 10 usable rows, except under partial pooling and ERM: see \code{small_sources}.
 \item Durations, and columns from the units package, are converted to the units of the first frame. In new
 data they are converted to the fit's, and plain numbers in place of a units column are taken to be in
 those. Units that cannot be converted are refused, and so are differing units in the matrix form.
 }
 
 The limits are 100 classes, 1,000 sources and 2,000 coefficients, and a billion numbers in all: each
-source keeps the square of the number of coefficients, and a prediction per class and target row.
+source takes the square of the number of coefficients. Except under linear partial pooling, Group DRO and ERM, it also
+keeps a prediction per class and target row.
 
 The theory takes rows, or clusters, to be independent, each source to cover the target's
 covariates, and the target to be much larger than any source. The fit allows for the rows that the

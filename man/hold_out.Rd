@@ -60,16 +60,18 @@ The refits run through your \code{\link[future:plan]{future::plan()}}, a source 
 They give no warnings of their own. One that fails, or does not converge, is a row with its reason.
 }
 \section{Measures}{
-\tabular{lll}{
-   column \tab what it is \tab best \cr
-   \code{log_loss} \tab The mean of minus the log of the probability given to the true class. \tab low \cr
-   \code{auc} \tab The area under the ROC curve: how often a case is ranked above a control. Ties count a half. \tab 1 \cr
-   \code{calibration_intercept} \tab The intercept of a logistic regression of the outcome on the predicted log-odds, with its slope held at one. Above 0, the predictions are too low. \tab 0 \cr
-   \code{calibration_slope} \tab The slope of that regression when it is free. Under 1, the predictions are too extreme. \tab 1 \cr
-   \code{brier} \tab The squared error of the probabilities, summed over the classes. For two classes, halve it to get the usual Brier score. \tab 0 \cr
-   \code{accuracy} \tab The share of rows in their likeliest class. \tab 1 \cr
-}
 
+\itemize{
+\item \code{log_loss}: the mean of minus the log of the probability given to the true class. Lower is better.
+\item \code{auc}: the area under the ROC curve, which is how often a case is ranked above a control. Ties count a half.
+\item \code{calibration_intercept}: the intercept of a logistic regression of the outcome on the predicted log-odds, with its
+slope held at one. The ideal is 0. Above that, the predictions are too low.
+\item \code{calibration_slope}: the slope of that regression when it is free. The ideal is 1. Under that, the predictions are
+too extreme.
+\item \code{brier}: the squared error of the probabilities, summed over the classes. For two classes, halve it to get the usual
+Brier score.
+\item \code{accuracy}: the share of rows in their likeliest class.
+}
 
 With more than two classes, each class that occurs in the rows is taken against the rest. \code{auc} and
 \code{calibration_slope} are the plain means over those classes. \code{calibration_intercept} is the mean of their absolute

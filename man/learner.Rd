@@ -56,10 +56,11 @@ enough to hold three times the root of the smaller class, since small leaves giv
 A list of class \code{cgdro_learner}.
 }
 \description{
-A learner is a model that \code{\link[=fit]{fit()}} cross-fits on each source. As \code{outcome_learner} it predicts the
+A learner is a model that \code{\link[=fit]{fit()}} trains on each source, fold by fold. As \code{outcome_learner} it predicts the
 outcome: its class probabilities, or its mean with \code{family = "gaussian"}. As \code{ratio_learner} it
 tells the classes \code{"source"} and \code{"target"} apart, and Bayes' rule turns that into a density ratio,
-capped at the source's number of rows. The estimate is consistent if either is right.
+capped at the source's number of rows. The estimate is consistent if either is right. With
+\code{\link[=flexible]{predictor = "flexible"}}, the outcome learner also makes the fit's own predictions.
 \itemize{
 \item \code{learner_logit()} is a ridge multinomial logit on standardised columns, for classes and ratios.
 \item \code{learner_linear()} is a ridge regression on standardised columns, for continuous outcomes.
@@ -103,6 +104,7 @@ with replacement, so a fit with weights refuses \code{learner_ranger(replace = F
 The bootstrap, \code{\link[=hold_out]{hold_out()}} and workers run your two functions again, also after \code{\link[=saveRDS]{saveRDS()}}. Like
 any R function, one that you wrote inside another function carries every object of that function.
 To keep a saved fit small, write the learner at the top level, or in a function that holds no data.
+Only a flexible fit keeps the trained models too.
 
 From the workspace, the fit keeps the helpers, values and S3 methods that the code names, as they
 were at the fit. If one has since changed or gone, the kept one stands in the workspace while the

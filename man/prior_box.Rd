@@ -27,6 +27,10 @@ By default the target's outcome law may be any mixture of the sources'. If you k
 the mixtures: the fit is then less cautious. Both solvers, the duality gap and every perturbed
 draw honour the prior.
 }
+\details{
+With \code{loss = "regret"}, the regret of a mixture is the weighted mean of its sources' regrets, each from that source's
+own best fit. It is not measured from the mixture's best fit.
+}
 \examples{
 \dontshow{if (requireNamespace("carData", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 m <- fit(vote ~ age + statusquo, carData::Chile, "region", "SA",

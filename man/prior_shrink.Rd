@@ -10,23 +10,24 @@ prior_shrink()
 A list of class \code{cgdro_prior}, for the \code{prior} option of \code{\link[=fit]{fit()}}.
 }
 \description{
-A worst case over small sources chases their noise. \code{prior_shrink()} pulls each source towards the
-sources' common mean by empirical Bayes, and then takes the worst case over the pulled sources. Each
-of those is a mixture of the estimated ones, so this is a prior: the weights are confined to
-mixtures of mixtures, and are reported by source as usual.
+The worst of several small sources is often just the unluckiest. \code{prior_shrink()} pulls each source towards the
+sources' common mean, the more so the noisier it is, and then takes the worst case over the pulled sources. Use it
+with \link[=site_summary]{site summaries}. If you have the rows, \code{estimator = "partial"} usually predicts better.
 
-A source's \emph{reliability}, which \code{\link[=diagnose]{diagnose()}} shows, is the share of itself that it keeps:
+A pulled source is a mixture of its own estimate and the common mean. Its \emph{reliability}, which \code{\link[=diagnose]{diagnose()}} shows, is
+the weight of its own estimate in that mixture:
 \deqn{\tau^2 / (\tau^2 + 1 / n_l),}{tau^2 / (tau^2 + 1 / n_l),}
-where \eqn{n_l} is its effective size and \eqn{\tau^2}{tau^2} the estimated spread of the sources. A
-source that lies far beyond its noise keeps more. The pull fades as the sources grow. For a
-continuous outcome, a source's squared error over \eqn{n_l}, or the mean variance of its coefficients
-if that is larger, takes the place of \eqn{1 / n_l}.
+where \eqn{n_l} is its effective size and \eqn{\tau^2}{tau^2} the estimated variance between the sources. A source
+that lies far beyond its noise is pulled less, and the pull fades as the sources grow. For a continuous outcome, a
+source's squared error over \eqn{n_l}, or the mean variance of its coefficients if that is larger, takes the place of
+\eqn{1 / n_l}.
 }
 \details{
-The prior assumes that a small source is like the others until its rows show otherwise, so a small
-source that truly differs is guarded less. Intervals are for the model under this prior, and take
-the pulls as given. It needs only each source's moments, so it works with \code{\link[=site_summary]{site_summary()}}, but
-not with Group DRO, which has none.
+The prior assumes that the sources vary alike. If one small source differs alone, it is guarded less, and the
+intervals can miss badly: see \code{vignette("simulations")}. They take the pulls as given.
+
+The weights are reported by source as usual. With \code{loss = "regret"}, a pulled source's regret is measured from its own
+best fit. Group DRO and partial pooling cannot take this prior.
 }
 \examples{
 \dontshow{if (requireNamespace("carData", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -3,7 +3,7 @@
 \name{solver_newton}
 \alias{solver_newton}
 \alias{solver_mirror_prox}
-\title{Solvers for the saddle point}
+\title{Solvers for the best worst case}
 \usage{
 solver_newton(tol = 1e-10, max_iter = 100)
 
@@ -24,7 +24,8 @@ smoothness of the problem.}
 A list of class \code{cgdro_solver}, for the \code{solver} option of \code{\link[=fit]{fit()}}.
 }
 \description{
-Both solvers stop on the true duality gap,
+Write \eqn{\phi(\theta, \gamma)}{phi(theta, gamma)} for the loss of the coefficients \eqn{\theta}{theta} under the
+source weights \eqn{\gamma}{gamma}. Both solvers stop on the \emph{duality gap} of their present pair,
 \deqn{\max_\gamma \phi(\hat\theta, \gamma) - \min_\theta \phi(\theta, \hat\gamma),}{max phi(theta-hat, .) -
   min phi(., gamma-hat),}
 which bounds how far the fit's worst-case risk is above the best possible. A fit that stops with a

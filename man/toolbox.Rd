@@ -16,7 +16,7 @@ p-values, and can cover too seldom.\tabular{lll}{
    \code{insight::get_predicted()} \tab those of \link[=predict.cgdro_fit]{predict()} \tab  \cr
    emmeans, marginaleffects \tab normal approximation \tab \link[=predict.cgdro_fit]{predict()}, \code{\link[=target_average]{target_average()}} \cr
    car, multcomp, lmtest \tab normal approximation \tab \code{\link[=infer]{infer()}} with \code{contrasts} \cr
-   mice \tab normal approximation, then Rubin's rules \tab  \cr
+   mice \tab normal approximation, then Rubin's rules \tab \code{\link[=infer]{infer()}} on the \link[=imputations]{list of fits} \cr
 }
 
 
@@ -76,7 +76,7 @@ rows and one coefficient per column, so they are for two classes or a continuous
 \section{mice}{
 
 Fit each completed data set, and give the list to \code{mice::pool()}. Its degrees of freedom count rows,
-so with few clusters set \code{dfcom} to their number. \code{vignette("survey")} has an example.
+so with few clusters set \code{dfcom} to their number.
 
 emmeans and marginaleffects need a fit from a formula, as does whatever reads its data in insight.
 }

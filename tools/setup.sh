@@ -10,7 +10,7 @@ commands=""
 case "$1" in
   run) ;;
   test) packages="$packages $tests" ;;
-  bench) packages="$packages AER callr quadprog" ;;
+  bench) packages="$packages $tests" ;;
   develop) packages="$packages $tests $documents lintr" commands="checkbashisms pandoc qpdf xz" ;;
   site) packages="$packages $tests $documents pkgdown" commands="pandoc" ;;
   platforms) commands="debootstrap" ;;
