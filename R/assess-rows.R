@@ -17,12 +17,14 @@ read_row_values <- function(given, arg, newdata, count) {
     check_that(length(values) == 2 && is.name(values[[2]]), values, arg, "a formula of one column, such as `~ site`")
     values <- evaluate(rlang::as_quosure(values))
   } else if (rlang::is_string(values) && (values %in% names(columns) || count > 1)) {
-    values <- columns[[values]] %||% stop_cgdro("column", "{.arg newdata} has no column {.var {values}} for {.arg {arg}}.")
+    values <- columns[[values]] %||%
+      stop_cgdro("column", "{.arg newdata} has no column {.var {values}} for {.arg {arg}}.")
   }
   if (is.null(values)) {
     return(NULL)
   }
-  check_that(is.atomic(values) && length(values) == count, values, arg, "a column of `newdata`, or a value for each row")
+  check_that(is.atomic(values) && length(values) == count, values, arg,
+             "a column of `newdata`, or a value for each row")
 }
 
 #' The name of the column of `newdata` that the quosure `given` stands for, or "group"

@@ -14,8 +14,8 @@
 #'   slope held at one. The ideal is 0. Above that, the predictions are too low.
 #' * `calibration_slope`: the slope of that regression when it is free. The ideal is 1. Under that, the predictions are
 #'   too extreme.
-#' * `brier`: the squared error of the probabilities, summed over the classes. For two classes, halve it to get the usual
-#'   Brier score.
+#' * `brier`: the squared error of the probabilities, summed over the classes. For two classes, halve it to get the
+#'   usual Brier score.
 #' * `accuracy`: the share of rows in their likeliest class.
 #'
 #' With more than two classes, each class that occurs in the rows is taken against the rest. `auc` and

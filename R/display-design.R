@@ -30,7 +30,8 @@ format_learner <- function(object) {
 #' @noRd
 format_penalty <- function(object) {
   if (has_penalty(object$settings)) {
-    paste0("ridge of ", format(object$penalty, digits = 3), if (is.character(object$settings$penalty)) ", chosen from the data")
+    is_tuned <- is.character(object$settings$penalty)
+    paste0("ridge of ", format(object$penalty, digits = 3), if (is_tuned) ", chosen from the data")
   }
 }
 
@@ -39,7 +40,8 @@ format_penalty <- function(object) {
 format_spread <- function(object) {
   spread <- if (!is.null(object[["pooling"]])) stats::na.omit(source_spread(object))
   parts <- c(level = "in level", slopes = "in standardised slopes")[names(spread)]
-  if (length(parts) > 0) paste("sources differ by SD", paste(vapply(spread, format, "", digits = 2), parts, collapse = " and "))
+  figures <- vapply(spread, format, "", digits = 2)
+  if (length(parts) > 0) paste("sources differ by SD", paste(figures, parts, collapse = " and "))
 }
 
 #' @param sizes An integer vector of rows, named by source. None gives `NULL`.

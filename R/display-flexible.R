@@ -18,11 +18,11 @@
 #' [fitted()][fitted.cgdro_fit], and [plot()][plot.cgdro_fit] of the weights, the overlap and the solver's progress.
 #'
 #' It takes every `loss`, [prior_box()] and [prior_ball()]. The regret is measured from each source's own model. It does
-#' not take Group DRO, ERM, `estimator = "mean"`, `nuisance`, [prior_shrink()], [solver_mirror_prox()] or site summaries.
-#' A probability under one in a million is raised to that.
+#' not take Group DRO, ERM, `estimator = "mean"`, `nuisance`, [prior_shrink()], [solver_mirror_prox()] or site
+#' summaries. A probability under one in a million is raised to that.
 #'
-#' The fit keeps its trained learners, so it predicts after [saveRDS()] too. The built-in ones are plain numbers. Your own
-#' model must survive `saveRDS()` itself, which one that holds a pointer to compiled code may not.
+#' The fit keeps its trained learners, so it predicts after [saveRDS()] too. The built-in ones are plain numbers. Your
+#' own model must survive `saveRDS()` itself, which one that holds a pointer to compiled code may not.
 #' @param x,object A model from [fit()] with `predictor = "flexible"`.
 #' @param digits A whole number of significant digits.
 #' @param type A string: `"weights"`, `"overlap"` or `"gap"`, as in [plot()][plot.cgdro_fit].

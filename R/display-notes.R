@@ -68,8 +68,8 @@ noise_note <- function(object) {
     # Partial pooling needs every source's rows.
     has_rows <- !any(vapply(object$sources, is_site_summary, TRUE))
     remedy <- if (has_rows) "`estimator = \"partial\"`" else "`prior = prior_shrink()`"
-    sprintf(paste("The weight rests on sources that differ from the others mostly by noise (reliability %.2f out of 1).",
-                  "Consider %s, which lets them borrow strength from one another."),
+    sprintf(paste("The weight rests on sources that differ from the others mostly by noise",
+                  "(reliability %.2f out of 1). Consider %s, which lets them borrow strength from one another."),
             floor(100 * reliability) / 100, remedy)
   }
 }

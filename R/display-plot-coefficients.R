@@ -35,7 +35,8 @@ points_of_terms <- function(table, object, view) {
     reference_line(as.double(view$exponentiate)) +
     ggplot2::geom_point(colour = accent) +
     plot_words(x = coefficient_axis(object, view), y = NULL, title = "Coefficients",
-               subtitle = "Points: the estimates. This fit has no intervals. Dashed: no effect.", caption = chosen$notes) +
+               subtitle = "Points: the estimates. This fit has no intervals. Dashed: no effect.",
+               caption = chosen$notes) +
     term_axes(table, view)
 }
 

@@ -15,7 +15,8 @@ plot_words <- function(..., subtitle = NULL, caption = NULL, assumption = NULL) 
   wrap <- function(sentences, width) if (length(sentences) > 0) strwrap(paste(sentences, collapse = " "), width)
   join <- function(lines) if (length(lines) > 0) paste(lines, collapse = "\n")
   list(
-    ggplot2::labs(..., subtitle = join(wrap(subtitle, 95)), caption = join(c(wrap(caption, 105), wrap(assumption, 105)))),
+    ggplot2::labs(..., subtitle = join(wrap(subtitle, 95)),
+                  caption = join(c(wrap(caption, 105), wrap(assumption, 105)))),
     ggplot2::theme_bw(),
     ggplot2::theme(
       panel.grid.minor = ggplot2::element_blank(), legend.position = "bottom", legend.margin = ggplot2::margin(),

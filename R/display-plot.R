@@ -42,14 +42,19 @@ plot.cgdro_fit <- function(x, type = "coefficients", ..., standardize = FALSE, t
   }
   switch(type,
     coefficients = plot_coefficients(x, estimates_of(x, ...), view),
-    weights = plot_weights(x$weights, source_reliability(x), if (has_drawn_weights(x) || ...length() > 0) infer(x, ...)),
+    weights = plot_weights(x$weights, source_reliability(x), drawn_weights(x, ...)),
     sources = plot_source_coefficients(x, view),
     overlap = plot_overlap(x),
     gap = plot_gap(x)
   )
 }
 
-has_drawn_weights <- function(object) has_intervals(object$settings) && perturbs(method_of(object$settings)$intervals[1])
+#' The table from `infer()` that holds draws of the weights of the fit `object`, or `NULL` if it has none by default
+#' @noRd
+drawn_weights <- function(object, ...) {
+  has_draws <- has_intervals(object$settings) && perturbs(method_of(object$settings)$intervals[1])
+  if (has_draws || ...length() > 0) infer(object, ...)
+}
 
 plot_gap <- function(object) {
   table <- data.frame(iteration = object$trace$iteration, gap = pmax(object$trace$gap, 1e-16))

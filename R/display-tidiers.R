@@ -32,8 +32,8 @@ generics::augment
 #'   The printed header and the attribute `interval` name the kind of interval, and `plan` holds its options.
 #'   A fit without intervals, such as one with a `penalty`, gives only its estimates.
 #' * `glance()`: one row of `nobs`, `n_sources`, `n_target`, `risk`, `gap`, `iterations`, `converged` and
-#'   `noise_share`. That is the share that noise in the coefficients adds to the loss, as [fit()] explains. It is `NA` for
-#'   a fit without intervals.
+#'   `noise_share`. That is the share that noise in the coefficients adds to the loss, as [fit()] explains. It is `NA`
+#'   for a fit without intervals.
 #' * `augment()`: the rows, with `.fitted`, the likeliest class `.pred_class`, and each class's
 #'   probability, such as `.pred_Y`. A continuous outcome has `.fitted`, and `.resid` if it is a column of the rows.
 #' @examplesIf requireNamespace("carData", quietly = TRUE)

@@ -13,10 +13,11 @@ find_basis <- function(problem, settings, sketch = FALSE) {
     stop_cgdro("column", "Every column of the model is zero on {method$where}: {.var {aliased}}.")
   }
   if (length(aliased) > 0) {
+    rows <- sum(vapply(method$tables(problem), function(table) nrow(table$x), 0))
     warn_cgdro("collinear", c(
       "{.var {aliased}} {?is/are} constant or collinear on {method$where}.",
       i = "{cli::qty(aliased)}{?Its/Their} coefficients are {.code NA}, and count as zero in predictions.",
-      i = if (sum(vapply(method$tables(problem), function(rows) nrow(rows$x), 0)) < length(problem$columns)) penalty_advice
+      i = if (rows < length(problem$columns)) penalty_advice
     ))
   }
   basis

@@ -96,7 +96,8 @@ solve_flexible <- function(game) {
 predict_flexible <- function(object, x, type, runtime) {
   object$settings$runtime <- runtime
   places <- which(object$weights > 0)
-  request <- list(laws = estimator_of(object$settings)$laws(object, x, places), weights = object$weights[places], type = type)
+  laws <- estimator_of(object$settings)$laws(object, x, places)
+  request <- list(laws = laws, weights = object$weights[places], type = type)
   run_core("predict_mixture", c(request, outcome_request(object)), runtime, "Predicting")
 }
 

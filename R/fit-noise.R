@@ -23,7 +23,8 @@ noise_share <- function(object, runtime = new_runtime()) {
 #' @noRd
 warn_noise <- function(object) {
   limit <- getOption("cgdro.noise_limit", 0.05)
-  check_that(is.numeric(limit) && length(limit) == 1 && limit >= 0, limit, "cgdro.noise_limit", "a number of at least 0")
+  check_that(is.numeric(limit) && length(limit) == 1 && limit >= 0, limit, "cgdro.noise_limit",
+             "a number of at least 0")
   remedies <- noise_remedies(object)
   if (length(remedies) == 0 || is.infinite(limit) || notices$muted || is_clearly_under(object, limit)) {
     return(invisible())
@@ -47,7 +48,8 @@ noise_remedies <- function(object) {
   alone <- if (!estimator_of(object$settings)$has_moments) {
     NULL
   } else if (!any(vapply(object$sources, is_site_summary, TRUE))) {
-    "Each source is estimated from its own rows alone. {.code estimator = \"partial\"} lets them borrow from each other."
+    "Each source is estimated from its own rows alone. {.code estimator = \"partial\"} lets them borrow from each
+     other."
   } else {
     "Each source is estimated from its own rows alone. {.code estimator = \"partial\"} would mend that, but needs their
      rows. With site summaries, use {.code prior = prior_shrink()}."

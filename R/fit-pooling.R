@@ -78,7 +78,8 @@ check_pooling <- function(game) {
   }
   first <- game$sources[[1]]$x[1, ]
   is_constant <- function(j) {
-    all(vapply(game$sources, function(source) all(source$x[, j] == first[j]), TRUE)) && any(game$target$x[, j] != first[j])
+    never_varies <- function(rows) all(rows$x[, j] == first[j])
+    all(vapply(game$sources, never_varies, TRUE)) && !never_varies(game$target)
   }
   # The sources' mean clears most columns, and spares them a pass.
   near_first <- !game$intercept | abs(game$pooling$basis$centre - first) <= 1e-9 * abs(first)
@@ -87,14 +88,16 @@ check_pooling <- function(game) {
   if (length(constant) > 0) {
     warn_cgdro("constant", c(
       "{.var {constant}} {?is/are} constant over all the sources, but not on the target.",
-      i = "The data say nothing of {cli::qty(constant)}{?its/their} effect, so predictions for other values are a guess."
+      i = "The data say nothing of {cli::qty(constant)}{?its/their} effect, so predictions for other values are a
+           guess."
     ))
   }
   cells <- empty_cells(game)
   if (length(cells) > 0) {
     warn_cgdro("separation", c(
       verbatim(utils::head(cells, 5)),
-      i = "Only the prior of partial pooling bounds the coefficients concerned. Consider merging rare levels or classes."
+      i = "Only the prior of partial pooling bounds the coefficients concerned. Consider merging rare levels or
+           classes."
     ))
   }
 }
@@ -103,8 +106,8 @@ check_pooling <- function(game) {
 #' @param plan A list from `interval_plan()`.
 #' @noRd
 check_pooled_plan <- function(object, plan) {
-  of_paper <- c(`variance = "paper"` = plan$variance == "paper", `debias = FALSE` = perturbs(plan$method) && !plan$debias,
-                alpha0 = plan$alpha0 > 0)
+  of_paper <- c(`variance = "paper"` = plan$variance == "paper",
+                `debias = FALSE` = perturbs(plan$method) && !plan$debias, alpha0 = plan$alpha0 > 0)
   if (any(of_paper)) {
     stop_cgdro("argument", c("{.code {names(which(of_paper))[1]}} is for the paper's estimators.",
                              i = "The intervals of partial pooling come from its posterior. Leave the option out."))

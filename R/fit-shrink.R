@@ -17,8 +17,8 @@
 #' The prior assumes that the sources vary alike. If one small source differs alone, it is guarded less, and the
 #' intervals can miss badly: see `vignette("simulations")`. They take the pulls as given.
 #'
-#' The weights are reported by source as usual. With `loss = "regret"`, a pulled source's regret is measured from its own
-#' best fit. Group DRO and partial pooling cannot take this prior.
+#' The weights are reported by source as usual. With `loss = "regret"`, a pulled source's regret is measured from its
+#' own best fit. Group DRO and partial pooling cannot take this prior.
 #' @return A list of class `cgdro_prior`, for the `prior` option of [fit()].
 #' @seealso [prior_box()] for limits that you know, and [hold_out()] to see whether shrinking helps.
 #' @examplesIf requireNamespace("carData", quietly = TRUE)

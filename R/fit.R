@@ -42,9 +42,9 @@
 #'   `"erm"`, one ordinary regression on the pooled rows. The last two use the same rows and columns as the first, and
 #'   ignore `shift`, `estimator`, the learners and `nuisance`.}
 #' \item{`penalty`}{`NULL` (default), `"auto"` or a number: a ridge on the slopes, for partial pooling, Group DRO and
-#'   ERM. A number is their prior precision on standardised columns, so a larger one shrinks more. `"auto"` takes the one
-#'   with the highest marginal likelihood. There may then be more columns than any table has rows, and classes may be
-#'   separable. The fit has no intervals. See `vignette("flexible")`.}
+#'   ERM. A number is their prior precision on standardised columns, so a larger one shrinks more. `"auto"` takes the
+#'   one with the highest marginal likelihood. There may then be more columns than any table has rows, and classes may
+#'   be separable. The fit has no intervals. See `vignette("flexible")`.}
 #' \item{`predictor`}{A string. `"linear"` (default) has coefficients. ["flexible"][flexible] mixes the predictions of
 #'   the `outcome_learner`, such as boosted trees.}
 #' \item{`prior`}{`NULL`, or limits on the source weights from [prior_box()], [prior_ball()] or [prior_shrink()].}

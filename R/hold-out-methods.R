@@ -30,7 +30,8 @@ method_settings <- function(own, methods) {
 method_changes <- function(own) {
   family <- family_of(own)
   estimator <- if (estimators[[own$estimator]]$has_moments) own$estimator else "targeted"
-  partial <- list(method = "cgdro", estimator = "partial", outcome_learner = family$learner(), prior = NULL, loss = NULL)
+  partial <- list(method = "cgdro", estimator = "partial", outcome_learner = family$learner(), prior = NULL,
+                  loss = NULL)
   Filter(Negate(is.null), list(
     own = list(),
     shrunk = if (!has_penalty(own)) list(method = "cgdro", estimator = estimator, prior = prior_shrink()),

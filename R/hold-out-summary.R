@@ -106,8 +106,8 @@ print.cgdro_comparison <- function(x, digits = 3, ...) {
   print_table(table[!hidden], digits)
   print_note(methods_key(x$method))
   if (!is_empty[["conf.low"]]) {
-    print_note(sprintf("A difference is from pooled regression. Its %s%% interval allows for variation between sources.",
-                       format(100 * about$level)))
+    print_note(c("A difference is from pooled regression. Its", paste0(format(100 * about$level), "%"),
+                 "interval allows for variation between sources."))
   }
   print_note(verdict(x, about))
   invisible(x)

@@ -77,7 +77,8 @@ check_same_terms <- function(first, other, place) {
   differ <- !as.logical(Map(function(a, b) isTRUE(all.equal(a, b)), calls(first), calls(other)))
   if (any(differ)) {
     stop_cgdro("imputations", c(
-      "The coefficients of {.var {names(first$blueprint$covariates)[differ]}} mean different things in fits 1 and {place}.",
+      "The coefficients of {.var {names(first$blueprint$covariates)[differ]}} mean different things in fits 1 and
+       {place}.",
       i = "A centre, scale or knots are fixed on each fit's own target. Give them in the formula."
     ))
   }

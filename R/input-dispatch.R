@@ -68,8 +68,8 @@
 #'   those. Units that cannot be converted are refused, and so are differing units in the matrix form.
 #'
 #' The limits are 100 classes, 1,000 sources and 2,000 coefficients, and a billion numbers in all: each
-#' source takes the square of the number of coefficients. Except under linear partial pooling, Group DRO and ERM, it also
-#' keeps a prediction per class and target row.
+#' source takes the square of the number of coefficients. Except under linear partial pooling, Group DRO and ERM, it
+#' also keeps a prediction per class and target row.
 #'
 #' The theory takes rows, or clusters, to be independent, each source to cover the target's
 #' covariates, and the target to be much larger than any source. The fit allows for the rows that the

@@ -53,7 +53,8 @@ describe_gaps <- function(counts) {
 #' @param sources A named list of sources, and `target` a list like them or `NULL`.
 #' @noRd
 warn_missing <- function(sources, target) {
-  tables <- c(setNames(sources, source_label(names(sources))[seq_along(sources)]), if (!is.null(target)) list("the target" = target))
+  tables <- c(setNames(sources, source_label(names(sources))[seq_along(sources)]),
+              if (!is.null(target)) list("the target" = target))
   lost <- vapply(tables, function(table) table$dropped[["missing"]], 0)
   given <- vapply(tables, function(table) length(table$kept) - table$dropped[["weight"]], 0)
   hit <- which(lost > given / 2)

@@ -101,7 +101,8 @@ stop_small <- function(sources) {
   stop_cgdro("rows", c(
     "Each source needs at least {limits$rows_per_source} usable rows.",
     x = "{cli::qty(length(sizes))}Source{?s} {.val {names(sizes)}} {?has/have} {as.character(sizes)}.",
-    as_findings(sprintf("Of the rows of %s, %s.", source_label(as.character(names(gappy))), vapply(gappy, describe_gaps, ""))),
+    as_findings(sprintf("Of the rows of %s, %s.", source_label(as.character(names(gappy))),
+                        vapply(gappy, describe_gaps, ""))),
     i = "Rows with a missing value do not count. Drop small sources, or merge them with others."
   ))
 }

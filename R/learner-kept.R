@@ -19,7 +19,8 @@ predict_split <- function(split, x, game) {
   runtime <- game$settings$runtime
   if (length(split$places) < ncol(x)) x <- x[, split$places, drop = FALSE]
   if (runs_in_core(learner)) {
-    return(run_core("predict_kept", c(list(models = split$models, x = x), outcome_request(game)), runtime, "Predicting"))
+    request <- c(list(models = split$models, x = x), outcome_request(game))
+    return(run_core("predict_kept", request, runtime, "Predicting"))
   }
   if (nrow(x) == 0) {
     return(matrix(0, 0, max(length(game$classes), 1)))

@@ -34,7 +34,9 @@ predict_learner <- function(trained, functions, x) {
 #' The value of a learner's `code`, or an error that names its `part` and `where` it ran, both strings
 #' @noRd
 guard_learner <- function(code, part, where) {
-  rlang::try_fetch(code, error = function(cause) stop_cgdro("learner", "{.fn {part}} failed for {where}.", parent = cause))
+  rlang::try_fetch(code, error = function(cause) {
+    stop_cgdro("learner", "{.fn {part}} failed for {where}.", parent = cause)
+  })
 }
 
 #' A learner as a function `fit` of `x`, `y` and `weights`, and a function `predict`

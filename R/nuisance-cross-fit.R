@@ -58,7 +58,8 @@ learner_job <- function(problem, folds, seed) {
   list(
     sources = Map(function(source, fold) c(core_sample(source), list(fold = fold)), sources, assigned),
     target = problem$target$x, target_weights = problem$target[["weights"]], classes = problem$classes,
-    columns = problem$columns[slope_places(problem)], places = seq_len(ncol(problem$target$x)), seed = seed, keep = FALSE
+    columns = problem$columns[slope_places(problem)], places = seq_len(ncol(problem$target$x)),
+    seed = seed, keep = FALSE
   )
 }
 

@@ -53,7 +53,9 @@ flexible_predictor <- function() {
     keeps_tables = function(settings) TRUE,
     solve = solve_flexible,
     predict = predict_flexible,
-    why_no_intervals = function(settings) list(kind = "flexible", message = flexible_lacks("intervals or standard errors"))
+    why_no_intervals = function(settings) {
+      list(kind = "flexible", message = flexible_lacks("intervals or standard errors"))
+    }
   )
 }
 

@@ -62,7 +62,8 @@ read_interval <- function(interval) {
   if (kind == "prediction") {
     stop_cgdro("argument", c(
       "{.arg interval} cannot be {.val prediction}: the target's outcomes are unknown, and so is their spread.",
-      i = "Use {.code interval = \"confidence\"} for the model's value, and {.fn hold_out} for its errors in new sources."
+      i = "Use {.code interval = \"confidence\"} for the model's value, and {.fn hold_out} for its errors in new
+           sources."
     ))
   }
   kind == "confidence"

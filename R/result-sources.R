@@ -1,6 +1,6 @@
 #' Each source's own coefficients under partial pooling
 #'
-#' With `estimator = "partial"`, each source has a model of its own, which is pulled towards the others'
+#' Under partial pooling, each source has a model of its own, which is pulled towards the others'
 #' by as much as its rows leave it uncertain. The fit is the best worst case over those models.
 #' `source_coef()` gives them, and `source_spread()` says how much they differ.
 #'

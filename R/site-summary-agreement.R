@@ -77,7 +77,8 @@ check_takes_summaries <- function(settings, names = "this site") {
   if (estimator_of(settings)$has_moments) {
     return(invisible())
   }
-  option <- if (!method_of(settings)$on_target) "method" else if (estimator_of(settings)$borrows) "estimator" else "predictor"
+  at_fault <- c(method = !method_of(settings)$on_target, estimator = estimator_of(settings)$borrows, predictor = TRUE)
+  option <- names(which(at_fault))[1]
   stop_cgdro("summary", c(
     "{.code {option} = \"{settings[[option]]}\"} needs rows, but {.val {names}} {?is a summary/are summaries}.",
     i = if (option == "estimator") "To pull site summaries together, use {.code prior = prior_shrink()} in {.fn fit}."

@@ -34,7 +34,7 @@ infer_options <- function(..., also = NULL) {
 #'   mean an estimate plus or minus a multiple of its standard error.
 #' @param vcov,vcov_args As for `given` and `options` of `read_covariance()`.
 #' @param ... Arguments, among which may be options of `infer()`.
-#' @return A recipe: a list of the flag `normal`, the `options` of `infer()`, and a function that gives the `covariance`.
+#' @return A recipe: a list of the flag `normal`, the `options` of `infer()`, and a function for the `covariance`.
 #' @noRd
 read_recipe <- function(object, method, arg, vcov, vcov_args, ...) {
   normal_methods <- c("normal", "wald")

@@ -52,7 +52,9 @@ p_value.cgdro_fit <- function(model, method = NULL, vcov = NULL, vcov_args = NUL
 #' The default would give the coefficients as they are, and call them standardised
 #' @exportS3Method parameters::standardize_parameters
 #' @noRd
-standardize_parameters.cgdro_fit <- function(model, ...) stop_standardize()
+standardize_parameters.cgdro_fit <- function(model, ...) { # nolint: object_length_linter. The generic's name.
+  stop_standardize()
+}
 
 #' modelsummary takes the table's foot from `glance()`, and would print these with 15 digits
 #' @exportS3Method modelsummary::glance_custom
@@ -83,7 +85,8 @@ follow_recipe <- function(object, recipe, level) {
   estimates <- coef(object)[known]
   errors <- sqrt(diag(recipe$covariance()))
   reach <- stats::qnorm((1 + level) / 2) * errors
-  list(conf.low = estimates - reach, conf.high = estimates + reach, p.value = 2 * stats::pnorm(-abs(estimates / errors)))
+  list(conf.low = estimates - reach, conf.high = estimates + reach,
+       p.value = 2 * stats::pnorm(-abs(estimates / errors)))
 }
 
 #' Sentences that say where a table's figures come from
@@ -94,7 +97,8 @@ recipe_note <- function(object, recipe, levels) {
   if (recipe$normal) {
     return("Intervals and p-values are normal approximations: see ?cgdro::toolbox.")
   }
-  plan <- rlang::exec(interval_plan, object, level = check_number(c(levels, 0.95)[1], "ci", below = 1), !!!recipe$options)
+  plan <- rlang::exec(interval_plan, object, level = check_number(c(levels, 0.95)[1], "ci", below = 1),
+                      !!!recipe$options)
   paste0("Intervals and p-values are those of infer(): ", interval_recipe(plan), ".")
 }
 

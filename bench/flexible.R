@@ -37,4 +37,5 @@ excess <- function(rows, options) {
   mean(sapply(1:5, function(replication) do.call(curved_excess, c(list(rows * 1:3, target), options))))
 }
 fits <- list(linear = list(), own_learners = boosted, partial = c(boosted, estimator = "partial"))
-print(sapply(fits, function(options) sapply(c(`200` = 200, `2000` = 2000, `20000` = 20000), excess, options)), digits = 2)
+sizes <- setNames(nm = c(200, 2000, 20000))
+print(sapply(fits, function(options) sapply(sizes, excess, options)), digits = 2)

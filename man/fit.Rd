@@ -109,9 +109,9 @@ the sources share. With an intercept, differences between the sources' mean outc
 \code{"erm"}, one ordinary regression on the pooled rows. The last two use the same rows and columns as the first, and
 ignore \code{shift}, \code{estimator}, the learners and \code{nuisance}.}
 \item{\code{penalty}}{\code{NULL} (default), \code{"auto"} or a number: a ridge on the slopes, for partial pooling, Group DRO and
-ERM. A number is their prior precision on standardised columns, so a larger one shrinks more. \code{"auto"} takes the one
-with the highest marginal likelihood. There may then be more columns than any table has rows, and classes may be
-separable. The fit has no intervals. See \code{vignette("flexible")}.}
+ERM. A number is their prior precision on standardised columns, so a larger one shrinks more. \code{"auto"} takes the
+one with the highest marginal likelihood. There may then be more columns than any table has rows, and classes may
+be separable. The fit has no intervals. See \code{vignette("flexible")}.}
 \item{\code{predictor}}{A string. \code{"linear"} (default) has coefficients. \link[=flexible]{"flexible"} mixes the predictions of
 the \code{outcome_learner}, such as boosted trees.}
 \item{\code{prior}}{\code{NULL}, or limits on the source weights from \code{\link[=prior_box]{prior_box()}}, \code{\link[=prior_ball]{prior_ball()}} or \code{\link[=prior_shrink]{prior_shrink()}}.}
@@ -228,8 +228,8 @@ those. Units that cannot be converted are refused, and so are differing units in
 }
 
 The limits are 100 classes, 1,000 sources and 2,000 coefficients, and a billion numbers in all: each
-source takes the square of the number of coefficients. Except under linear partial pooling, Group DRO and ERM, it also
-keeps a prediction per class and target row.
+source takes the square of the number of coefficients. Except under linear partial pooling, Group DRO and ERM, it
+also keeps a prediction per class and target row.
 
 The theory takes rows, or clusters, to be independent, each source to cover the target's
 covariates, and the target to be much larger than any source. The fit allows for the rows that the

@@ -44,11 +44,11 @@ The fit has the class \code{cgdro_flexible}. It has no coefficients and no inter
 \link[=fitted.cgdro_fit]{fitted()}, and \link[=plot.cgdro_fit]{plot()} of the weights, the overlap and the solver's progress.
 
 It takes every \code{loss}, \code{\link[=prior_box]{prior_box()}} and \code{\link[=prior_ball]{prior_ball()}}. The regret is measured from each source's own model. It does
-not take Group DRO, ERM, \code{estimator = "mean"}, \code{nuisance}, \code{\link[=prior_shrink]{prior_shrink()}}, \code{\link[=solver_mirror_prox]{solver_mirror_prox()}} or site summaries.
-A probability under one in a million is raised to that.
+not take Group DRO, ERM, \code{estimator = "mean"}, \code{nuisance}, \code{\link[=prior_shrink]{prior_shrink()}}, \code{\link[=solver_mirror_prox]{solver_mirror_prox()}} or site
+summaries. A probability under one in a million is raised to that.
 
-The fit keeps its trained learners, so it predicts after \code{\link[=saveRDS]{saveRDS()}} too. The built-in ones are plain numbers. Your own
-model must survive \code{saveRDS()} itself, which one that holds a pointer to compiled code may not.
+The fit keeps its trained learners, so it predicts after \code{\link[=saveRDS]{saveRDS()}} too. The built-in ones are plain numbers. Your
+own model must survive \code{saveRDS()} itself, which one that holds a pointer to compiled code may not.
 }
 \examples{
 \dontshow{if (requireNamespace("carData", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -68,8 +68,8 @@ They give no warnings of their own. One that fails, or does not converge, is a r
 slope held at one. The ideal is 0. Above that, the predictions are too low.
 \item \code{calibration_slope}: the slope of that regression when it is free. The ideal is 1. Under that, the predictions are
 too extreme.
-\item \code{brier}: the squared error of the probabilities, summed over the classes. For two classes, halve it to get the usual
-Brier score.
+\item \code{brier}: the squared error of the probabilities, summed over the classes. For two classes, halve it to get the
+usual Brier score.
 \item \code{accuracy}: the share of rows in their likeliest class.
 }
 

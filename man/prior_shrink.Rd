@@ -26,8 +26,8 @@ source's squared error over \eqn{n_l}, or the mean variance of its coefficients 
 The prior assumes that the sources vary alike. If one small source differs alone, it is guarded less, and the
 intervals can miss badly: see \code{vignette("simulations")}. They take the pulls as given.
 
-The weights are reported by source as usual. With \code{loss = "regret"}, a pulled source's regret is measured from its own
-best fit. Group DRO and partial pooling cannot take this prior.
+The weights are reported by source as usual. With \code{loss = "regret"}, a pulled source's regret is measured from its
+own best fit. Group DRO and partial pooling cannot take this prior.
 }
 \examples{
 \dontshow{if (requireNamespace("carData", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

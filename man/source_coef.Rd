@@ -25,7 +25,7 @@ the effect of one standard deviation of a covariate. One that the model lacks, o
 cannot show, is \code{NA}.
 }
 \description{
-With \code{estimator = "partial"}, each source has a model of its own, which is pulled towards the others'
+Under partial pooling, each source has a model of its own, which is pulled towards the others'
 by as much as its rows leave it uncertain. The fit is the best worst case over those models.
 \code{source_coef()} gives them, and \code{source_spread()} says how much they differ.
 }

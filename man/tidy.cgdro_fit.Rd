@@ -52,8 +52,8 @@ give a \code{std.error} only with \code{parametric = TRUE}. It always agrees wit
 The printed header and the attribute \code{interval} name the kind of interval, and \code{plan} holds its options.
 A fit without intervals, such as one with a \code{penalty}, gives only its estimates.
 \item \code{glance()}: one row of \code{nobs}, \code{n_sources}, \code{n_target}, \code{risk}, \code{gap}, \code{iterations}, \code{converged} and
-\code{noise_share}. That is the share that noise in the coefficients adds to the loss, as \code{\link[=fit]{fit()}} explains. It is \code{NA} for
-a fit without intervals.
+\code{noise_share}. That is the share that noise in the coefficients adds to the loss, as \code{\link[=fit]{fit()}} explains. It is \code{NA}
+for a fit without intervals.
 \item \code{augment()}: the rows, with \code{.fitted}, the likeliest class \code{.pred_class}, and each class's
 probability, such as \code{.pred_Y}. A continuous outcome has \code{.fitted}, and \code{.resid} if it is a column of the rows.
 }

@@ -52,7 +52,9 @@ fit_imputations <- function(sizes, count, ...) {
 }
 
 # Three sources of two classes that share a curve, and differ in level and slope.
-curved_law <- function(x, l) plogis(2 * sin(2 * x[, 1]) + x[, 2]^2 - 1 + c(0, 0.5, -0.4)[l] + c(0, -0.3, 0.4)[l] * x[, 1])
+curved_law <- function(x, l) {
+  plogis(2 * sin(2 * x[, 1]) + x[, 2]^2 - 1 + c(0, 0.5, -0.4)[l] + c(0, -0.3, 0.4)[l] * x[, 1])
+}
 
 # How far the worst-case cross-entropy of a fit to such sources is above the least that any predictor has on `target`.
 curved_excess <- function(sizes, target, ...) {

@@ -1,6 +1,7 @@
 # A fit, and new rows with weights `w` and households `home`.
 validation <- function(classes = 2) {
-  rows <- transform(toy(classes = classes, seed = 5)$data, w = exp(x / 2), home = rep(1:150, each = 3))
+  rows <- toy(classes = classes, seed = 5)$data
+  rows <- cbind(rows, w = exp(rows$x / 2), home = rep(1:150, each = 3))
   list(model = fit_toy(toy(classes = classes)$data), rows = rows)
 }
 
@@ -57,7 +58,8 @@ test_that("a number gets R squared and its calibration line", {
   fitted <- predict(model, rows)
   expected <- c(1 - sum((rows$y - fitted)^2) / sum((rows$y - mean(rows$y))^2), mean(rows$y - fitted),
                 coef(lm(rows$y ~ fitted))[2])
-  expect_within(unlist(assess(model, rows)[c("r_squared", "calibration_intercept", "calibration_slope")]), expected, 1e-9)
+  expect_within(unlist(assess(model, rows)[c("r_squared", "calibration_intercept", "calibration_slope")]),
+                expected, 1e-9)
 })
 
 test_that("groups are scored apart, and as hold_out() scores them", {

@@ -3,9 +3,9 @@ fit_flexible <- function(..., outcome_learner = learner_boost(depth = 2)) {
 }
 
 # Each source's own predictions on the target: those of a fit that may weigh no other.
-own_laws <- function(...) lapply(c(a = 1, b = 2, c = 3), function(l) {
-  as.matrix(predict(fit_flexible(..., prior = prior_box(lower = as.double(1:3 == l)))))
-})
+own_laws <- function(...) {
+  lapply(1:3, function(l) as.matrix(predict(fit_flexible(..., prior = prior_box(lower = as.double(1:3 == l))))))
+}
 
 test_that("for classes it is the mixture of the sources' laws whose weights close the duality gap", {
   for (classes in 2:3) for (estimator in c("targeted", "partial")) {

@@ -25,7 +25,8 @@ test_that("a noisy fit names its remedy, and one with enough rows, a remedy or a
   expect_silent(fit_toy(few, estimator = "partial"))
   expect_silent(hold_out(model, "a", "own"))
   expect_silent(confint(model, method = "bootstrap", draws = 3))
-  sites <- lapply(split(few, few$site), site_summary, formula = y ~ x + z + g, target = toy()$target, classes = levels(few$y))
+  sites <- lapply(split(few, few$site), site_summary, formula = y ~ x + z + g, target = toy()$target,
+                  classes = levels(few$y))
   expect_warning(fit_toy(sites, source = NULL), "prior_shrink", class = "cgdro_warning_noise")
 })
 

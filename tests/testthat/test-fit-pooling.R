@@ -63,7 +63,8 @@ test_that("boxes and balls hold the fit's weights and every draw's", {
   data <- uneven(1)
   boxed <- attr(infer(fit_drawn(data, prior = prior_box(0.1, 0.4)), draws = 40), "draws")$weights
   expect_true(all(boxed > 0.1 - 1e-8 & boxed < 0.4 + 1e-8))
-  in_ball <- attr(infer(fit_drawn(data, prior = prior_ball(radius = 0.1), loss = "regret"), draws = 40), "draws")$weights
+  model <- fit_drawn(data, prior = prior_ball(radius = 0.1), loss = "regret")
+  in_ball <- attr(infer(model, draws = 40), "draws")$weights
   expect_within(sqrt(rowSums((in_ball - 0.2)^2)), 0.1, 1e-6)
 })
 
@@ -117,7 +118,8 @@ test_that("intervals cover when unequal sources are drawn from the model", {
     covers <- replicate(150, {
       data <- drawn_sources(c(40, 120, 600, 250), case[[1]], population, cluster = case[[3]])
       truth <- plain_game(data$own, cbind(1, population), case[[2]])$theta
-      model <- fit_drawn(data, loss = sub("class_", "", case[[2]]), cluster = if (case[[3]] > 1) data$cluster, threads = 1)
+      model <- fit_drawn(data, loss = sub("class_", "", case[[2]]), cluster = if (case[[3]] > 1) data$cluster,
+                         threads = 1)
       ends <- confint(model, draws = 100, threads = 1)
       each <- source_coef(model)
       c(ends[, 1] <= truth & truth <= ends[, 2], mean(abs(each$estimate - data$own) < 1.96 * each$std.error))

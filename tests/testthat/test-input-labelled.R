@@ -21,8 +21,8 @@ test_that("a fit's own rows are read again as it read them, whichever rows come 
   }
   in_hours <- data
   units(in_hours$stay) <- "hours"
-  expect_equal(read_labelled(fit_pooled(stay ~ x, data, family = "gaussian"), in_hours), list(y = data$v, weights = NULL,
-                                                                                              cluster = NULL))
+  expect_equal(read_labelled(fit_pooled(stay ~ x, data, family = "gaussian"), in_hours),
+               list(y = data$v, weights = NULL, cluster = NULL))
   expect_identical(read_labelled(fit_pooled(score ~ x, data, family = "gaussian"), data[5, ])$y, NA_real_)
 })
 

@@ -1,5 +1,6 @@
 drawn <- function() {
-  data <- transform(assorted(), wt = z, home = (seq_along(x) - 1) %/% 8, v = 10 + x + sin(100 * z))
+  data <- assorted()
+  data <- cbind(data, wt = data$z, home = (seq_along(data$x) - 1) %/% 8, v = 10 + data$x + sin(100 * data$z))
   data$z <- data$z + match(data$s, letters) %% 4
   data[order(data$s), ]
 }

@@ -6,7 +6,8 @@ in_unit <- function(rows, unit, columns = c("z", "v")) {
 }
 
 weighed <- function() {
-  data <- transform(assorted()[c("s", "x", "z", "y")], v = 10 + x + z + sin(100 * z))
+  data <- assorted()[c("s", "x", "z", "y")]
+  data$v <- 10 + data$x + data$z + sin(100 * data$z)
   split(data, data$s)
 }
 

@@ -69,7 +69,8 @@ test_that("emmeans reads a fit of format 1, and refuses one from matrices", {
 
 test_that("emmeans takes dates, times and durations, in the units of the data that it is given", {
   data <- toy_survey()
-  columns <- list(as.Date("2020-01-01") + 30 * data$z, .POSIXct(1e6 * data$z, "UTC"), as.difftime(data$z, units = "days"))
+  columns <- list(as.Date("2020-01-01") + 30 * data$z, .POSIXct(1e6 * data$z, "UTC"),
+                  as.difftime(data$z, units = "days"))
   for (column in columns) {
     data$when <- column
     model <- fit_erm(v ~ g + when, data, family = "gaussian")

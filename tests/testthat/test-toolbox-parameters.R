@@ -30,7 +30,8 @@ test_that("its intervals and p-values are those of infer(), unless normal ones a
   expect_equal(parameters::standard_error(model)$SE, errors)
   expect_equal(figures(parameters_of(model, ci = 0.9)), reference(level = 0.9))
   expect_equal(figures(cbind(parameters::ci(model), parameters::p_value(model))), reference())
-  expect_equal(figures(parameters_of(model, ci_method = "mixture", draws = 50)), reference(method = "mixture", draws = 50))
+  expect_equal(figures(parameters_of(model, ci_method = "mixture", draws = 50)),
+               reference(method = "mixture", draws = 50))
   expect_equal(parameters_of(model, p_adjust = "holm")$p, p.adjust(infer(model)$p.value, "holm"))
   expect_equal(parameters_of(model, ci_method = "wald")$CI_low, unname(confint.default(model)[, 1]))
   doubled <- parameters_of(model, vcov = function(object, times) times * vcov(object), vcov_args = list(times = 4))
@@ -45,7 +46,8 @@ test_that("with more classes the table is laid out as for multinom()", {
   model <- fit_erm(y ~ x + g, data)
   columns <- c("Parameter", "Response", "Coefficient")
   expect_equal(parameters_of(model, keep = "^g")[columns],
-               parameters_of(exact_multinom(y ~ x + g, data), keep = "^g")[columns], tolerance = 1e-4, ignore_attr = TRUE)
+               parameters_of(exact_multinom(y ~ x + g, data), keep = "^g")[columns], tolerance = 1e-4,
+               ignore_attr = TRUE)
   errors <- parameters::standard_error(model)
   expect_equal(setNames(errors$SE, paste0(errors$Response, ":", errors$Parameter)), sqrt(diag(vcov(model))))
 })

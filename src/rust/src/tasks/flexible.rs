@@ -31,7 +31,7 @@ impl<'a> Laws<'a> {
         Ok(match self {
             Self::Tables(tables) => SourceLaws::Tables(tables.clone()),
             &Self::Linear { ref basis, x, theta, offset } => {
-                SourceLaws::Linear { design: basis.design(x)?, theta, offset }
+                SourceLaws::Linear { design: Box::new(basis.design(x)?), theta, offset }
             }
         })
     }

@@ -12,7 +12,7 @@ pub enum SourceLaws<'a> {
     /// Linear models, whose links are added to any that they share.
     Linear {
         /// The rows.
-        design: Design<'a>,
+        design: Box<Design<'a>>,
         /// A column for each source.
         theta: Table<'a>,
         /// The shared links.
