@@ -21,23 +21,8 @@
 #' \describe{
 #' \item{`family`}{`"multinomial"` (default), `"binomial"` or [binomial()] for two or more classes;
 #'   `"gaussian"` or [gaussian()] for a continuous outcome.}
-#' \item{`estimator`}{A string: how each source's loss on the target is estimated.
-#'   * `"targeted"` (default) uses each source's own rows alone. It stays consistent if either of the two learners
-#'     below is right, and its intervals assume nothing about how the sources differ. It is noisy for small sources.
-#'   * `"partial"`, partial pooling, fits one mixed model with a random level and random slopes for each source. It is
-#'     far less noisy, uses sources of any size, and needs no seed. It trusts that model, and its intervals assume that
-#'     the sources vary alike. [source_coef()] reads the sources' own coefficients.
-#'   * `"dml"` is the paper's estimator, of which `"targeted"` is a steadier form. `"mean"` fits no learner, and assumes
-#'     that every source has the target's covariates. With small sources these two may have no finite solution.}
-#' \item{`loss`}{A string: whose worst case is minimised.
-#'   * `"cross_entropy"`, the default for classes, is the log loss. The fit guards the source that is hardest to
-#'     predict, which is often the one whose outcome is nearest to even odds.
-#'   * `"regret"`, the default for a continuous outcome, is the log loss or squared error above the least that the model
-#'     could have in that source. The fit then sits among the sources, and predicts better on average.
-#'   * `"squared"` is the squared error itself, so it also leans towards noisy sources. It is Group DRO's default for a
-#'     continuous outcome.
-#'   * `"reward"` is minus the variance of a continuous outcome that the model explains. It keeps only the effects that
-#'     the sources share. With an intercept, differences between the sources' mean outcomes do not affect the slopes.}
+#' \item{`estimator`}{A string: how each source's loss on the target is estimated. See Estimators.}
+#' \item{`loss`}{A string: whose worst case is minimised. See Losses.}
 #' \item{`method`}{A string. `"cgdro"` (default); `"group_dro"`, the best worst case over the sources' own rows; or
 #'   `"erm"`, one ordinary regression on the pooled rows. The last two use the same rows and columns as the first, and
 #'   ignore `shift`, `estimator`, the learners and `nuisance`.}
@@ -49,6 +34,25 @@
 #'   the `outcome_learner`, such as boosted trees.}
 #' \item{`prior`}{`NULL`, or limits on the source weights from [prior_box()], [prior_ball()] or [prior_shrink()].}
 #' }
+#'
+#' @section Estimators:
+#' * `"targeted"` (default) uses each source's own rows alone. It stays consistent if either of the two learners
+#'   below is right, and its intervals assume nothing about how the sources differ. It is noisy for small sources.
+#' * `"partial"`, partial pooling, fits one mixed model with a random level and random slopes for each source. It is
+#'   far less noisy, uses sources of any size, and needs no seed. It trusts that model, and its intervals assume that
+#'   the sources vary alike. [source_coef()] reads the sources' own coefficients.
+#' * `"dml"` is the paper's estimator, of which `"targeted"` is a steadier form. `"mean"` fits no learner, and assumes
+#'   that every source has the target's covariates. With small sources these two may have no finite solution.
+#'
+#' @section Losses:
+#' * `"cross_entropy"`, the default for classes, is the log loss. The fit guards the source that is hardest to
+#'   predict, which is often the one whose outcome is nearest to even odds.
+#' * `"regret"`, the default for a continuous outcome, is the log loss or squared error above the least that the model
+#'   could have in that source. The fit then sits among the sources, and predicts better on average.
+#' * `"squared"` is the squared error itself, so it also leans towards noisy sources. It is Group DRO's default for a
+#'   continuous outcome.
+#' * `"reward"` is minus the variance of a continuous outcome that the model explains. It keeps only the effects that
+#'   the sources share. With an intercept, differences between the sources' mean outcomes do not affect the slopes.
 #'
 #' @section Other options:
 #' \describe{

@@ -48,7 +48,8 @@
 #' the noise's covariance, which depends on the columns' units. `variance = "joint"` does neither,
 #' and `variance = "paper"` does both.
 #'
-#' Variances are sandwiches under the fit's `weights` and `cluster`, with no small-sample factor.
+#' Variances are sandwiches under the fit's `weights` and `cluster`. Only the regret for classes, under the paper's
+#' estimators, has a small-sample factor: a source's variance is multiplied by `1 + columns / rows`, at most 2.
 #' Clusters that span sources, or a source and the target, are counted as such, and so are the rows
 #' that `target = NULL` shares with the sources. For ERM the sources are strata. If clusters span them,
 #' or they have under about 20 rows or clusters each, the pooled rows are one stratum instead, as for

@@ -128,7 +128,7 @@ check_constants <- function(summary, name, owners) {
   for (constant in names(summary$constants)) {
     values <- unlist(lapply(owners, function(owner) unname(owner$constants[names(owner$constants) == constant])))
     own <- summary$constants[[constant]]
-    if (own != values[1]) {
+    if (!same_constant(own, values[1])) {
       stop_summary(name, paste0("another value of `", constant, "`"),
                    paste0("It has ", own, ", where ", names(values)[1], " has ", values[1], "."))
     }

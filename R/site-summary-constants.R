@@ -47,15 +47,32 @@ describe_constant <- function(value, name) {
   if (is.atomic(value) && length(value) == 1) {
     return(setNames(paste(spell_out(unname(value), list()), collapse = " "), name))
   }
+  # Release 0.2.0 spelt `NULL` as nothing before R 4.4, and as "NULL" since. Both spellings must still agree with it.
+  spellings <- unique(lapply(list(character(), "NULL"), function(null) spell_out(value, list(), null)))
+  setNames(paste("checksum", vapply(spellings, checksum, ""), collapse = " or "), name)
+}
+
+checksum <- function(lines) {
   file <- withr::local_tempfile()
-  writeBin(charToRaw(paste(enc2utf8(spell_out(value, list())), collapse = "\n")), file)
-  setNames(paste("checksum", substr(tools::md5sum(file), 1, 12)), name)
+  writeBin(charToRaw(paste(enc2utf8(lines), collapse = "\n")), file)
+  substr(tools::md5sum(file), 1, 12)
+}
+
+#' Whether the strings `a` and `b` from `describe_constant()` stand for one value
+#' @noRd
+same_constant <- function(a, b) {
+  checksums <- strsplit(c(a, b), " or ", fixed = TRUE)
+  a == b || (all(startsWith(c(a, b), "checksum ")) && any(checksums[[1]] %in% checksums[[2]]))
 }
 
 #' A character vector that is the same for equal values on any machine
 #' @param seen A list of the functions and environments that `value` is inside of, which ends recursion.
+#' @param null A character vector: the spelling of `NULL`.
 #' @noRd
-spell_out <- function(value, seen) {
+spell_out <- function(value, seen, null = character()) {
+  if (is.null(value)) {
+    return(null)
+  }
   if (any(vapply(seen, identical, TRUE, value))) {
     return(character())
   }
@@ -64,13 +81,13 @@ spell_out <- function(value, seen) {
     names <- sort_text(setdiff(as.character(c(used$variables, used$calls)), ""))
     reached <- lapply(setNames(nm = names), read_binding, environment(value))
     reached <- reached[!as.logical(Map(is_package_function, reached, names))]
-    return(c(deparse(utils::removeSource(value), control = "niceNames"), spell_out(reached, c(seen, value))))
+    return(c(deparse(utils::removeSource(value), control = "niceNames"), spell_out(reached, c(seen, value), null)))
   }
   if (is.environment(value)) {
-    return(spell_out(mget(sort_text(names(value)), value), c(seen, value)))
+    return(spell_out(mget(sort_text(names(value)), value), c(seen, value), null))
   }
   if (is.list(value)) {
-    return(as.character(c(names(value), unlist(lapply(unclass(value), spell_out, seen), use.names = FALSE))))
+    return(as.character(c(names(value), unlist(lapply(unclass(value), spell_out, seen, null), use.names = FALSE))))
   }
   if (typeof(value) %in% c("integer", "double") && !is.factor(value) && !inherits(value, "Date")) {
     return(c(names(value), sprintf("%.12g", as.double(value)), if (inherits(value, "difftime")) units(value)))

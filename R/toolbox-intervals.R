@@ -24,7 +24,7 @@ read_covariance <- function(given, arg, object, options = list()) {
 #' @param also A character vector of other names to keep.
 #' @noRd
 infer_options <- function(..., also = NULL) {
-  known <- c(setdiff(names(formals(infer)), c("object", "contrasts", "level", "...")), also)
+  known <- c(setdiff(names(formals(infer)), c("object", "contrasts", "level", "exponentiate", "...")), also)
   lapply(setNames(nm = intersect(...names(), known)), function(name) ...elt(match(name, ...names())))
 }
 

@@ -99,7 +99,7 @@ recipe_note <- function(object, recipe, levels) {
   }
   plan <- rlang::exec(interval_plan, object, level = check_number(c(levels, 0.95)[1], "ci", below = 1),
                       !!!recipe$options)
-  paste0("Intervals and p-values are those of infer(): ", interval_recipe(plan), ".")
+  paste0("Intervals and p-values are those of infer(): ", interval_name(plan), ".")
 }
 
 #' A data frame of the columns in the dots, which have a value for each coefficient of the fit `object` that is not `NA`

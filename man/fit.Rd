@@ -87,24 +87,8 @@ has a table of the choices.
 \describe{
 \item{\code{family}}{\code{"multinomial"} (default), \code{"binomial"} or \code{\link[=binomial]{binomial()}} for two or more classes;
 \code{"gaussian"} or \code{\link[=gaussian]{gaussian()}} for a continuous outcome.}
-\item{\code{estimator}}{A string: how each source's loss on the target is estimated.
-\itemize{
-\item \code{"targeted"} (default) uses each source's own rows alone. It stays consistent if either of the two learners
-below is right, and its intervals assume nothing about how the sources differ. It is noisy for small sources.
-\item \code{"partial"}, partial pooling, fits one mixed model with a random level and random slopes for each source. It is
-far less noisy, uses sources of any size, and needs no seed. It trusts that model, and its intervals assume that
-the sources vary alike. \code{\link[=source_coef]{source_coef()}} reads the sources' own coefficients.
-\item \code{"dml"} is the paper's estimator, of which \code{"targeted"} is a steadier form. \code{"mean"} fits no learner, and assumes
-that every source has the target's covariates. With small sources these two may have no finite solution.}
-\item{\code{loss}}{A string: whose worst case is minimised.
-\item \code{"cross_entropy"}, the default for classes, is the log loss. The fit guards the source that is hardest to
-predict, which is often the one whose outcome is nearest to even odds.
-\item \code{"regret"}, the default for a continuous outcome, is the log loss or squared error above the least that the model
-could have in that source. The fit then sits among the sources, and predicts better on average.
-\item \code{"squared"} is the squared error itself, so it also leans towards noisy sources. It is Group DRO's default for a
-continuous outcome.
-\item \code{"reward"} is minus the variance of a continuous outcome that the model explains. It keeps only the effects that
-the sources share. With an intercept, differences between the sources' mean outcomes do not affect the slopes.}
+\item{\code{estimator}}{A string: how each source's loss on the target is estimated. See Estimators.}
+\item{\code{loss}}{A string: whose worst case is minimised. See Losses.}
 \item{\code{method}}{A string. \code{"cgdro"} (default); \code{"group_dro"}, the best worst case over the sources' own rows; or
 \code{"erm"}, one ordinary regression on the pooled rows. The last two use the same rows and columns as the first, and
 ignore \code{shift}, \code{estimator}, the learners and \code{nuisance}.}
@@ -116,6 +100,32 @@ be separable. The fit has no intervals. See \code{vignette("flexible")}.}
 the \code{outcome_learner}, such as boosted trees.}
 \item{\code{prior}}{\code{NULL}, or limits on the source weights from \code{\link[=prior_box]{prior_box()}}, \code{\link[=prior_ball]{prior_ball()}} or \code{\link[=prior_shrink]{prior_shrink()}}.}
 }
+}
+
+\section{Estimators}{
+
+\itemize{
+\item \code{"targeted"} (default) uses each source's own rows alone. It stays consistent if either of the two learners
+below is right, and its intervals assume nothing about how the sources differ. It is noisy for small sources.
+\item \code{"partial"}, partial pooling, fits one mixed model with a random level and random slopes for each source. It is
+far less noisy, uses sources of any size, and needs no seed. It trusts that model, and its intervals assume that
+the sources vary alike. \code{\link[=source_coef]{source_coef()}} reads the sources' own coefficients.
+\item \code{"dml"} is the paper's estimator, of which \code{"targeted"} is a steadier form. \code{"mean"} fits no learner, and assumes
+that every source has the target's covariates. With small sources these two may have no finite solution.
+}
+}
+
+\section{Losses}{
+
+\itemize{
+\item \code{"cross_entropy"}, the default for classes, is the log loss. The fit guards the source that is hardest to
+predict, which is often the one whose outcome is nearest to even odds.
+\item \code{"regret"}, the default for a continuous outcome, is the log loss or squared error above the least that the model
+could have in that source. The fit then sits among the sources, and predicts better on average.
+\item \code{"squared"} is the squared error itself, so it also leans towards noisy sources. It is Group DRO's default for a
+continuous outcome.
+\item \code{"reward"} is minus the variance of a continuous outcome that the model explains. It keeps only the effects that
+the sources share. With an intercept, differences between the sources' mean outcomes do not affect the slopes.
 }
 }
 

@@ -122,7 +122,8 @@ the two were independent. They come from the same rows and largely cancel. It al
 the noise's covariance, which depends on the columns' units. \code{variance = "joint"} does neither,
 and \code{variance = "paper"} does both.
 
-Variances are sandwiches under the fit's \code{weights} and \code{cluster}, with no small-sample factor.
+Variances are sandwiches under the fit's \code{weights} and \code{cluster}. Only the regret for classes, under the paper's
+estimators, has a small-sample factor: a source's variance is multiplied by \code{1 + columns / rows}, at most 2.
 Clusters that span sources, or a source and the target, are counted as such, and so are the rows
 that \code{target = NULL} shares with the sources. For ERM the sources are strata. If clusters span them,
 or they have under about 20 rows or clusters each, the pooled rows are one stratum instead, as for

@@ -59,3 +59,10 @@ test_that("site summaries give the same regret and intervals, and the default lo
                tolerance = 1e-6)
   expect_identical(coef(fit_toy(loss = "cross_entropy")), coef(fit_toy()))
 })
+
+test_that("each source's variance grows by its share of columns to rows", {
+  plain <- plain_fixture("targeted")
+  model <- fit_fixture(loss = "regret")
+  plain$moments <- lapply(plain$moments, function(source) replace(source, "own", list(source$own * (1 + 3 / source$n))))
+  expect_within(vcov(model, method = "wald"), plain_sandwich(plain, model$weights, "joint")$covariance, 1e-6)
+})

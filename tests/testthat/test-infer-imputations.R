@@ -10,7 +10,7 @@ imputed_fits <- function(count = 4, ...) {
 test_that("Wald intervals are pooled as mice pools them", {
   skip_if_not_installed("mice")
   fits <- imputed_fits(method = "erm")
-  expected <- summary(mice::pool(fits, dfcom = Inf), conf.int = TRUE, conf.level = 0.9)
+  expected <- summary(mice::pool(fits, dfcom = 1e12), conf.int = TRUE, conf.level = 0.9)
   found <- infer(fits, level = 0.9)
   expect_within(as.matrix(found[2:5]), as.matrix(expected[c("estimate", "5 %", "95 %", "p.value")]), 1e-4)
 })

@@ -20,6 +20,9 @@ test_that("a helper has the checksum that release 0.2.0 gave it", {
   }
   merge <- function() fit(y ~ x + above(z), list(a = saved$summary), target = saved$target)
   expect_true(merge()$converged)
+  # This is what that release wrote under R 4.5.
+  saved$summary$constants[["above"]] <- "checksum 1154a35dacfe"
+  expect_true(merge()$converged)
   old_cap <- 4.001
   expect_error(merge(), "above", class = "cgdro_error_summary")
 })

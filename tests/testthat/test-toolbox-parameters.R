@@ -37,7 +37,7 @@ test_that("its intervals and p-values are those of infer(), unless normal ones a
   doubled <- parameters_of(model, vcov = function(object, times) times * vcov(object), vcov_args = list(times = 4))
   expect_equal(doubled$z, unname(coef(model)) / (2 * errors))
   expect_equal(doubled$p, 2 * pnorm(-abs(doubled$z)))
-  expect_output(suppressMessages(print(parameters::model_parameters(model))), "trimmed union of 500")
+  expect_output(suppressMessages(print(parameters::model_parameters(model))), "95% perturbation intervals")
 })
 
 test_that("with more classes the table is laid out as for multinom()", {

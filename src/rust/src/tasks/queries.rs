@@ -26,7 +26,7 @@ enum About<'a> {
     /// With the target's covariates replaced by `from`, and by `to`.
     Averages {
         family: Family,
-        target: Sample<'a>,
+        target: Box<Sample<'a>>,
         from: Table<'a>,
         to: Option<Table<'a>>,
     },
@@ -48,7 +48,7 @@ impl<'a> Query<'a> {
             "contrasts" => About::Contrasts { contrasts: query.table("contrasts")?, tested: query.flag("tested")? },
             "averages" => About::Averages {
                 family: decode::family(request)?,
-                target: decode::target(query)?,
+                target: Box::new(decode::target(query)?),
                 from: query.table("from")?,
                 to: query.maybe("to", Input::table)?,
             },

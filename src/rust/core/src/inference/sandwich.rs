@@ -8,7 +8,7 @@ use crate::loss::{ClusterScores, Scores};
 use crate::runtime::map_tasks;
 use crate::solver::Conditional;
 use crate::table::Table;
-use crate::{Matrix, Result, Vector};
+use crate::{ClassLoss, Criterion, Matrix, Result, Vector};
 
 /// The most numbers in the covariances between sources that share clusters.
 const MAX_CROSS_NUMBERS: usize = 1 << 28;
@@ -67,6 +67,17 @@ pub struct Fit<'a> {
     pub(super) hessian: Cholesky,
 }
 
+/// The factor on a source's part of the meat, for its `rows` and the model's `columns`.
+///
+/// A logit on few rows per column is biased away from zero, and its sandwich is a little small. A union hides that
+/// where the weights are in doubt, but those of the regret hardly move.
+fn small_sample_factor(criterion: Criterion, columns: usize, rows: usize) -> f64 {
+    match criterion {
+        Criterion::Classes(ClassLoss::Regret) => 1.0 + (columns as f64 / rows as f64).min(1.0),
+        Criterion::Classes(ClassLoss::CrossEntropy) | Criterion::Numbers(_) => 1.0,
+    }
+}
+
 impl<'a> Fit<'a> {
     /// `theta` and `weights` solve `game`.
     pub fn new(
@@ -97,7 +108,10 @@ impl<'a> Fit<'a> {
                 |block: &Block<'_>, l: usize, out: &mut [f64]| sources[l].add_predicted(&game, 1.0, block, out);
             rough.scores(family.links(), sources.len(), predicted, |l, scores| covariances[l] += scores.covariance);
         }
-        let parts = source_parts(sources, &covariances)?;
+        let widened = |(covariance, source): (&Matrix, &SourceErrors<'_>)| {
+            covariance * small_sample_factor(game.objective.criterion, target.width(), source.rows)
+        };
+        let parts = source_parts(sources, &covariances.iter().zip(sources).map(widened).collect::<Vec<_>>())?;
         Ok(Self {
             game,
             theta,
