@@ -70,3 +70,15 @@ test_that("fits and site summaries of format 2 still open", {
   numbers <- withr::with_seed(1, fit(v ~ x + g, saved$summaries$numbers, target = saved$target))
   expect_as_saved(numbers, saved$results$merged$numbers)
 })
+
+test_that("fits and site summaries of format 3 still open", {
+  saved <- readRDS(test_path("fixtures", "format-3.rds"))
+  merged <- withr::with_seed(1, fit(y ~ x + g, saved$summaries, target = saved$target))
+  Map(c(saved$fits, list(merged = merged)), saved$results, f = function(model, then) {
+    now <- list(predict = predict(model, saved$rows), diagnose = diagnose(model),
+                confint = if (!is.null(then$confint)) confint(model))
+    expect_equal(now, then, tolerance = 1e-6)
+  })
+  expect_equal(augment(hold_out(saved$fits$partial, methods = c("own", "pooled"))), augment(saved$hold_out),
+               tolerance = 1e-4)
+})
