@@ -40,7 +40,7 @@ estimator_of <- function(settings) method_of(settings)$estimator(settings)
 #' @noRd
 moment_estimator <- function(name, uses_nuisance, needs_balance) {
   new_estimator(
-    label = paste(name, "moments"),
+    label = sprintf("each source estimated alone (%s)", name),
     check_settings = refuse_penalty,
     check_clusters = check_source_clusters,
     basis = function(problem, settings) find_basis(problem, settings, sketch = !shares_rows(problem)),
