@@ -6,7 +6,7 @@ export PATH := $(PATH):$(HOME)/.cargo/bin
 CORE := --manifest-path src/rust/Cargo.toml --locked --package cgdro-core
 # A regular expression that picks R test files, as in `make test-r TESTS=^infer`.
 export CGDRO_TESTS = $(value TESTS)
-ARITHMETIC := ^(fit|infer|nuisance|properties|result-(averages|predict)|saving)
+ARITHMETIC := ^(fit-(gaussian|moments|penalty|regret|solver)|infer$$|properties|result-(averages|predict)|saving)
 # Where `make platforms` and the conda targets keep their tools between runs.
 PLATFORM_ROOT ?= $(BUILD)/debian-13
 CONDA_R ?= $(BUILD)/conda/r
@@ -27,7 +27,7 @@ test-r: install
 
 test-core:
 	@sh tools/setup.sh run
-	cargo test $(CORE) --release --lib
+	cargo test $(CORE) --release --lib --test imports
 	CGDRO_PORTABLE=true cargo test $(CORE) --release --lib
 
 test-portable: install

@@ -1,45 +1,13 @@
 //! Intervals for linear combinations of the coefficients.
 
 use super::rule::Laws;
-use super::{Draws, Rule};
+use super::{Contrasts, Draws, Rule};
 use crate::error::require;
 use crate::kernel::memory::make_room;
 use crate::kernel::{dot, zero_matrix};
 use crate::linalg::{add_multiple, congruence, outer_sum, product};
 use crate::runtime::map_tasks;
 use crate::{Error, Matrix, Result, Vector};
-
-/// Quantities of the form `shift + weights' theta`, plus an error of their own.
-pub struct Contrasts {
-    /// A column per contrast.
-    pub weights: Matrix,
-    /// A constant for each.
-    pub shifts: Vector,
-    /// The variance of each one's own error.
-    pub variances: Vector,
-    /// That error's covariance with `weights' theta`, with a row per draw, unless they are independent.
-    pub covariances: Option<Matrix>,
-}
-
-impl From<Matrix> for Contrasts {
-    fn from(weights: Matrix) -> Self {
-        let zeros = Vector::zeros(weights.ncols());
-        Self { shifts: zeros.clone(), variances: zeros, covariances: None, weights }
-    }
-}
-
-impl Contrasts {
-    /// The standard error of contrast `j` in a `draw` where the coefficients give it this `variance`.
-    fn error(&self, j: usize, draw: usize, variance: f64) -> f64 {
-        // Rounding can leave a variance of zero just below it.
-        let (variance, own) = (variance.abs(), self.variances[j].abs());
-        // The covariance is that of a step from the fit, which a refitted draw's variance need not allow.
-        let most = (variance * own).sqrt();
-        let covariance =
-            self.covariances.as_ref().map_or(0.0, |covariances| covariances[(draw, j)].min(most).max(-most));
-        (variance + own + 2.0 * covariance).abs().sqrt()
-    }
-}
 
 /// The interval of each contrast, and the draws that make it.
 pub struct ContrastIntervals {

@@ -16,6 +16,7 @@ mod overlap;
 mod perturb;
 mod pooled;
 mod predictions;
+mod quantities;
 mod refit;
 mod rule;
 mod sandwich;
@@ -23,7 +24,7 @@ mod schedule;
 mod student;
 
 pub use averages::Average;
-pub use contrasts::{contrast_intervals, mean_square, ContrastIntervals, Contrasts};
+pub use contrasts::{contrast_intervals, mean_square, ContrastIntervals};
 pub use draws::Draws;
 pub use estimate::Estimate;
 pub use grouped::{GroupedFit, Sampling};
@@ -32,6 +33,7 @@ pub use overlap::{Influence, Overlap};
 pub use perturb::Perturbation;
 pub use pooled::{PooledFit, Solved};
 pub use predictions::{prediction_intervals, PredictionIntervals, Scale};
+pub use quantities::Contrasts;
 pub use rule::{Combination, Rule};
 pub use sandwich::{Fit, SourceErrors, Variance};
 
