@@ -66,7 +66,8 @@ split_frame <- function(data, source) {
   if (length(names) == 0) {
     stop_cgdro("rows", "{.arg data} has no rows with a source in column {.var {source}}.")
   }
-  codes <- if (inherits(column, "haven_labelled")) strip_column(column)
+  # A 64-bit integer would lose digits as a code, and its label has them all.
+  codes <- if (!inherits(column, "integer64")) strip_column(column)
   list(frames = frames, source = labels, names = names, summaries = list(), codes = codes)
 }
 

@@ -40,3 +40,8 @@ test_that("survey designs and imputations are called what they are", {
   expect_refusal(fit(y ~ x, imputed, "k"))
   expect_error(fit(y ~ x, mice::complete(imputed, "all")), "imputations", class = "cgdro_error_argument")
 })
+
+test_that("a numbered source answers to R's own spelling of its number", {
+  data <- transform(toy()$data, site = 1e5 * match(site, letters))
+  expect_named(source_weights(quietly(fit_toy(data, "1e+05"))), c("200000", "300000"))
+})
