@@ -5,10 +5,10 @@
 
 use std::collections::HashMap;
 
+use super::evidence::Expansion;
 use super::model::{Model, Pooling};
 use super::posterior::Posterior;
 use super::search::BORROWED_UNITS;
-use super::source::Expansion;
 use crate::design::Basis;
 use crate::linalg::{add_multiple, congruence, outer_sum, product, Cholesky};
 use crate::loss::ClusterScores;
@@ -167,7 +167,7 @@ impl Model<'_> {
         let expansions = self.expand(&pooling.sources);
         let posterior = self.posterior(&expansions, pooling);
         let has_design =
-            self.sources.iter().any(|source| source.rows.weights().is_some() || source.rows.clusters.is_some());
+            self.sources.iter().any(|source| source.sampling().weighted || source.sampling().clusters.is_some());
         let errors = if has_design {
             self.under_design(pooling, &expansions, &posterior)
         } else {
@@ -184,7 +184,7 @@ impl Model<'_> {
         let (sizes, count, size) = (pooling.sizes(), self.sources.len(), self.coupling.size());
         let (excesses, by_cluster): (Vec<Matrix>, Vec<_>) = map_tasks(count, |l| {
             let hessian = &expansions[l].loss.hessian;
-            let mut scores = self.sources[l].scores(&pooling.sources[l], hessian, pooling.noise[l]);
+            let mut scores = self.sources[l].whole_scores(&pooling.sources[l], hessian, pooling.noise[l]);
             scores.by_cluster.iter_mut().for_each(|parts| parts.scores *= sizes[l]);
             (scores.covariance * sizes[l].powi(2) - hessian * sizes[l], scores.by_cluster)
         })

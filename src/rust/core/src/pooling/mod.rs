@@ -6,11 +6,12 @@
 
 mod classes;
 mod errors;
+mod evidence;
 mod laws;
 mod model;
 mod posterior;
+mod rows;
 mod search;
-mod source;
 mod tuning;
 mod variances;
 

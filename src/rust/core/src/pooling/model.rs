@@ -1,8 +1,9 @@
 //! The sources under the hierarchical model, and what is learnt about them.
 
 use super::classes::Coupling;
+use super::evidence::{Evidence, Expansion};
 use super::posterior::Posterior;
-use super::source::{Expansion, Source, Units};
+use super::rows::{LabelledRows, Units};
 use super::variances::{Prior, Variances};
 use crate::design::Basis;
 use crate::error::require;
@@ -16,7 +17,7 @@ pub struct Model<'a> {
     pub(super) columns: &'a Basis,
     pub(super) coupling: Coupling,
     pub(super) units: Units,
-    pub(super) sources: Vec<Source<'a>>,
+    pub(super) sources: Vec<Box<dyn Evidence + 'a>>,
 }
 
 /// A fitted hierarchical model. With its [`Model`], one pass over the rows gives the whole posterior again.
@@ -54,7 +55,9 @@ impl<'a> Model<'a> {
             units.origin = if centred { spread.mean } else { 0.0 };
             units.unit = spread.scale(columns.intercept).unwrap_or(1.0);
         }
-        let sources = map_tasks(sources.len(), |l| Source::new(family, columns, sources[l], units));
+        let sources = map_tasks(sources.len(), |l| -> Result<Box<dyn Evidence>> {
+            Ok(Box::new(LabelledRows::new(family, columns, sources[l], units)?))
+        });
         let coupling = Coupling { links: family.links(), width: columns.width() };
         Ok(Self { family, columns, coupling, units, sources: sources.into_iter().collect::<Result<_>>()? })
     }

@@ -2,7 +2,7 @@
 //!
 //! Given the shared coefficients the sources are independent, so the work is linear in their number.
 
-use super::source::Expansion;
+use super::evidence::Expansion;
 use super::variances::Prior;
 use crate::linalg::{add_multiple, Cholesky};
 use crate::runtime::map_tasks;

@@ -1,8 +1,8 @@
 //! Fitting the hierarchical model: Newton steps in the coefficients, with the variances tuned between them.
 
+use super::evidence::Expansion;
 use super::model::{Model, Pooling};
 use super::posterior::Posterior;
-use super::source::Expansion;
 use super::tuning::{criterion, Freedom, Step};
 use super::variances::Variances;
 use crate::runtime::{finish_steps, map_tasks};
@@ -40,7 +40,7 @@ impl Model<'_> {
         let pooling = self.start(tuning);
         let mut search = Search { model: self, tuning, expansions: self.expand(&pooling.sources), pooling };
         let mut posterior = search.settle()?;
-        if self.sources.iter().any(|source| source.rows.clusters.is_some()) {
+        if self.sources.iter().any(|source| source.sampling().clusters.is_some()) {
             search.allow_for_clusters();
             posterior = search.settle()?;
         }
@@ -57,7 +57,7 @@ impl Model<'_> {
             },
             sources: vec![shared.clone(); self.sources.len()],
             shared,
-            effective_rows: self.sources.iter().map(|source| source.effective_rows()).collect(),
+            effective_rows: self.sources.iter().map(|source| source.sampling().effective_rows).collect(),
             noise: vec![1.0; self.sources.len()],
         }
     }
@@ -149,8 +149,10 @@ impl Search<'_> {
 
     /// Moves the coefficients to the mean of `posterior`, or as far towards it as raises the posterior density.
     fn advance(&mut self, posterior: &Posterior) {
-        if self.model.family.is_quadratic() {
-            self.expansions.iter_mut().zip(&posterior.sources).for_each(|(expansion, mean)| expansion.move_to(mean));
+        let expand =
+            |at: &[Vector]| map_tasks(at.len(), |l| self.model.sources[l].expand_again(&self.expansions[l], &at[l]));
+        if self.model.sources.iter().all(|source| source.is_quadratic()) {
+            self.expansions = expand(&posterior.sources);
             return;
         }
         let sizes = self.pooling.sizes();
@@ -164,7 +166,7 @@ impl Search<'_> {
             let shared = self.pooling.shared.lerp(&posterior.shared, share);
             let pairs = self.pooling.sources.iter().zip(&posterior.sources);
             let sources: Vec<Vector> = pairs.map(|(from, to)| from.lerp(to, share)).collect();
-            let expansions = self.model.expand(&sources);
+            let expansions = expand(&sources);
             if objective(&expansions, &shared, &sources) <= before + ROUNDING * sizes.iter().sum::<f64>() {
                 (self.pooling.shared, self.pooling.sources, self.expansions) = (shared, sources, expansions);
                 return;
@@ -177,13 +179,13 @@ impl Search<'_> {
         let (sources, pooling) = (&self.model.sources, &self.pooling);
         let variances = map_tasks(sources.len(), |l| {
             let (hessian, rows) = (&self.expansions[l].loss.hessian, pooling.effective_rows[l]);
-            let clustered = sources[l].scores(&pooling.sources[l], hessian, pooling.noise[l]).covariance.trace();
+            let clustered = sources[l].whole_scores(&pooling.sources[l], hessian, pooling.noise[l]).covariance.trace();
             [clustered * rows * rows, hessian.trace() * pooling.noise[l] * rows]
         });
         let ratio = |[clustered, independent]: [f64; 2]| if independent > 0.0 { clustered / independent } else { 1.0 };
         let common = ratio([0, 1].map(|part| variances.iter().map(|source| source[part]).sum()));
         for (l, rows) in self.pooling.effective_rows.iter_mut().enumerate() {
-            let units = sources[l].sampling_units() - 1.0;
+            let units = sources[l].sampling().units() - 1.0;
             let effect = (units * ratio(variances[l]) + BORROWED_UNITS * common) / (units + BORROWED_UNITS);
             *rows = (*rows / effect.max(1.0)).max(1.0);
         }

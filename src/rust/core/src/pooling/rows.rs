@@ -1,15 +1,16 @@
-//! What the hierarchical model needs of one source's rows.
+//! Labelled rows as evidence.
 
 use std::borrow::Cow;
 
 use super::classes::Coupling;
+use super::evidence::{Evidence, Expansion, Sampling};
 use crate::design::{Basis, Block, Rows};
 use crate::error::require;
 use crate::kernel::dot;
-use crate::loss::{links, outcome_sums, Evaluation, Order, Scores, Term};
+use crate::loss::{links, outcome_sums, Order, Scores, Term};
 use crate::sample::effective_rows;
 use crate::table::Table;
-use crate::{Family, Matrix, Result, Sample, Vector};
+use crate::{Family, Result, Sample, Vector};
 
 /// How a number is standardised. Classes have the origin zero and the unit one.
 #[derive(Clone, Copy)]
@@ -19,11 +20,11 @@ pub(super) struct Units {
 }
 
 /// A source in standardised columns, and with a standardised outcome.
-pub(super) struct Source<'a> {
+pub(super) struct LabelledRows<'a> {
     family: Family,
     coupling: Coupling,
-    pub sample: &'a Sample<'a>,
-    pub rows: Rows<'a>,
+    sample: &'a Sample<'a>,
+    rows: Rows<'a>,
     /// A number's offset has been taken from these.
     outcomes: Cow<'a, [f64]>,
     offset: Option<Table<'a>>,
@@ -32,24 +33,7 @@ pub(super) struct Source<'a> {
     moment: Vector,
 }
 
-/// A source's mean loss to second order, in independent coordinates.
-pub(super) struct Expansion {
-    pub at: Vector,
-    pub loss: Evaluation,
-}
-
-impl Expansion {
-    /// The expansion of the same quadratic about another point.
-    pub fn move_to(&mut self, point: &Vector) {
-        let step = point - &self.at;
-        let change = &self.loss.hessian * &step;
-        self.loss.value += step.dot(&self.loss.gradient) + step.dot(&change) / 2.0;
-        self.loss.gradient += change;
-        self.at.copy_from(point);
-    }
-}
-
-impl<'a> Source<'a> {
+impl<'a> LabelledRows<'a> {
     pub fn new(
         family: Family,
         columns: &Basis,
@@ -73,18 +57,15 @@ impl<'a> Source<'a> {
         Ok(Self { family, coupling, sample, rows, outcomes, offset, constant, moment })
     }
 
-    /// Kish's effective number of rows.
-    pub fn effective_rows(&self) -> f64 {
-        self.rows.weights().map_or(self.sample.rows() as f64, effective_rows)
+    fn log_odds(&self, at: &Vector) -> Vector {
+        let mut theta = at.clone();
+        self.coupling.apply(theta.as_mut_slice());
+        theta
     }
+}
 
-    /// The number of its independent parts.
-    pub fn sampling_units(&self) -> f64 {
-        self.rows.clusters.map_or_else(|| self.effective_rows(), |clusters| clusters.codes.len() as f64)
-    }
-
-    /// One pass over the rows.
-    pub fn expand(&self, at: &Vector) -> Expansion {
+impl Evidence for LabelledRows<'_> {
+    fn expand(&self, at: &Vector) -> Expansion {
         let theta = self.log_odds(at);
         let mut loss =
             Term { offset: self.offset, ..Term::mean(self.family, &self.rows) }.evaluate(&theta, Order::Hessian);
@@ -95,11 +76,11 @@ impl<'a> Source<'a> {
         Expansion { at: at.clone(), loss }
     }
 
-    /// The covariance of the mean score at `at` under the sample's design, and each cluster's part in it.
-    ///
-    /// Centring the scores costs them one of their sampling units. The model's own covariance, from the mean
-    /// `hessian` times `dispersion`, stands in for that one, and so is all there is for a single row or cluster.
-    pub fn scores(&self, at: &Vector, hessian: &Matrix, dispersion: f64) -> Scores {
+    fn is_quadratic(&self) -> bool {
+        self.family.is_quadratic()
+    }
+
+    fn scores(&self, at: &Vector) -> Scores {
         let theta = self.log_odds(at);
         let error = |block: &Block<'_>, _, out: &mut [f64]| {
             block.links(theta.as_slice(), out);
@@ -109,21 +90,21 @@ impl<'a> Source<'a> {
             self.family.add_outcomes(&self.outcomes[block.rows.clone()], block.height, out);
         };
         let mut scores = self.rows.scores(self.family.links(), 1, error, |_, scores| scores).remove(0);
-        scores.covariance = self.coupling.both_sides(scores.covariance)
-            + hessian * (dispersion / self.effective_rows() / self.sampling_units());
+        scores.covariance = self.coupling.both_sides(scores.covariance);
         scores.by_cluster.iter_mut().for_each(|parts| self.coupling.apply(parts.scores.as_mut_slice()));
         scores
     }
 
-    /// For a number, the sampling variance of the mean squared error at `at`.
-    pub fn squared_error_variance(&self, at: &Vector) -> f64 {
-        let fitted = links(&self.rows.design, at);
-        self.sample.mean(None, |row| (self.outcomes[row] - fitted[row]).powi(2)).variance
+    fn sampling(&self) -> Sampling {
+        Sampling {
+            effective_rows: self.rows.weights().map_or(self.sample.rows() as f64, effective_rows),
+            clusters: self.rows.clusters.map(|clusters| clusters.codes.len() as f64),
+            weighted: self.rows.weights().is_some(),
+        }
     }
 
-    fn log_odds(&self, at: &Vector) -> Vector {
-        let mut theta = at.clone();
-        self.coupling.apply(theta.as_mut_slice());
-        theta
+    fn squared_error_variance(&self, at: &Vector) -> f64 {
+        let fitted = links(&self.rows.design, at);
+        self.sample.mean(None, |row| (self.outcomes[row] - fitted[row]).powi(2)).variance
     }
 }
