@@ -70,7 +70,7 @@ visit_registered_methods <- function(table, search) {
   }
 }
 
-#' For each of the `names`, whether it starts or ends as a method's would if one of the `words` were its generic or class
+#' Whether each of the `names` starts or ends as a method's would, with one of the `words` for its generic or class
 #' @param names,words Character vectors.
 #' @noRd
 has_generic <- function(names, words) matches_any(names, paste0(words, "."), startsWith)
