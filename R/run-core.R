@@ -3,17 +3,38 @@
 #' @param progress A flag.
 #' @noRd
 new_runtime <- function(threads = NULL, progress = FALSE) {
-  # Workers of a future plan set `mc.cores`, which keeps them from multiplying threads.
-  cores <- function() {
-    available <- suspendInterrupts(.Call(wrap__available_cores))
-    max(1, min(available, as.numeric(getOption("mc.cores")), na.rm = TRUE))
-  }
-  threads <- check_count(threads %||% getOption("cgdro.threads") %||% min(cores(), 1024), "threads", most = 1024)
-  limited <- !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
-  if (limited || nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_"))) {
-    threads <- min(threads, 2)
+  threads <- threads %||% getOption("cgdro.threads") %||% default_threads()
+  check_count(threads, "threads", most = most_threads)
+  if (threads > 2 && is_being_checked()) {
+    threads <- 2
   }
   list(threads = as.integer(threads), progress = check_flag(progress, "progress"))
+}
+
+most_threads <- 1024
+
+default_threads <- function() {
+  # Workers of a future plan set `mc.cores`, which keeps them from multiplying threads.
+  allowed <- min(available_cores(), as.numeric(getOption("mc.cores")), most_threads, na.rm = TRUE)
+  max(1, allowed)
+}
+
+# The `cores` of this `process`. Asking the system takes as long as a small task, so each process asks once.
+machine <- new.env(parent = emptyenv())
+
+available_cores <- function() {
+  if (!identical(machine$process, Sys.getpid())) {
+    machine$cores <- suspendInterrupts(.Call(wrap__available_cores))
+    machine$process <- Sys.getpid()
+  }
+  machine$cores
+}
+
+#' Whether this is `R CMD check`, where CRAN allows two cores
+#' @noRd
+is_being_checked <- function() {
+  limit <- tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_"))
+  !limit %in% c("", "false") || nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_"))
 }
 
 #' Run a task of the Rust core
@@ -36,8 +57,9 @@ run_core <- function(task, request, runtime, label = "Working", no_solution = NU
   repeat {
     state <- suspendInterrupts(.Call(wrap__job_poll, job))
     if (is.null(state$done)) break
-    # Sleeping is where R acts on Ctrl-C and on time limits.
-    Sys.sleep(0)
+    # Sleeping is where R acts on Ctrl-C and on time limits, which on Windows a shorter sleep does not do. A quick task
+    # never gets here: the poll waits for it, and returns as soon as it ends.
+    Sys.sleep(0.001)
     if (runtime$progress) {
       total <- if (state$total > 0) state$total else NA
       bar <- bar %||% cli::cli_progress_bar(label, total = total, auto_terminate = FALSE)

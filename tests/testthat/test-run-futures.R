@@ -15,9 +15,10 @@ plans <- list(
 )
 
 # Squares a number. On a worker, the number 2 kills it, the first time only if there is a `marker`.
+# Windows has no SIGKILL, and `pskill()` does nothing there when given it.
 square_or_die <- function(number, parent, marker = NULL) {
   stopifnot(Sys.getpid() != parent)
-  if (number == 2 && (is.null(marker) || dir.create(marker, FALSE))) tools::pskill(Sys.getpid(), tools::SIGKILL)
+  if (number == 2 && (is.null(marker) || dir.create(marker, FALSE))) tools::pskill(Sys.getpid(), tools::SIGTERM)
   number^2
 }
 environment(square_or_die) <- baseenv()

@@ -32,7 +32,7 @@ test_that("a cluster gives the same numbers, even if a worker is killed", {
   parent <- Sys.getpid()
   analysis <- function(data, setting) {
     if (Sys.getpid() != parent) {
-      if (setting$name == "shift" && dir.create(marker, FALSE)) tools::pskill(Sys.getpid(), tools::SIGKILL)
+      if (setting$name == "shift" && dir.create(marker, FALSE)) tools::pskill(Sys.getpid(), tools::SIGTERM)
     }
     first_interval(data, setting)
   }
