@@ -31,6 +31,14 @@ test_that("Ctrl-C stops the core, and a progress bar shows meanwhile", {
   expect_equal(child$get_result(), list("interrupted", infer(slow_fit(), draws = 5)$conf.low))
 })
 
+test_that("the wait for the core sleeps long enough for Windows to look for Ctrl-C", {
+  # Windows rounds a sleep to milliseconds, and looks for nothing if that leaves none.
+  sleep_on_windows <- function(time) if (round(1000 * time) > 0) stop("looked for Ctrl-C")
+  run <- rlang::set_env(run_core, rlang::env(environment(run_core), Sys.sleep = sleep_on_windows))
+  slow <- list(tables = list(list(x = diag(2000))), intercept = FALSE, sketch = FALSE)
+  expect_error(run("basis", slow, new_runtime(1)), "looked for Ctrl-C")
+})
+
 test_that("Ctrl-C leaves the core whole wherever a garbage collection meets it", {
   skip_on_cran()
   skip_on_os("windows")
@@ -64,6 +72,22 @@ test_that("forked children can fit after a threaded parent", {
   parent <- confint(fit_toy(threads = 2))
   children <- parallel::mclapply(1:2, function(i) confint(fit_toy(threads = 2)), mc.cores = 2)
   expect_identical(children, list(parent, parent))
+})
+
+test_that("later calls use the threads of earlier ones, and unused threads end", {
+  skip_if_not(dir.exists("/proc/self/task"), "Only Linux lists a process's threads.")
+  request <- list(tables = list(list(x = diag(3))), intercept = FALSE, sketch = FALSE)
+  threads_after <- function(counts) {
+    for (count in counts) run_core("basis", request, list(threads = count, progress = FALSE))
+    list.files("/proc/self/task")
+  }
+  first <- threads_after(1:2)
+  expect_length(setdiff(threads_after(c(2L, 1L, 2L)), first), 0)
+
+  threads_after(c(3:6, 1:2))
+  started <- Sys.time()
+  while (length(threads_after(NULL)) > length(first) && seconds_since(started) < 10) Sys.sleep(0.01)
+  expect_lte(length(threads_after(NULL)), length(first))
 })
 
 test_that("a damaged fit gives an R error, not a crash", {

@@ -1,33 +1,33 @@
-//! A task running on its own threads.
+//! A task running on other threads than R's.
 
 use std::cell::RefCell;
 use std::mem::ManuallyDrop;
-use std::sync::mpsc::{channel, Receiver, RecvTimeoutError};
 use std::sync::{Arc, Once};
-use std::thread::{Builder, JoinHandle};
 use std::time::Duration;
 
-use cgdro_core::kernel::memory::{keep_reserve, set_may_wait};
-use cgdro_core::runtime::{cannot_start, run, Control};
+use cgdro_core::kernel::memory::keep_reserve;
+use cgdro_core::runtime::Pool;
 use cgdro_core::{Error, Result};
 use extendr_api::Robj;
 
+use crate::from_r::from_r;
+use crate::idle::{keep_pool, take_pool};
+use crate::mailbox::Mailbox;
 use crate::tasks;
-use crate::value::{record, Input, Output};
+use crate::value::{record, Output};
 
 /// How often a job that is being stopped looks whether its worker has stalled.
 const STOP_PATIENCE: Duration = Duration::from_millis(20);
 
 pub struct Job {
-    control: Arc<Control>,
     /// Or why there is none.
     worker: Result<Worker>,
 }
 
 struct Worker {
-    thread: JoinHandle<()>,
-    outcome: Receiver<Result<Output>>,
-    /// Keeps alive the R vectors that the thread reads. It is released only after the thread ends.
+    pool: Pool,
+    outcome: Arc<Mailbox<Result<Output>>>,
+    /// Keeps alive the R vectors that the pool reads. It is released only after the outcome has come.
     request: ManuallyDrop<Robj>,
 }
 
@@ -42,46 +42,42 @@ impl Job {
         static QUIET: Once = Once::new();
         QUIET.call_once(|| std::panic::set_hook(Box::new(|_| {})));
 
-        set_may_wait(false);
-        let (ended, waiting): (Vec<_>, Vec<_>) =
-            STALLED.take().into_iter().partition(|worker| worker.thread.is_finished());
-        ended.into_iter().for_each(Worker::release);
-        STALLED.set(waiting);
-        let control = Arc::default();
-        Self { worker: Worker::start(task, request, threads, Arc::clone(&control)), control }
+        release_stalled();
+        Self { worker: Worker::start(task, request, threads) }
     }
 
     pub fn poll(&mut self, patience: Duration) -> Output {
-        let outcome = match self.worker.as_ref().map(|worker| worker.outcome.recv_timeout(patience)) {
-            Ok(Ok(outcome)) => outcome,
-            Ok(Err(RecvTimeoutError::Timeout)) if self.control.has_stalled() => Err(Error::OutOfMemory),
-            Ok(Err(RecvTimeoutError::Timeout)) => {
-                let (done, total) = self.control.progress();
-                return record! { done: done, total: total };
-            }
-            Ok(Err(RecvTimeoutError::Disconnected)) => Err(Error::Invalid("a thread ended without a result".into())),
-            Err(error) => Err(error.clone()),
+        let worker = match &self.worker {
+            Ok(worker) => worker,
+            Err(error) => return report(Err(error.clone())),
         };
-        self.stop();
-        match outcome {
-            Ok(value) => record! { value: value },
-            Err(Error::NoFiniteSolution) => record! { error: "no_solution" },
-            Err(Error::OutOfMemory) => record! { error: "memory" },
-            Err(error @ (Error::Cancelled | Error::Invalid(_))) => {
-                record! { error: "core", message: error.to_string().as_str() }
+        if let Some(outcome) = worker.outcome.take(patience) {
+            if let Some(worker) = self.take_worker() {
+                keep_pool(worker.release());
             }
+            return report(outcome);
         }
+        if worker.pool.control().has_stalled() {
+            self.stop();
+            return report(Err(Error::OutOfMemory));
+        }
+        let (done, total) = worker.pool.control().progress();
+        record! { done: done, total: total }
     }
 
     pub fn stop(&mut self) {
-        self.control.cancel();
-        let Ok(worker) = std::mem::replace(&mut self.worker, Err(Error::Cancelled)) else { return };
-        while !matches!(worker.outcome.recv_timeout(STOP_PATIENCE), Err(RecvTimeoutError::Disconnected)) {
-            if self.control.has_stalled() {
+        let Some(worker) = self.take_worker() else { return };
+        worker.pool.control().cancel();
+        while worker.outcome.take(STOP_PATIENCE).is_none() {
+            if worker.pool.control().has_stalled() {
                 return STALLED.with_borrow_mut(|stalled| stalled.push(worker));
             }
         }
         worker.release();
+    }
+
+    fn take_worker(&mut self) -> Option<Worker> {
+        std::mem::replace(&mut self.worker, Err(Error::Cancelled)).ok()
     }
 }
 
@@ -92,23 +88,44 @@ impl Drop for Job {
 }
 
 impl Worker {
-    fn start(task: String, request: Robj, threads: usize, control: Arc<Control>) -> Result<Self> {
+    fn start(task: String, request: Robj, threads: usize) -> Result<Self> {
         keep_reserve()?;
         #[allow(unsafe_code)]
-        // SAFETY: the worker holds `request` until its thread, which owns `input`, has been joined.
-        let input = unsafe { Input::borrow(&request) }?;
-        let (sender, outcome) = channel();
-        let work = move || {
-            set_may_wait(true);
-            sender.send(run(threads, &control, || tasks::perform(&task, &input))).ok();
-        };
-        let thread = Builder::new().spawn(work).map_err(|cause| cannot_start(threads, &cause))?;
-        Ok(Self { thread, outcome, request: ManuallyDrop::new(request) })
+        // SAFETY: the worker holds `request` until the outcome has come, and by then the pool has dropped `input`.
+        let input = unsafe { from_r(&request) }?;
+        let pool = take_pool(threads)?;
+        let outcome = Arc::new(Mailbox::new());
+        let mailbox = Arc::clone(&outcome);
+        pool.start(move || tasks::perform(&task, &input), move |outcome| mailbox.put(outcome));
+        Ok(Self { pool, outcome, request: ManuallyDrop::new(request) })
     }
 
-    fn release(self) {
-        // The thread catches its own panics, so there is nothing to report.
-        self.thread.join().ok();
+    /// Lets go of the request, and gives back the pool. The outcome must have come.
+    fn release(self) -> Pool {
         drop(ManuallyDrop::into_inner(self.request));
+        self.pool
+    }
+}
+
+/// Releases the stalled workers that have ended since.
+fn release_stalled() {
+    for worker in STALLED.take() {
+        if worker.outcome.take(Duration::ZERO).is_some() {
+            worker.release();
+        } else {
+            STALLED.with_borrow_mut(|stalled| stalled.push(worker));
+        }
+    }
+}
+
+/// An outcome as `run_core()` reads it.
+fn report(outcome: Result<Output>) -> Output {
+    match outcome {
+        Ok(value) => record! { value: value },
+        Err(Error::NoFiniteSolution) => record! { error: "no_solution" },
+        Err(Error::OutOfMemory) => record! { error: "memory" },
+        Err(error @ (Error::Cancelled | Error::Invalid(_))) => {
+            record! { error: "core", message: error.to_string().as_str() }
+        }
     }
 }

@@ -5,11 +5,16 @@
 #![deny(unsafe_code)]
 
 mod decode;
+#[allow(unsafe_code)]
+mod from_r;
+mod idle;
 mod job;
+mod mailbox;
+#[allow(unsafe_code)]
+mod r_api;
 mod tasks;
 #[allow(unsafe_code)]
 mod to_r;
-#[allow(unsafe_code)]
 mod value;
 
 use std::time::Duration;
@@ -23,6 +28,9 @@ use job::Job;
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
+/// How long a poll waits for the result. R looks for Ctrl-C between polls.
+const POLL_PATIENCE: Duration = Duration::from_millis(50);
+
 /// Starts `task` on `request`, a nested list of numbers and strings.
 #[extendr]
 fn job_start(task: String, request: Robj, threads: i32) -> ExternalPtr<Job> {
@@ -33,7 +41,7 @@ fn job_start(task: String, request: Robj, threads: i32) -> ExternalPtr<Job> {
 /// If R has no room for that, it gives R's error condition.
 #[extendr]
 fn job_poll(mut job: ExternalPtr<Job>) -> Robj {
-    to_r::to_r(job.poll(Duration::from_millis(20)))
+    to_r::to_r(job.poll(POLL_PATIENCE))
 }
 
 /// Stops the job and lets go of its request.

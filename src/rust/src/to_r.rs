@@ -1,42 +1,21 @@
 //! Results as R objects.
 //!
-//! When R cannot allocate, it jumps out of whatever called it. So the whole conversion runs under R's own handler,
-//! in frames that own nothing.
+//! When R cannot allocate, it jumps out of whatever called it. So the conversion runs under R's own handler, in
+//! frames that own nothing.
 
-use std::ffi::{c_char, c_int, c_uint, c_void};
+use std::ffi::{c_int, c_void};
 
 use cgdro_core::kernel::prefer_large_pages;
 use extendr_api::Robj;
 
+use crate::r_api::*;
 use crate::value::Output;
 
-/// An R object, whose layout is R's own.
-type Sexp = *mut c_void;
-
-const NILSXP: c_uint = 0;
-const REALSXP: c_uint = 14;
-const STRSXP: c_uint = 16;
-const VECSXP: c_uint = 19;
-const CE_UTF8: c_int = 1;
-
-extern "C" {
-    fn R_tryCatchError(
-        body: unsafe extern "C" fn(*mut c_void) -> Sexp,
-        body_data: *mut c_void,
-        handler: unsafe extern "C" fn(Sexp, *mut c_void) -> Sexp,
-        handler_data: *mut c_void,
-    ) -> Sexp;
-    fn Rf_allocVector(kind: c_uint, length: isize) -> Sexp;
-    fn Rf_allocMatrix(kind: c_uint, rows: c_int, columns: c_int) -> Sexp;
-    fn Rf_install(name: *const c_char) -> Sexp;
-    fn Rf_mkCharLenCE(text: *const c_char, length: c_int, encoding: c_int) -> Sexp;
-    fn Rf_protect(object: Sexp) -> Sexp;
-    fn Rf_setAttrib(object: Sexp, name: Sexp, value: Sexp) -> Sexp;
-    fn Rf_unprotect(count: c_int);
-    fn REAL(object: Sexp) -> *mut f64;
-    fn SET_STRING_ELT(object: Sexp, index: isize, value: Sexp);
-    fn SET_VECTOR_ELT(object: Sexp, index: isize, value: Sexp) -> Sexp;
-}
+/// A result of up to this many bytes goes without the handler, which takes far longer to set than it does to copy.
+/// Little is risked: an R that has not even this much room could not set the handler either, nor word an error.
+const SMALL_BYTES: usize = 32 << 10;
+/// About what R takes for an object beside its contents.
+const HEADER_BYTES: usize = 64;
 
 /// `output` in R's memory, or R's error condition if it does not fit there. Only R's own thread may call it.
 pub fn to_r(mut output: Output) -> Robj {
@@ -48,11 +27,27 @@ pub fn to_r(mut output: Output) -> Robj {
     }
     // SAFETY: `output` outlives the call, and nothing else reads it meanwhile.
     unsafe {
-        let object = Rf_protect(R_tryCatchError(body, (&raw mut output).cast(), handler, std::ptr::null_mut()));
+        let object = Rf_protect(if bytes_in_r(&output) <= SMALL_BYTES {
+            convert(&mut output)
+        } else {
+            R_tryCatchError(body, (&raw mut output).cast(), handler, std::ptr::null_mut())
+        });
         let kept = Robj::from_sexp(object.cast());
         Rf_unprotect(1);
         kept
     }
+}
+
+fn bytes_in_r(output: &Output) -> usize {
+    let contents = match output {
+        Output::Null => 0,
+        Output::Numbers(values) => size_of_val(values.as_slice()),
+        Output::Matrix(matrix) => size_of_val(matrix.as_slice()),
+        Output::Text(text) => text.len(),
+        Output::List(items) => items.iter().map(bytes_in_r).sum(),
+        Output::Record(fields) => fields.iter().map(|(_, value)| bytes_in_r(value)).sum(),
+    };
+    HEADER_BYTES + contents
 }
 
 /// Each part is freed once it is copied, so that a large result is never held twice.

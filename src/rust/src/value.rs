@@ -2,9 +2,7 @@
 
 use std::borrow::Cow;
 
-use cgdro_core::kernel::memory::check_room;
 use cgdro_core::{Error, Matrix, Result, Table, Vector};
-use extendr_api::{Attributes, Conversions, Rinternals, Robj};
 
 /// A request. Doubles are read in place; integers and logicals are copied.
 pub enum Input {
@@ -15,30 +13,6 @@ pub enum Input {
 }
 
 impl Input {
-    /// # Safety
-    /// The caller must keep `object` protected, and unchanged, for as long as the result lives.
-    pub unsafe fn borrow(object: &Robj) -> Result<Self> {
-        let values = if let Some(values) = object.as_real_slice() {
-            // R never moves a vector, so the caller's promise covers this lifetime.
-            Cow::Borrowed(std::slice::from_raw_parts(values.as_ptr(), values.len()))
-        } else if let Some(values) = object.as_integer_slice() {
-            copy(values, |&value| f64::from(value))?
-        } else if let Some(values) = object.as_logical_slice() {
-            copy(values, |value| f64::from(u8::from(value.is_true())))?
-        } else if let Some(list) = object.as_list().filter(|_| !object.is_null()) {
-            let mut names = list.names().into_iter().flatten();
-            let name_and_borrow = |item| Ok((names.next().unwrap_or("").to_owned(), Self::borrow(&item)?));
-            return list.values().map(name_and_borrow).collect::<Result<_>>().map(Self::List);
-        } else {
-            return Ok(object.as_str().map_or(Self::Null, |text| Self::Text(text.to_owned())));
-        };
-        let shape = match object.get_attrib("dim").as_ref().and_then(Robj::as_integer_slice) {
-            Some(&[rows, columns]) => (rows as usize, columns as usize),
-            _ => (values.len(), 1),
-        };
-        Ok(Self::Numbers { values, shape })
-    }
-
     /// A list's field, unless it is absent or `NULL`.
     pub fn optional(&self, name: &str) -> Option<&Self> {
         let Self::List(fields) = self else { return None };
@@ -113,12 +87,6 @@ impl Input {
         let index = |&position: &f64| (position as usize).checked_sub(1).ok_or_else(|| malformed(name));
         self.numbers(name)?.iter().map(index).collect()
     }
-}
-
-/// R's own thread cannot wait for memory, so it asks first.
-fn copy<T>(values: &[T], convert: impl Fn(&T) -> f64) -> Result<Cow<'static, [f64]>> {
-    check_room(values.len() * size_of::<f64>())?;
-    Ok(values.iter().map(convert).collect())
 }
 
 /// Indices as R's positions.

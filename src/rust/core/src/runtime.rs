@@ -2,19 +2,20 @@
 
 use std::any::Any;
 use std::cell::OnceCell;
-use std::fmt::Display;
 use std::panic::{catch_unwind, resume_unwind, AssertUnwindSafe};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
+use std::thread::Builder;
 
 use rayon::prelude::*;
+use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
 
 use crate::kernel::memory::{check_room, set_may_wait, Watch};
 use crate::{Error, Result};
 
 const STACK_BYTES: usize = 8 << 20;
 
-/// Lets another thread watch and stop a call to [`run`].
+/// Lets another thread watch and stop the work of a [`Pool`].
 #[derive(Default)]
 pub struct Control {
     cancelled: AtomicBool,
@@ -48,29 +49,71 @@ fn with_control(action: impl FnOnce(&Control)) {
     CONTROL.with(|cell| cell.get().map(|control| action(control)));
 }
 
-/// Runs `work` on a pool that ends with the call: a kept pool would hang a forked child.
-pub fn run<T: Send>(threads: usize, control: &Arc<Control>, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-    rayon::ThreadPoolBuilder::new()
-        .num_threads(threads.max(1))
-        .stack_size(STACK_BYTES)
-        .build_scoped(
-            |thread| {
-                set_may_wait(true);
-                CONTROL.with(|cell| {
-                    cell.get_or_init(|| Arc::clone(control));
-                });
-                thread.run();
-            },
-            |pool| catch_unwind(AssertUnwindSafe(|| pool.install(work))),
-        )
-        .map_err(|cause| cannot_start(threads, &cause))?
-        .unwrap_or_else(|payload| Err(unwound(payload)))
+/// Threads that run one piece of work after another. They end soon after the pool is dropped.
+pub struct Pool {
+    threads: ThreadPool,
+    control: Arc<Control>,
 }
 
-/// Why `threads` threads did not start, which the system does not say plainly if their stacks had no room.
-pub fn cannot_start(threads: usize, cause: &dyn Display) -> Error {
-    let no_room = check_room(threads * STACK_BYTES).err();
-    no_room.unwrap_or_else(|| Error::Invalid(format!("cannot start {threads} threads: {cause}")))
+impl Pool {
+    /// Starts this many `threads`, which obey `control`.
+    pub fn new(threads: usize, control: Arc<Control>) -> Result<Self> {
+        let start_thread = |thread: ThreadBuilder| {
+            let control = Arc::clone(&control);
+            let serve = move || {
+                set_may_wait(true);
+                CONTROL.with(|cell| {
+                    cell.get_or_init(|| control);
+                });
+                thread.run();
+            };
+            Builder::new().stack_size(STACK_BYTES).spawn(serve).map(drop)
+        };
+        match ThreadPoolBuilder::new().num_threads(threads.max(1)).spawn_handler(start_thread).build() {
+            Ok(threads) => Ok(Self { threads, control }),
+            Err(cause) => {
+                // The system does not say plainly that the stacks had no room.
+                check_room(threads * STACK_BYTES)?;
+                Err(Error::Invalid(format!("cannot start {threads} threads: {cause}")))
+            }
+        }
+    }
+
+    /// How many threads it has.
+    pub fn size(&self) -> usize {
+        self.threads.current_num_threads()
+    }
+
+    /// What watches and stops its work.
+    pub fn control(&self) -> &Control {
+        &self.control
+    }
+
+    /// Whether it can take more work. A cancellation or a lack of memory is never forgotten, and would stop that too.
+    pub fn is_usable(&self) -> bool {
+        !self.control.cancelled.load(Relaxed) && !self.control.memory.is_short() && !self.control.has_stalled()
+    }
+
+    /// Starts `work` and returns at once. `deliver` gets the outcome after `work` and all that it owns are gone.
+    pub fn start<T>(
+        &self,
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+        deliver: impl FnOnce(Result<T>) + Send + 'static,
+    ) {
+        self.control.done.store(0, Relaxed);
+        self.control.total.store(0, Relaxed);
+        self.threads.spawn(|| deliver(catch(work)));
+    }
+}
+
+/// Runs `work` on a [`Pool`] of its own, and waits for it.
+pub fn run<T: Send>(threads: usize, control: &Arc<Control>, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    Pool::new(threads, Arc::clone(control))?.threads.install(|| catch(work))
+}
+
+/// The outcome of `work`, even if it unwinds.
+fn catch<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| Err(unwound(payload)))
 }
 
 fn unwound(payload: Box<dyn Any + Send>) -> Error {
@@ -82,7 +125,7 @@ fn unwound(payload: Box<dyn Any + Send>) -> Error {
     Error::Invalid(text.unwrap_or("unknown failure").to_owned())
 }
 
-/// Unwinds to [`run`] if the work was cancelled or memory is short, which spares every kernel an error path.
+/// Unwinds to [`catch`] if the work was cancelled or memory is short, which spares every kernel an error path.
 pub(crate) fn checkpoint() {
     with_control(|control| {
         if control.cancelled.load(Relaxed) {
@@ -154,6 +197,26 @@ mod tests {
         let control = Arc::<Control>::default();
         let outcome = run(2, &control, || Ok(map_tasks(100, |_| control.cancel())));
         assert_eq!(outcome, Err(Error::Cancelled));
+    }
+
+    #[test]
+    #[allow(clippy::disallowed_methods, reason = "this thread is not R's")]
+    fn a_pool_counts_each_work_from_zero_and_is_usable_until_it_is_cancelled() {
+        let pool = Pool::new(2, Arc::default()).unwrap();
+        for steps in [5, 3] {
+            let (sender, receiver) = std::sync::mpsc::channel();
+            let work = move || {
+                plan_steps(steps);
+                finish_steps(1);
+                Ok(steps)
+            };
+            pool.start(work, move |outcome| sender.send(outcome).unwrap());
+            assert_eq!(receiver.recv().unwrap(), Ok(steps));
+            assert_eq!(pool.control().progress(), (1, steps));
+            assert!(pool.is_usable());
+        }
+        pool.control().cancel();
+        assert!(!pool.is_usable());
     }
 
     #[test]
