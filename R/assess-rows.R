@@ -45,7 +45,7 @@ column_name <- function(given, newdata) {
 #' @noRd
 labelled_values <- function(object, newdata, outcome) {
   if (!is.null(outcome)) {
-    return(list(y = family_of(object)$encode(outcome, object)))
+    return(list(y = family_of(object)$reading$encode(outcome, object)))
   }
   if (!has_outcome(object, newdata)) {
     stop_cgdro("outcome", c("The outcome {.var {object$outcome}} cannot be read from {.arg newdata}.",
@@ -73,7 +73,7 @@ encode_numbers <- function(outcome, model) {
 #' The string `part` of the list `rows`, with a message if the fit `object` has it and they do not
 #' @noRd
 own_design <- function(rows, part, object) {
-  if (is.null(rows[[part]]) && !is.null(rows_that_have(object, part))) {
+  if (is.null(rows[[part]]) && any(have_part(c(object$sources, list(object$target)), part))) {
     inform_cgdro("design", c("The fit has {.arg {part}}, which these rows are scored without.",
                              i = "Give {.arg {part}} to {.fn assess}, or {.code {part} = NULL} to mean none."))
   }

@@ -73,33 +73,13 @@ assess <- function(object, newdata, by = NULL, weights, cluster, outcome = NULL,
   usable <- usable_rows(c(rows, list(group = group)))
   values <- if (!is.null(group)) sort(unique(group[usable]), method = "radix")
   members <- if (is.null(group)) list(usable) else unname(split(usable, match(group[usable], values)))
-  scored <- lapply(members, function(own) lapply(rows, take_values, own))
+  scored <- lapply(members, pick_rows, rows = new_rows(rows))
   scores <- score_links(scored, object, runtime)
-  first <- family_of(object)$score_names
+  first <- family_of(object)$scoring$score_names
   columns <- c(list(n = lengths(members)), scores[c(first, setdiff(names(scores), first))])
   if (!is.null(group)) {
     name <- column_name(rlang::enquo(by), newdata)
     columns <- c(setNames(list(values), if (name %in% names(columns)) "group" else name), columns)
   }
   new_scores(columns, scored, object, "cgdro_assessment")
-}
-
-#' @export
-print.cgdro_assessment <- function(x, digits = 3, n = 20, ...) {
-  if (nrow(x) == 0 || !all(c("n", loss_column(x), names(calibration_measures())) %in% names(x))) {
-    return(NextMethod())
-  }
-  print_scores(x, digits, n)
-  invisible(x)
-}
-
-#' @rdname plot.cgdro_hold_out
-#' @export
-plot.cgdro_assessment <- function(x, type = "forest", ..., measure = NULL) {
-  check_unused(...)
-  groups <- if (names(x)[1] == "n") rep("All rows", nrow(x)) else as.character(x[[1]])
-  is_whole <- nrow(x) > 0 && all(c("n", loss_column(x)) %in% names(x)) && !anyDuplicated(groups)
-  check_that(is_whole, x, "x", "rows of a table from `assess()`, with all its columns and each group once")
-  words <- list(title = paste0("Validation", if (names(x)[1] != "n") paste(" by", names(x)[1])), rows = "groups")
-  plot_scores(x, groups, rep("own", nrow(x)), type, measure, words)
 }

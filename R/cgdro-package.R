@@ -11,5 +11,11 @@
 #' @importFrom stats coef confint formula nobs predict setNames update vcov
 "_PACKAGE"
 
-limits <- list(classes = 100, sources = 1000, coefficients = 2000, draws = 1e6, rows_per_source = 10,
-               numbers = 1e9, repeats = 1000)
+# Attaching generics, parsnip or tidymodels masks `fit()` with their generic, which these methods lead back here.
+# They cannot be declared in NAMESPACE, where R CMD check would take them for methods of this package's generic.
+.onLoad <- function(...) {
+  for (class in c("formula", "character", "call", "list", "data.frame")) {
+    registerS3method("fit", class, fit, envir = asNamespace("generics"))
+  }
+  announce_to_marginaleffects()
+}

@@ -59,9 +59,3 @@ source_label <- function(name) paste("source", encodeString(name, quote = "\""))
 verbatim <- function(text) gsub("([{}])", "\\1\\1", text)
 
 big_number <- function(n) format(n, big.mark = ",", decimal.mark = ".", scientific = FALSE, trim = TRUE)
-
-#' The value of `code`, or the error of this package that stopped it. Ctrl-C and time limits still stop everything.
-#' @noRd
-try_refit <- function(code) {
-  tryCatch(code, cgdro_error = function(cause) if (is_stop_request(cause)) stop(cause) else cause)
-}

@@ -1,14 +1,5 @@
 # Tables of intervals that rest on an assumption about the sources, which is printed under them.
 
-#' A data frame or matrix `x` that prints the assumption of a `plan` from `interval_plan()`, if that has one
-#' @noRd
-with_assumption <- function(x, plan) {
-  if (is.null(plan[["assumption"]])) {
-    return(x)
-  }
-  structure(x, assumption = plan$assumption, class = c("cgdro_assuming", class(x)))
-}
-
 #' @export
 print.cgdro_assuming <- function(x, ...) {
   plain <- if (is.matrix(x)) unclass(x) else structure(x, class = setdiff(class(x), "cgdro_assuming"))

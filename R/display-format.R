@@ -33,23 +33,10 @@ event_name <- function(model) {
 #' What the coefficients measure, as a phrase
 #' @param x A fit, or a list from `overview()`.
 #' @noRd
-coefficient_scale <- function(x) family_of(x)$scale(x)
+coefficient_scale <- function(x) family_of(x)$wording$scale(x)
 
 #' Each number to its own significant digits, since covariates differ in scale
 #' @noRd
 format_numbers <- function(x, digits) {
   replace(x, TRUE, trimws(sub("\\.$", "", formatC(x, digits, format = "g", flag = "#"))))
-}
-
-#' @param x A learner, prior or solver.
-#' @param noun A string: which.
-#' @noRd
-print_specification <- function(x, noun) {
-  cat("cgdro ", noun, ": ", x$kind, "\n", sep = "")
-  options <- Filter(function(value) is.atomic(value) && length(value) > 0, c(unclass(x)[-1], x$options))
-  if (length(options) > 0) {
-    show <- function(value) toString(trimws(paste(names(value), vapply(value, format, "", digits = 3))))
-    print_fields(vapply(options, show, ""))
-  }
-  invisible(x)
 }

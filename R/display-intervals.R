@@ -30,7 +30,8 @@ is_exponentiated <- function(found) isTRUE(attr(found, "exponentiated"))
 ratio_note <- function(found) {
   model <- attr(found, "model")
   has_intercept <- any(endsWith(found$term, "(Intercept)"))
-  paste0("Each estimate", if (has_intercept) " but an intercept", " is the ", family_of(model)$ratio(model), ".")
+  ratio <- family_of(model)$wording$ratio(model)
+  paste0("Each estimate", if (has_intercept) " but an intercept", " is the ", ratio, ".")
 }
 
 #' Whether the attributes of a table from `infer()` are true of its rows. `rbind()` keeps only the first table's.

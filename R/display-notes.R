@@ -11,7 +11,7 @@ fit_notes <- function(object) {
   if (!object$converged) {
     return("The solver stopped early, so the coefficients and weights are not yet the solution. See `?solver_newton`.")
   }
-  c(zero_note(object), noise_note(object))
+  c(zero_note(object), estimator_of(object$settings)$advice$noise_note(object))
 }
 
 #' @param object A fit that converged.
@@ -60,7 +60,7 @@ flat_note <- function(object) {
 #' @param object A fit that converged.
 #' @noRd
 noise_note <- function(object) {
-  if (length(object$sources) == 1 || !is.null(object$settings$prior) || !estimator_of(object$settings)$has_moments) {
+  if (length(object$sources) == 1 || !is.null(object$settings$prior)) {
     return(NULL)
   }
   reliability <- sum(object$weights * source_reliability(object))

@@ -59,8 +59,7 @@ plot_source_coefficients <- function(object, view) {
   table <- rescale_columns(chosen$table, scale)
   sources <- table[rep(seq_len(nrow(table)), ncol(by_source)), ]
   sources$estimate <- scale(c(by_source[table$place, ]))
-  what <- if (shares_learner(object$settings)) "what each source adds to the shared learner" else
-    "each source's own coefficient, pulled towards the others'"
+  what <- pooling_of(object$settings)$own_coefficients
   ggplot2::ggplot(table, ggplot2::aes(.data$estimate, .data$term)) +
     reference_line(as.double(view$exponentiate)) +
     ggplot2::geom_point(data = sources, colour = "grey40", shape = "|", size = 3, alpha = 0.6) +
@@ -105,7 +104,8 @@ term_axes <- function(table, view) {
 }
 
 coefficient_axis <- function(model, view) {
-  scale <- if (view$exponentiate) family_of(model)$ratio(model) else paste("estimate,", coefficient_scale(model))
+  wording <- family_of(model)$wording
+  scale <- if (view$exponentiate) wording$ratio(model) else paste("estimate,", wording$scale(model))
   capitalise(paste0(scale, if (view$standardize) ", per standard deviation", if (view$exponentiate) " (log scale)"))
 }
 

@@ -113,7 +113,7 @@ print_overview <- function(x, digits) {
   rows <- function(used, dropped) sprintf("%s rows used, %s dropped", big_number(used), big_number(dropped))
   print_fields(c(
     Formula = x$formula,
-    family_of(x)$field(x),
+    family_of(x)$wording$field(x),
     Sources = paste0(rows(sum(x$sources$used), sum(x$sources$dropped, x$unassigned, x[["dropped_elsewhere"]])),
                      if (x$unassigned > 0) sprintf(" (%s with no source)", big_number(x$unassigned))),
     Target = rows(x$target[["used"]], x$target[["dropped"]]),

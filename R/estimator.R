@@ -1,33 +1,69 @@
 # An estimator reduces the sources to what the game needs. Saved objects hold its name, and all other code asks the
-# object from `estimator_of()`.
+# object from `estimator_of()`. The files `estimator-*` hold the estimators themselves.
+#
+# Below, a `problem` is a list from `new_problem()`, `settings` one from `new_settings()`, a `game` one from
+# `prepare_fit()`, and a `plan` one from `interval_plan()`.
 
-#' An estimator, which must have every member. A `game` is a list from `prepare_fit()`.
+#' An estimator, which must have every member
 #' @param label A string for `print()`, or `NULL`.
-#' @param check_settings A function of a list of settings, that refuses the options that it cannot use.
+#' @param fields A function of a fit: its own lines in `print()`, as a named character vector.
+#' @param check_settings A function of the settings, that refuses the options that it cannot use.
+#' @param least_rows The number of usable rows that a source needs.
 #' @param check_clusters A function of a problem and its settings, that refuses clusters that leave it no errors.
+#' @param kept_numbers A function of a problem: how many numbers it keeps for each source, beside a covariance matrix.
 #' @param basis A function of a problem and its settings: the working columns.
+#' @param nuisances A function of the settings: the roles of the learners whose predictions it needs for each source.
 #' @param reduce A function of a problem, its basis, settings and seed: a list of the parts that the game needs.
 #' @param check A function of a game, that warns of what the estimator cannot cope with.
-#' @param least_rows The number of usable rows that a source needs.
-#' @param uses_nuisance A flag: whether it cross-fits each source's learners, or takes the user's predictions.
-#' @param has_moments A flag: whether each source becomes a moment of its own rows alone. Site summaries and
-#'   `prior_shrink()` need that.
-#' @param needs_balance A flag: whether its errors need each weighted source to be like the target. Its moments may
-#'   then be values that no law on the target could give.
-#' @param borrows A flag: whether a source borrows from the others, so that its intervals assume them to be alike.
 #' @param reliability A function of a fit: a number from 0 to 1, or `NA`, for each source.
-#' @param check_plan A function of a fit and a list from `interval_plan()`, that refuses intervals that it lacks.
-#' @param draws A function of the same: a list of the core's `task` for intervals, and its `request`.
+#' @param shrinkable A string: the nearest estimator that takes `prior_shrink()`, which `hold_out()` compares with.
+#' @param laws A list from `new_laws()`, or `NULL` if the flexible predictor does not use it.
+#' @param summaries,intervals,advice Lists from the constructors below.
 #' @noRd
-new_estimator <- function(label, check_settings, check_clusters, basis, reduce, check, least_rows, uses_nuisance,
-                          has_moments, needs_balance, borrows, reliability, check_plan, draws) {
+new_estimator <- function(label, fields, check_settings, least_rows, check_clusters, kept_numbers, basis, nuisances,
+                          reduce, check, reliability, shrinkable, laws, summaries, intervals, advice) {
   members()
 }
 
+#' How an estimator takes a source that cannot share its rows
+#' @param check_settings A function of the settings and the names of some summarised sources, that refuses settings
+#'   that need rows.
+#' @param make A function of one site's problem, its settings and a seed: the named list of what the site sends,
+#'   beside the counts and descriptions that every summary has.
+#' @param check A function like `check_moment_summary()`, that refuses a summary that this fit cannot use.
+#' @noRd
+new_summaries <- function(check_settings, make, check) members()
+
+#' An estimator's intervals
+#' @param why_none A function of the settings: `NULL`, or a list of an error's `kind` and `message`.
+#' @param complete_plan A function of a fit and a plan. It refuses intervals that it lacks, and gives the plan with any
+#'   parts of its own.
+#' @param assumption A function of the same: the line on what the intervals assume of several sources, or `NULL`.
+#' @param draws A function of the same: a list of the core's `task` for intervals, its `request`, and the `trimming`.
+#' @param why_undetermined The cli bullets for draws that have no solution.
+#' @param label_copies A function like `number_copies()`: a bootstrap resample with the clusters that its refit needs.
+#' @noRd
+new_intervals <- function(why_none, complete_plan, assumption, draws, why_undetermined, label_copies) members()
+
+#' What an estimator tells the user of a fit that went badly
+#' @param why_infinite A function of the settings: cli bullets on why no finite coefficients may exist.
+#' @param noise_remedy A function of a fit: a cli template for another estimator that would be less noisy, or `NULL`.
+#' @param noise_bound A function of a fit: a quick figure that overstates its `noise_share()`, or `NA`.
+#' @param noise_note A function of a fit: the sentence of `print()` if its weight rests on noise, or `NULL`.
+#' @noRd
+new_advice <- function(why_infinite, noise_remedy, noise_bound, noise_note) members()
+
+#' The sources' own laws, as the core reads them
+#' @param at A function of a game, a model matrix `x` and the places of some sources: those sources' laws at `x`.
+#' @param on_target A function of a game: all the sources' laws on the target.
+#' @param noise A function of a game: each source's variance of a number about its law's mean.
+#' @noRd
+new_laws <- function(at, on_target, noise) members()
+
 delayedAssign("estimators", list(
-  targeted = moment_estimator("targeted", uses_nuisance = TRUE, needs_balance = FALSE),
-  dml = moment_estimator("dml", uses_nuisance = TRUE, needs_balance = TRUE),
-  mean = moment_estimator("mean", uses_nuisance = FALSE, needs_balance = TRUE),
+  targeted = targeted_estimator(),
+  dml = balanced_estimator("dml", both_nuisances, keep_copies),
+  mean = balanced_estimator("mean", no_nuisances, number_copies),
   partial = partial_estimator()
 ))
 
@@ -35,72 +71,54 @@ delayedAssign("estimators", list(
 #' @noRd
 estimator_of <- function(settings) method_of(settings)$estimator(settings)
 
-#' The paper's estimators, which take each source by itself
-#' @param name A string, and the others as for `new_estimator()`.
+#' Whether a fit with the list `settings` cross-fits each source's learners, or takes the user's predictions
 #' @noRd
-moment_estimator <- function(name, uses_nuisance, needs_balance) {
-  new_estimator(
-    label = sprintf("each source estimated alone (%s)", name),
-    check_settings = refuse_penalty,
-    check_clusters = check_source_clusters,
-    basis = function(problem, settings) find_basis(problem, settings, sketch = !shares_rows(problem)),
-    reduce = reduce_to_moments,
-    check = check_moments,
-    least_rows = limits$rows_per_source,
-    uses_nuisance = uses_nuisance,
-    has_moments = TRUE,
-    needs_balance = needs_balance,
-    borrows = FALSE,
-    reliability = moment_reliability,
-    check_plan = function(object, plan) NULL,
-    draws = moment_draws
-  )
-}
-
-partial_estimator <- function() {
-  new_estimator(
-    label = "partial pooling",
-    check_settings = check_pooling_settings,
-    check_clusters = check_pooled_clusters,
-    basis = working_columns,
-    reduce = reduce_by_pooling,
-    check = check_pooling,
-    least_rows = 1,
-    uses_nuisance = FALSE,
-    has_moments = FALSE,
-    needs_balance = FALSE,
-    borrows = TRUE,
-    reliability = function(object) setNames(object$pooling$reliability, names(object$sources)),
-    check_plan = check_pooled_plan,
-    draws = pooled_draws
-  )
-}
-
-#' Group DRO and ERM play on the sources' own rows, and need only find any penalty
-#' @noRd
-own_rows_estimator <- function() {
-  new_estimator(
-    label = NULL,
-    check_settings = function(settings) NULL,
-    check_clusters = check_source_clusters,
-    basis = working_columns,
-    reduce = function(problem, basis, settings, seed) {
-      c(list(nuisance = NULL, moments = NULL), if (has_penalty(settings)) find_ridge(problem, basis, settings))
-    },
-    check = function(game) {
-      if (!method_of(game$settings)$pools && !has_penalty(game$settings)) warn_thin_sources(game)
-    },
-    least_rows = limits$rows_per_source,
-    uses_nuisance = FALSE,
-    has_moments = FALSE,
-    needs_balance = FALSE,
-    borrows = FALSE,
-    reliability = unknown_reliability,
-    check_plan = function(object, plan) NULL,
-    draws = function(object, plan) core_draws(object, "sandwich", sampling = design_of_sources(object))
-  )
-}
+uses_nuisance <- function(settings) length(estimator_of(settings)$nuisances(settings)) > 0
 
 #' @param settings A list from `new_settings()`.
 #' @noRd
-uses_nuisance <- function(settings) estimator_of(settings)$uses_nuisance
+has_intervals <- function(settings) is.null(estimator_of(settings)$intervals$why_none(settings))
+
+#' @param object A fit.
+#' @noRd
+check_has_intervals <- function(object) {
+  why <- estimator_of(object$settings)$intervals$why_none(object$settings)
+  if (!is.null(why)) stop_cgdro(why$kind, why$message)
+}
+
+# Members that several estimators share.
+
+both_nuisances <- function(settings) c("outcome_learner", if (settings$shift) "ratio_learner")
+
+no_nuisances <- function(settings) character()
+
+predictions_on_target <- function(problem) as.double(nrow(problem$target$x)) * max(length(problem$classes), 1)
+
+#' The summaries of an estimator that needs rows
+#' @param option A string: the option of `fit()` that chose it.
+#' @param hint A cli template, or `NULL`.
+#' @noRd
+no_summaries <- function(option, hint = NULL) {
+  refuse <- function(settings, names) {
+    stop_cgdro("summary", c(
+      "{.code {option} = \"{settings[[option]]}\"} needs rows, but {.val {names}} {?is a summary/are summaries}.",
+      i = hint
+    ))
+  }
+  new_summaries(check_settings = refuse, make = NULL, check = NULL)
+}
+
+#' The intervals of an estimator that has none
+#' @param kind,message As for `stop_cgdro()`.
+#' @noRd
+no_intervals <- function(kind, message) {
+  new_intervals(why_none = function(settings) list(kind = kind, message = message), complete_plan = NULL,
+                assumption = NULL, draws = NULL, why_undetermined = NULL, label_copies = NULL)
+}
+
+#' The advice of an estimator that has no less noisy one to point to
+#' @noRd
+plain_advice <- function() {
+  new_advice(why_infinite = why_separated, noise_remedy = nothing, noise_bound = function(object) NA,
+             noise_note = nothing)
+}

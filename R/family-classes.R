@@ -3,33 +3,55 @@
 classes_family <- function() {
   new_family(
     name = "multinomial",
-    read_outcome = stack_classes,
-    find_classes = find_classes,
-    check_outcome = check_all_classes,
-    site_classes = read_site_classes,
     losses = list(
       cross_entropy = new_loss("cross-entropy", explains_nothing = chance_note),
       regret = new_loss("regret in cross-entropy")
     ),
     plain_loss = "cross_entropy",
     learner = learner_logit,
-    nuisance_name = "prob",
-    read_predictions = as_probabilities,
     link_names = function(model) model$classes[-1],
     types = c(prob = "prob", class = "class", link = "link", response = "prob"),
     present = function(predictions, type) if (type == "class") likeliest(predictions) else predictions,
     range = c(0, 1),
-    observed = function(y, model) factor(model$classes[y], model$classes),
-    encode = encode_classes,
     augment = class_columns,
-    measures = class_measures(),
-    score_names = c("log_loss", "std_error", "brier", "accuracy"),
-    error_name = "log_loss",
-    calibrated = calibrated_classes,
     variances = c("joint", "paper"),
     glm_family = function(model) {
       if (length(model$classes) == 2) stats::binomial() else multinomial_family
     },
+    reading = classes_reading(),
+    scoring = classes_scoring(),
+    wording = classes_wording()
+  )
+}
+
+classes_reading <- function() {
+  new_reading(
+    read_outcome = stack_classes,
+    find_classes = find_classes,
+    check_outcome = check_all_classes,
+    site_classes = read_site_classes,
+    read_predictions = as_probabilities,
+    observed = function(y, model) factor(model$classes[y], model$classes),
+    encode = encode_classes
+  )
+}
+
+classes_scoring <- function() {
+  new_scoring(
+    measures = class_measures(),
+    score_names = c("log_loss", "std_error", "brier", "accuracy"),
+    error_name = "log_loss",
+    calibrated = calibrated_classes,
+    residual_types = function(model) c("response", if (length(model$classes) == 2) c("pearson", "deviance")),
+    residuals = class_residuals,
+    deviance = class_deviance,
+    sigma = function(object) 1
+  )
+}
+
+classes_wording <- function() {
+  new_wording(
+    nuisance_name = "prob",
     field = function(model) c(Classes = toString(c(paste(model$classes[1], "(reference)"), model$classes[-1]))),
     scale = function(model) paste("log-odds", class_contrast(model$classes)),
     ratio = function(model) paste("odds ratio", class_contrast(model$classes)),
@@ -66,4 +88,23 @@ read_site_classes <- function(classes) {
   check_that(length(labels) > 1 && !anyNA(labels) && !anyDuplicated(labels), classes, "classes",
              "two or more distinct classes")
   labels
+}
+
+#' As `number_residuals()`. With more than two classes, `fitted` and the result have a column for each.
+#' @noRd
+class_residuals <- function(rows, fitted, type) {
+  if (is.matrix(fitted)) {
+    return((rows$y == col(fitted)) - fitted)
+  }
+  glm_residuals(rows$y - 1, fitted, rows$weights, type, stats::binomial())
+}
+
+#' @param rows,fitted As for `class_residuals()`.
+#' @noRd
+class_deviance <- function(rows, fitted) {
+  if (!is.matrix(fitted)) {
+    return(sum(class_residuals(rows, fitted, "deviance")^2))
+  }
+  own_class <- fitted[cbind(seq_along(rows$y), rows$y)]
+  -2 * sum(rows$weights * log(own_class))
 }

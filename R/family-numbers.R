@@ -3,12 +3,6 @@
 numbers_family <- function() {
   new_family(
     name = "gaussian",
-    read_outcome = stack_measures,
-    find_classes = function(y, name, classes) NULL,
-    check_outcome = check_varies,
-    site_classes = function(classes) {
-      check_that(is.null(classes), classes, "classes", "left out for a continuous outcome")
-    },
     losses = list(
       regret = new_loss("regret in squared error"),
       reward = new_loss("negative explained variance", ignores_levels = TRUE, explains_nothing = flat_note),
@@ -16,21 +10,49 @@ numbers_family <- function() {
     ),
     plain_loss = "squared",
     learner = learner_linear,
-    nuisance_name = "mean",
-    read_predictions = function(values, kept, classes, what, kind, ...) matrix(as_numbers(values, kept, what, kind)),
     link_names = function(model) model$outcome,
     types = c(response = "link", link = "link"),
     present = function(predictions, type) c(predictions),
     range = c(-Inf, Inf),
-    observed = function(y, model) y,
-    encode = encode_numbers,
     augment = number_columns,
+    variances = "joint",
+    glm_family = function(model) stats::gaussian(),
+    reading = numbers_reading(),
+    scoring = numbers_scoring(),
+    wording = numbers_wording()
+  )
+}
+
+numbers_reading <- function() {
+  new_reading(
+    read_outcome = stack_measures,
+    find_classes = function(y, name, classes) NULL,
+    check_outcome = check_varies,
+    site_classes = function(classes) {
+      check_that(is.null(classes), classes, "classes", "left out for a continuous outcome")
+    },
+    read_predictions = function(values, kept, classes, what, kind, ...) matrix(as_numbers(values, kept, what, kind)),
+    observed = function(y, model) y,
+    encode = encode_numbers
+  )
+}
+
+numbers_scoring <- function() {
+  new_scoring(
     measures = number_measures(),
     score_names = c("squared_error", "std_error"),
     error_name = "squared_error",
     calibrated = calibrated_numbers,
-    variances = "joint",
-    glm_family = function(model) stats::gaussian(),
+    residual_types = function(model) c("response", "pearson", "deviance"),
+    residuals = number_residuals,
+    deviance = function(rows, fitted) sum(number_residuals(rows, fitted, "deviance")^2),
+    sigma = residual_spread
+  )
+}
+
+numbers_wording <- function() {
+  new_wording(
+    nuisance_name = "mean",
     field = function(model) c(Family = "gaussian"),
     scale = function(model) paste("in units of", model$outcome),
     ratio = function(model) paste0("factor on exp(", model$outcome, ")"),
@@ -46,4 +68,16 @@ check_varies <- function(problem) {
   if (ends[1] == ends[2]) {
     stop_cgdro("outcome", "The outcome {.var {problem$outcome}} must vary, but is {ends[1]} in every usable row.")
   }
+}
+
+#' @param rows A list from `labelled_rows()`, and `fitted` their `fitted_rows()`.
+#' @param type A string from the family's `residual_types`.
+#' @noRd
+number_residuals <- function(rows, fitted, type) glm_residuals(rows$y, fitted, rows$weights, type, stats::gaussian())
+
+#' The residuals' standard deviation in a fit `object`. Only the ratios of its weights count.
+#' @noRd
+residual_spread <- function(object) {
+  weights <- labelled_rows(object, "sigma")$weights
+  if (df.residual(object) > 0) sqrt(deviance(object) / mean(weights) / df.residual(object)) else NaN
 }

@@ -2,45 +2,57 @@
 
 #' A family, which must have every member. A `model` is a problem, a fit or a site summary.
 #' @param name A string, as the core knows it.
-#' @param read_outcome A function of a named list of vectors and the outcome's name, that gives one checked vector.
-#' @param find_classes A function of the usable outcomes, their name and any fixed classes: the classes, or `NULL`.
-#' @param check_outcome A function of a problem, that refuses outcomes from which nothing can be learnt.
-#' @param site_classes A function of the `classes` that `site_summary()` was given, that gives them checked.
 #' @param losses A named list from `new_loss()`. The first is the default on the target.
 #' @param plain_loss A string: the loss that is taken from nothing.
 #' @param learner A function that gives the default outcome learner.
-#' @param nuisance_name A string: what users call a learner's predictions.
-#' @param read_predictions A function like `as_probabilities()`, that gives those as a checked matrix.
 #' @param link_names A function of a model: the name of each column of coefficients.
 #' @param types A character vector: the types of `predict()`, named by what users may call them.
 #' @param present A function of a matrix of predictions and its type, that gives what `predict()` returns.
 #' @param range Two numbers, between which every mean lies.
+#' @param augment A function like `class_columns()`: the list of columns that `augment()` adds.
+#' @param variances A character vector: what `infer()` takes as `variance`.
+#' @param glm_family A function of a model: its family as `glm()` has it.
+#' @param reading,scoring,wording Lists from the constructors below.
+#' @noRd
+new_family <- function(name, losses, plain_loss, learner, link_names, types, present, range, augment, variances,
+                       glm_family, reading, scoring, wording) {
+  members()
+}
+
+#' How a family reads outcomes and predictions
+#' @param read_outcome A function of a named list of vectors and the outcome's name, that gives one checked vector.
+#' @param find_classes A function of the usable outcomes, their name and any fixed classes: the classes, or `NULL`.
+#' @param check_outcome A function of a problem, that refuses outcomes from which nothing can be learnt.
+#' @param site_classes A function of the `classes` that `site_summary()` was given, that gives them checked.
+#' @param read_predictions A function like `as_probabilities()`, that gives those as a checked matrix.
 #' @param observed A function of a source's `y` and a model, that gives the outcome as users know it.
 #' @param encode A function of a vector of outcomes and a model: the reverse of `observed`.
-#' @param augment A function like `class_columns()`: the list of columns that `augment()` adds.
+#' @noRd
+new_reading <- function(read_outcome, find_classes, check_outcome, site_classes, read_predictions, observed, encode) {
+  members()
+}
+
+#' How a family compares predictions with outcomes
 #' @param measures A named list from `new_measure()`: what predictions are scored by.
 #' @param score_names A character vector: the columns of scores that come first in a table.
 #' @param error_name A string: the name of the measure that is the loss.
 #' @param calibrated A function like `calibrated_classes()`: what the calibration plot compares.
-#' @param variances A character vector: what `infer()` takes as `variance`.
-#' @param glm_family A function of a model: its family as `glm()` has it.
+#' @param residual_types A function of a model: the types that `residuals()` takes.
+#' @param residuals A function like `number_residuals()`.
+#' @param deviance A function of a table of labelled rows and their `fitted_rows()`.
+#' @param sigma A function of a fit: the standard deviation of its residuals.
+#' @noRd
+new_scoring <- function(measures, score_names, error_name, calibrated, residual_types, residuals, deviance, sigma) {
+  members()
+}
+
+#' What a family calls things
+#' @param nuisance_name A string: what users call a learner's predictions.
 #' @param field,scale Functions of a model: its line in `print()`, and a phrase for what its coefficients measure.
 #' @param ratio A function of a model: a phrase for what an exponentiated coefficient measures.
 #' @param regression,gap_label Strings: the name of the plain regression, and of the duality gap.
 #' @noRd
-new_family <- function(name, read_outcome, find_classes, check_outcome, site_classes, losses, plain_loss, learner,
-                       nuisance_name, read_predictions, link_names, types, present, range, observed, encode, augment,
-                       measures, score_names, error_name, calibrated, variances, glm_family, field, scale, ratio,
-                       regression, gap_label) {
-  members()
-}
-
-#' The arguments of the calling function as a list. One that is missing is an error.
-#' @noRd
-members <- function() {
-  frame <- parent.frame()
-  lapply(setNames(nm = names(frame)), get, frame)
-}
+new_wording <- function(nuisance_name, field, scale, ratio, regression, gap_label) members()
 
 #' @param label A string for messages.
 #' @param ignores_levels A flag: whether each source is judged about its own mean outcome.
@@ -79,4 +91,17 @@ read_family <- function(family) {
   }
   known <- c(multinomial = "multinomial", binomial = "multinomial", gaussian = "gaussian")
   families[[known[[check_choice(family, "family", names(known))]]]]
+}
+
+#' Residuals as `glm()` defines them
+#' @param observed,fitted,weights Numeric vectors.
+#' @param type A string, and `family` a family object of stats.
+#' @noRd
+glm_residuals <- function(observed, fitted, weights, type, family) {
+  residuals <- observed - fitted
+  switch(type,
+    response = residuals,
+    pearson = residuals * sqrt(weights / family$variance(fitted)),
+    deviance = sign(residuals) * sqrt(family$dev.resids(observed, fitted, weights))
+  )
 }

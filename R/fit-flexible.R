@@ -1,8 +1,4 @@
 # The flexible predictor: the mixture of the sources' own laws that has the best worst case.
-#
-# Its estimators have three more members than the others. `laws` is a function of a game, a model matrix `x` and the
-# places of some sources, and gives those sources' laws at `x` as the core reads them. `target_laws` does so for the
-# target and all the sources. `noise` gives each source's variance of a number about its law's mean.
 
 #' @param settings A list from `new_settings()`.
 #' @noRd
@@ -27,28 +23,6 @@ check_flexible_settings <- function(settings) {
   }
 }
 
-#' Each source's law is its own learner, averaged over its folds
-#' @noRd
-own_laws_estimator <- function() {
-  as_laws <- function(tables) list(tables = lapply(unname(tables), function(table) list(predictions = table)))
-  utils::modifyList(moment_estimator("targeted", uses_nuisance = TRUE, needs_balance = FALSE), list(
-    label = "a learner for each source",
-    basis = function(problem, settings) NULL,
-    reduce = reduce_to_learners,
-    check = function(game) {
-      warn_lacking_levels(game)
-      warn_unweighted(game, game$settings)
-      warn_constant(game, NULL)
-      warn_overlap(game, game$moments)
-    },
-    has_moments = FALSE,
-    reliability = unknown_reliability,
-    laws = function(game, x, places) as_laws(lapply(game$trained[places], predict_trained, x, game)),
-    target_laws = function(game) as_laws(lapply(game$nuisance, `[[`, "on_target")),
-    noise = function(game) vapply(game$moments, function(source) source$diagnostics$error_on_target, 0)
-  ))
-}
-
 #' Each source's `nuisance` and `trained` learners, and as its `moments` the figures of `diagnose()`
 #' @param problem,basis,settings,seed As for `reduce_to_moments()`.
 #' @noRd
@@ -63,28 +37,29 @@ reduce_to_learners <- function(problem, basis, settings, seed) {
   list(nuisance = nuisance, trained = trained, moments = lapply(moments, `[`, c("n", "diagnostics", "balance")))
 }
 
-#' Each source's law is that of the hierarchical model
+#' Warn of what the learners of a `game` from `prepare_fit()` cannot cope with
 #' @noRd
-pooled_laws_estimator <- function() {
-  laws <- function(game, x, places) {
-    list(x = x, basis = game$pooling$basis, theta = game$pooling$theta[, places, drop = FALSE],
-         offset = shared_links(game, x))
-  }
-  utils::modifyList(partial_estimator(), list(
-    basis = function(problem, settings) NULL,
-    laws = laws,
-    target_laws = function(game) laws(game, game$target$x, seq_along(game$sources)),
-    noise = function(game) game$pooling[["noise"]]
-  ))
+check_learners <- function(game) {
+  warn_lacking_levels(game)
+  warn_unweighted(game, game$settings)
+  warn_constant(game, NULL)
+  warn_overlap(game, game$moments)
+}
+
+#' The hierarchical model's laws, as `at` of `new_laws()` gives them
+#' @noRd
+pooled_laws <- function(game, x, places) {
+  list(x = x, basis = game$pooling$basis, theta = game$pooling$theta[, places, drop = FALSE],
+       offset = shared_links(game, x))
 }
 
 #' @param game A list from `prepare_fit()`.
 #' @noRd
 solve_flexible <- function(game) {
   settings <- game$settings
-  estimator <- estimator_of(settings)
+  laws <- estimator_of(settings)$laws
   request <- c(settings[c("loss", "solver")], outcome_request(game), list(
-    laws = estimator$target_laws(game), noise = estimator$noise(game), sources = length(game$sources),
+    laws = laws$on_target(game), noise = laws$noise(game), sources = length(game$sources),
     target = core_sample(game$target), intercept = game$intercept, prior = settings[["prior"]]
   ))
   solution <- run_core("solve_mixture", request, settings$runtime, "Solving")
@@ -96,7 +71,7 @@ solve_flexible <- function(game) {
 predict_flexible <- function(object, x, type, runtime) {
   object$settings$runtime <- runtime
   places <- which(object$weights > 0)
-  laws <- estimator_of(object$settings)$laws(object, x, places)
+  laws <- estimator_of(object$settings)$laws$at(object, x, places)
   request <- list(laws = laws, weights = object$weights[places], type = type)
   run_core("predict_mixture", c(request, outcome_request(object)), runtime, "Predicting")
 }

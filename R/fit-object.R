@@ -22,3 +22,13 @@ problem_outline <- function(object) {
   c(object[c("family", "outcome", "classes", "columns", "intercept")],
     list(blueprint = list(levels = object$blueprint$levels)))
 }
+
+#' What the core needs to rebuild the risks
+#' @param game A list from `prepare_fit()`.
+#' @noRd
+game_request <- function(game) {
+  settings <- game$settings
+  options <- list(basis = game$basis, method = settings$method, loss = settings$loss, prior = settings[["prior"]],
+                  penalty = game[["ridge"]])
+  c(method_of(settings)$request(game), options, outcome_request(game))
+}

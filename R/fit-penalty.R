@@ -12,9 +12,9 @@ check_penalty <- function(penalty) {
 #' @noRd
 has_penalty <- function(settings) !is.null(settings[["penalty"]])
 
-#' The precision of the shared slopes under the list `settings`, or `NULL` if the core is to choose it
+#' The penalty of the list `settings` if it is a number, or else `NULL`, for the core to choose one
 #' @noRd
-prior_precision <- function(settings) if (!identical(settings[["penalty"]], "auto")) settings[["penalty"]] %||% 1
+given_precision <- function(settings) if (is.numeric(settings[["penalty"]])) settings$penalty
 
 #' @param settings A list from `new_settings()`.
 #' @noRd
@@ -34,22 +34,19 @@ penalised_intervals <- c(
   i = "For those, fit the default estimator with {.code outcome_learner = learner_glmnet()} and no {.arg penalty}."
 )
 
+# From this many columns, a noisy model is told of the penalty.
+wide_columns <- 20
+
 # What a message says to a model with too many columns for its rows.
 penalty_advice <- "With many covariates, use {.code penalty = \"auto\"}, which needs {.code estimator = \"partial\"},
                    Group DRO or ERM."
-
-#' The working columns of a `problem`. A penalty in the list `settings` determines every coefficient.
-#' @noRd
-working_columns <- function(problem, settings) {
-  if (has_penalty(settings)) standard_columns(problem, settings) else find_basis(problem, settings)
-}
 
 #' The columns of a `problem`, centred on the sources and scaled by the larger of their spread and the target's
 #' @param settings A list from `new_settings()`.
 #' @noRd
 standard_columns <- function(problem, settings) {
-  tables <- lapply(c(problem$sources, list(problem$target)), function(rows) rows[names(rows) %in% c("x", "weights")])
-  request <- list(sources = tables[-length(tables)], target = tables[[length(tables)]], intercept = problem$intercept)
+  request <- list(sources = lapply(problem$sources, core_sample), target = core_sample(problem$target),
+                  intercept = problem$intercept)
   run_core("standardise", request, settings$runtime, "Scaling the covariates")
 }
 
@@ -59,8 +56,8 @@ standard_columns <- function(problem, settings) {
 #' @param settings A list from `new_settings()`.
 #' @noRd
 find_ridge <- function(problem, basis, settings) {
-  problem$sources <- list(bind_tables(problem$sources, c("x", "y", "weights", "cluster")))
-  request <- c(pooling_request(problem, list(basis = basis)), list(precision = prior_precision(settings)))
+  problem$sources <- list(stack_rows(lapply(problem$sources, core_sample)))
+  request <- c(pooling_request(problem, list(basis = basis)), list(precision = given_precision(settings)))
   found <- run_core("ridge", request, settings$runtime, "Finding the penalty")
   list(ridge = found$ridge, penalty = found$precision)
 }

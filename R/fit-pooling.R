@@ -5,29 +5,26 @@ least_anchor <- 1e-12
 
 #' The fitted `pooling`, and for a linear predictor the `moments` and the `ridge` that anchors each risk at its source
 #' @param problem A list from `new_problem()`.
-#' @param basis A list from `working_columns()`, or `NULL` if the predictor has no columns.
+#' @param basis A list of working columns, or `NULL` if the predictor has no columns.
 #' @param settings A list from `new_settings()`.
 #' @param seed A whole number, for the folds of a shared learner.
 #' @noRd
 reduce_by_pooling <- function(problem, basis, settings, seed) {
-  penalised <- has_penalty(settings)
-  pooling <- list(basis = (if (penalised) basis) %||% standard_columns(problem, settings))
-  request <- c(pooling_request(problem, pooling), list(precision = prior_precision(settings)))
+  variant <- pooling_of(settings)
+  pooling <- list(basis = variant$columns(problem, basis, settings))
+  request <- c(pooling_request(problem, pooling), list(precision = variant$precision(settings)))
   if (!is.null(basis)) {
-    anchor <- if (penalised) 1 / (4 * nrow(problem$target$x)) else least_anchor
-    request$linear <- list(basis = basis, target = core_sample(problem$target), anchor = anchor)
+    request$linear <- list(basis = basis, target = core_sample(problem$target), anchor = variant$anchor(problem))
   }
-  if (shares_learner(settings)) {
-    shared <- train_shared_learner(problem, settings, seed)
+  shared <- variant$learn(problem, settings, seed)
+  if (!is.null(shared)) {
     for (name in names(problem$sources)) request$sources[[name]]$offset <- shared$sources[[name]]
     if (is.null(basis)) pooling$trained <- shared$trained else request$linear$offset <- shared$target
-    # The learner has explained an unknown part of the shared slopes.
-    if (!penalised) request$precision <- NULL
   }
   found <- run_core("pool", request, settings$runtime, "Pooling the sources")
   moments <- if (!is.null(basis)) setNames(found$moments, names(problem$sources))
   list(nuisance = NULL, moments = moments, pooling = c(pooling, found$pooling), ridge = found$ridge,
-       penalty = if (penalised) found$precision)
+       penalty = variant$penalty(found$precision))
 }
 
 #' What the core needs to rebuild the hierarchical model of a `problem`, given the list `pooling` so far
@@ -72,10 +69,6 @@ check_pooled_clusters <- function(problem, settings) {
 #' @param game A list from `prepare_fit()`.
 #' @noRd
 check_pooling <- function(game) {
-  if (shares_learner(game$settings)) warn_unweighted_roles(game, game$settings["outcome_learner"])
-  if (has_penalty(game$settings)) {
-    return(invisible())
-  }
   first <- game$sources[[1]]$x[1, ]
   is_constant <- function(j) {
     never_varies <- function(rows) all(rows$x[, j] == first[j])
@@ -100,23 +93,4 @@ check_pooling <- function(game) {
            classes."
     ))
   }
-}
-
-#' @param object A partially pooled fit.
-#' @param plan A list from `interval_plan()`.
-#' @noRd
-check_pooled_plan <- function(object, plan) {
-  of_paper <- c(`variance = "paper"` = plan$variance == "paper",
-                `debias = FALSE` = perturbs(plan$method) && !plan$debias, alpha0 = plan$alpha0 > 0)
-  if (any(of_paper)) {
-    stop_cgdro("argument", c("{.code {names(which(of_paper))[1]}} is for the paper's estimators.",
-                             i = "The intervals of partial pooling come from its posterior. Leave the option out."))
-  }
-}
-
-#' The core's `task` and `request` for the intervals of a partially pooled fit `object`, under a `plan`
-#' @noRd
-pooled_draws <- function(object, plan) {
-  request <- c(game_request(object), pooling_request(object, object$pooling), list(risks = object$risks))
-  list(task = "pooled_intervals", request = request, trimming = "tails")
 }

@@ -36,9 +36,6 @@ prior_ball <- function(center = NULL, radius) {
   structure(list(kind = "ball", center = center, radius = radius), class = "cgdro_prior")
 }
 
-#' @export
-print.cgdro_prior <- function(x, ...) print_specification(x, "prior")
-
 check_shares <- function(x, arg) {
   check_that(is_numbers(x) && all(x >= 0 & x <= 1), x, arg, "numbers between 0 and 1")
   if (is.null(names(x))) {
@@ -67,8 +64,7 @@ match_prior <- function(settings, problem) {
     return(NULL)
   }
   sizes <- source_sizes(problem$sources)
-  switch(prior$kind, ball = match_ball(prior, sizes), box = match_box(prior, names(sizes)),
-         shrink = match_shrink(prior, settings))
+  switch(prior$kind, ball = match_ball(prior, sizes), box = match_box(prior, names(sizes)), shrink = prior)
 }
 
 match_ball <- function(prior, sizes) {

@@ -74,14 +74,17 @@ stop_infinite <- function(game) {
 #' cli bullets on why these settings can lack a finite solution
 #' @param settings A list from `new_settings()`.
 #' @noRd
-why_infinite <- function(settings) {
-  if (!estimator_of(settings)$needs_balance) {
-    return(c(
-      i = "The covariates separate the classes, or some class never occurs with some level.",
-      i = "Drop the covariate, or merge rare levels or classes.",
-      i = penalty_advice
-    ))
-  }
+why_infinite <- function(settings) estimator_of(settings)$advice$why_infinite(settings)
+
+why_separated <- function(settings) {
+  c(
+    i = "The covariates separate the classes, or some class never occurs with some level.",
+    i = "Drop the covariate, or merge rare levels or classes.",
+    i = penalty_advice
+  )
+}
+
+why_unattainable <- function(settings) {
   c(
     i = paste0("With {.code estimator = \"", settings$estimator, "\"}, a source's estimated moments can be values that
                no probabilities on the target could give. Rare classes, small sources and poor overlap make that

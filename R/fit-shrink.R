@@ -29,15 +29,14 @@ prior_shrink <- function() structure(list(kind = "shrink"), class = "cgdro_prior
 
 is_shrinking <- function(prior) identical(prior[["kind"]], "shrink")
 
-#' @param prior A prior from `prior_shrink()`.
+#' Refuse to shrink the sources of a method that plays on their own rows. One that pools them ignores any prior.
 #' @param settings A list from `new_settings()`.
 #' @noRd
-match_shrink <- function(prior, settings) {
-  if (!estimator_of(settings)$has_moments) {
+refuse_shrinking_rows <- function(settings) {
+  if (is_shrinking(settings$prior) && !method_of(settings)$pools) {
     stop_cgdro("prior", c("{.fn prior_shrink} pulls the sources' moments on the target, and Group DRO has none.",
                           i = "Use {.code prior_ball(center = \"rows\", radius = )} to stay near the pooled fit."))
   }
-  prior
 }
 
 #' The prior of a `game` from `prepare_fit()`, with whatever it has yet to learn from the moments

@@ -43,9 +43,6 @@ new_solver <- function(kind, tol, max_iter, ...) {
             class = "cgdro_solver")
 }
 
-#' @export
-print.cgdro_solver <- function(x, ...) print_specification(x, "solver")
-
 #' @param game A list from `prepare_fit()`, with its prior complete.
 #' @noRd
 solve_linear <- function(game) {

@@ -24,7 +24,6 @@ check_moments <- function(game) {
   warn_unweighted(game, game$settings)
   warn_constant(game, game$basis)
   warn_overlap(game, game$moments)
-  warn_imbalance(game, game$moments, game$settings)
 }
 
 #' The target's levels that the sources of a `problem` lack, in a list by term and then by source
@@ -133,9 +132,6 @@ warn_overlap <- function(problem, moments) {
 #' @param settings A list from `new_settings()`.
 #' @noRd
 warn_imbalance <- function(problem, moments, settings) {
-  if (!estimator_of(settings)$needs_balance) {
-    return(invisible())
-  }
   # Each source has a mean and a spread for each column. Noise alone sets off one fit in a hundred.
   limit <- stats::qnorm(0.01 / (4 * length(moments) * max(ncol(problem$target$x), 1)), lower.tail = FALSE)
   balances <- Filter(function(balance) isTRUE(balance$statistic > limit), lapply(moments, `[[`, "balance"))
@@ -147,7 +143,7 @@ warn_imbalance <- function(problem, moments, settings) {
     cli::format_inline(paste("{cli::qty(sources)}Source{?s} {.val {sources}} differ{?s/} in the mean or spread of",
                              "{.var {column}}."))
   })
-  weighted <- uses_nuisance(settings) && settings$shift
+  weighted <- "ratio_learner" %in% estimator_of(settings)$nuisances(settings)
   warn_cgdro("balance", c(
     paste0("Some sources are unlike the target", if (weighted) ", even after weighting by the density ratio", "."),
     findings,

@@ -113,6 +113,7 @@
 #' y <- lapply(x, function(x) rbinom(200, 1, plogis(x[, 1])))
 #' fit(x, y, target = matrix(rnorm(2000, 0.3), 1000))
 #' @name fit
+#' @order 1
 NULL
 
 #' The whole flow, from a problem to a fit
@@ -123,9 +124,7 @@ NULL
 fit_problem <- function(problem, settings, call) {
   settings$prior <- match_prior(settings, problem)
   object <- finish_fit(prepare_fit(problem, settings, draw_seed()))
-  warn_separation(object)
-  warn_unconverged(object)
-  warn_noise(object)
+  predictor_of(settings)$check_fit(object)
 
   call[[1]] <- quote(cgdro::fit)
   object$call <- lean_call(call)

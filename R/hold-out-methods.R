@@ -29,7 +29,7 @@ method_settings <- function(own, methods) {
 #' @noRd
 method_changes <- function(own) {
   family <- family_of(own)
-  estimator <- if (estimators[[own$estimator]]$has_moments) own$estimator else "targeted"
+  estimator <- estimators[[own$estimator]]$shrinkable
   partial <- list(method = "cgdro", estimator = "partial", outcome_learner = family$learner(), prior = NULL,
                   loss = NULL)
   Filter(Negate(is.null), list(

@@ -86,7 +86,7 @@ augment.cgdro_hold_out <- function(x, type.predict = NULL, ...) { # nolint: obje
   x <- scored_rows(check_whole_hold_out(x))
   columns_of <- function(item, source, method) {
     family <- family_of(item$model)
-    outcome <- family$observed(item$y, item$model)
+    outcome <- family$reading$observed(item$y, item$model)
     predicted <- family$augment(item$link, family$present(predicted_means(item), "response"), outcome, type.predict)
     given <- list(source = source, method = method, row = item[["row"]] %||% seq_along(outcome), outcome = outcome,
                   weight = item[["weights"]])
@@ -103,4 +103,23 @@ bind_frames <- function(frames) {
   }
   column <- function(name) unlist(lapply(frames, .subset2, name), use.names = FALSE)
   tibble::new_tibble(lapply(setNames(nm = names(frames[[1]])), column))
+}
+
+#' Whether the data frame `x` still has rows, and the columns that its summary needs
+#' @noRd
+is_whole_hold_out <- function(x) {
+  nrow(x) > 0 && all(c("source", "method", loss_column(x), "std_error", "failure") %in% names(x)) &&
+    !anyDuplicated(as.data.frame(x)[c("source", "method")])
+}
+
+check_whole_hold_out <- function(x) {
+  check_that(is_whole_hold_out(x), x, "x",
+             "rows of a table from `hold_out()`, with all its columns and each source once for a method")
+}
+
+#' The rows of a table `x` from `hold_out()` whose refit worked
+#' @noRd
+scored_rows <- function(x) {
+  if (!anyNA(x$failure)) stop_cgdro("argument", c("Every refit failed, so there are no scores.", x = "{x$failure[1]}"))
+  x[is.na(x$failure), ]
 }

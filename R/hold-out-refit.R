@@ -39,7 +39,7 @@ failure_reason <- function(cause) {
 held_out_problem <- function(name, study) {
   problem <- study$outline
   held <- study$sources[[name]]
-  problem$target <- list(x = held$x, kept = rep(TRUE, held$n), weights = held[["weights"]], cluster = held[["cluster"]])
+  problem$target <- c(as_target(core_sample(held)), list(kept = rep(TRUE, held$n)))
   # Sources saved by release 0.1.0 have no frame, and so keep all their rows.
   factors <- as.list(held[["frame"]])[intersect(names(problem$blueprint$levels), names(held[["frame"]]))]
   levels <- lapply(factors, used_levels)

@@ -30,7 +30,9 @@ badness <- function(values, measure) {
 
 #' The columns that hold the standard errors of the measures with the strings `names`, in a `family`
 #' @noRd
-error_column <- function(names, family) ifelse(names == family$error_name, "std_error", paste0(names, "_std_error"))
+error_column <- function(names, family) {
+  ifelse(names == family$scoring$error_name, "std_error", paste0(names, "_std_error"))
+}
 
 #' A list of columns: each measure and then its error, with an entry for each item
 #' @param scored A list of items to score. One without a `link` has `NA`.
@@ -39,7 +41,7 @@ error_column <- function(names, family) ifelse(names == family$error_name, "std_
 #' @noRd
 score_links <- function(scored, model, runtime) {
   family <- family_of(model)
-  measures <- names(family$measures)
+  measures <- names(family$scoring$measures)
   columns <- c(rbind(measures, error_column(measures, family)))
   scores <- matrix(NA_real_, length(columns), length(scored))
   has_link <- !vapply(scored, function(item) is.null(item[["link"]]), TRUE)
@@ -52,9 +54,9 @@ score_links <- function(scored, model, runtime) {
 
 #' The family whose scores the data frame `x` holds
 #' @noRd
-scored_family <- function(x) Find(function(family) family$error_name %in% names(x), families) %||% families[[1]]
+scored_family <- function(x) Find(function(family) family$scoring$error_name %in% names(x), families) %||% families[[1]]
 
-loss_column <- function(x) scored_family(x)$error_name
+loss_column <- function(x) scored_family(x)$scoring$error_name
 
 #' The measure that the user asked for, with its `name`
 #' @param name What the user gave. `NULL` means the loss.
@@ -62,7 +64,7 @@ loss_column <- function(x) scored_family(x)$error_name
 #' @param offered A function of a measure: whether it may be asked for.
 #' @noRd
 read_measure <- function(name, x, offered = function(measure) TRUE) {
-  measures <- Filter(offered, scored_family(x)$measures)
+  measures <- Filter(offered, scored_family(x)$scoring$measures)
   name <- check_choice(name %||% loss_column(x), "measure", names(measures))
   if (!name %in% names(x)) {
     stop_cgdro("argument", c("The table has no column {.var {name}}.", i = "Score the fit again to get it."))

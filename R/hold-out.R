@@ -68,13 +68,11 @@ score_held_out <- function(object, links, runtime) {
   sources <- rep(names(links), lengths(links))
   links <- unlist(unname(links), recursive = FALSE)
   held <- unname(object$sources[sources])
-  item <- function(source, link) {
-    c(source[intersect(c("y", "weights", "cluster", "row"), names(source))], if (is.matrix(link)) list(link = link))
-  }
+  item <- function(source, link) new_rows(c(parts_of(source, "scores"), if (is.matrix(link)) list(link = link)))
   scored <- Map(item, held, links)
   scores <- score_links(scored, object, runtime)
   failure <- vapply(links, function(link) if (is.matrix(link)) NA_character_ else link, "", USE.NAMES = FALSE)
-  first <- family_of(object)$score_names
+  first <- family_of(object)$scoring$score_names
   columns <- c(list(source = sources, method = names(links), n = source_sizes(held)), scores[first],
                list(failure = failure), scores[setdiff(names(scores), first)])
   new_scores(columns, scored, object, "cgdro_hold_out")

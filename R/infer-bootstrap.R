@@ -48,13 +48,11 @@ refit_resample <- function(object, units, settings, seed, averaged) {
   if (any(absent) && !method_of(settings)$pools) {
     stop_cgdro("cluster", "No cluster of source{?s} {.val {names(which(absent))}} was drawn.")
   }
-  problem$target <- resample_rows(object$target, on_target)
-  # Without folds, nothing needs the copies of a cluster to stay together, and each is a draw of its own.
-  if (!estimator_of(settings)$uses_nuisance) {
-    samples <- Map(number_copies, c(problem$sources, list(problem$target)), units$rows, list(drawn))
-    problem$sources[] <- samples[-length(samples)]
-    problem$target <- samples[[length(samples)]]
-  }
+  problem$target <- pick_rows(core_sample(object$target), on_target)
+  label_copies <- estimator_of(settings)$intervals$label_copies
+  samples <- Map(label_copies, c(problem$sources, list(problem$target)), units$rows, list(drawn))
+  problem$sources[] <- samples[-length(samples)]
+  problem$target <- samples[[length(samples)]]
   problem$sources <- problem$sources[!absent]
   basis <- object$basis
   basis$sketch <- NULL
@@ -92,18 +90,11 @@ sampling_units <- function(object) {
        rows = lapply(codes, function(own) unname(split(seq_along(own), units(own)))))
 }
 
-#' @param sample A source or the target.
-#' @param rows An integer vector of the rows drawn.
-#' @noRd
-resample_rows <- function(sample, rows) {
-  lapply(sample[intersect(c("x", "y", "weights", "cluster"), names(sample))], take_values, rows)
-}
-
 #' @param source A source.
 #' @param rows,on_target Integer vectors of the rows drawn from it and from the target.
 #' @noRd
 resample_source <- function(source, rows, on_target) {
-  drawn <- c(resample_rows(source, rows), list(n = length(rows)))
+  drawn <- c(pick_rows(core_sample(source), rows), list(n = length(rows)))
   # Copies of a row share a fold, or its own label would leak into its prediction.
   drawn$copies <- drawn[["cluster"]] %||% rows
   if (!is.null(source[["in_target"]])) drawn$in_target <- which(on_target %in% source$in_target)
@@ -111,6 +102,8 @@ resample_source <- function(source, rows, on_target) {
 }
 
 #' A resampled source or target, `sample`, in which each draw of a cluster is another cluster
+#'
+#' That serves a refit without folds, where nothing needs the copies of a cluster to stay together.
 #' @param by_unit A list of every unit's rows in the original.
 #' @param drawn An integer vector of the units drawn.
 #' @noRd
@@ -118,3 +111,7 @@ number_copies <- function(sample, by_unit, drawn) {
   if (!is.null(sample[["cluster"]])) sample$cluster <- rep(seq_along(drawn), lengths(by_unit)[drawn])
   sample
 }
+
+#' As `number_copies()`, for a refit with folds, which must keep the copies of a cluster together
+#' @noRd
+keep_copies <- function(sample, by_unit, drawn) sample

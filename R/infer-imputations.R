@@ -60,13 +60,12 @@ read_fits <- function(object, same_terms = TRUE) {
 shared_by_imputations <- function(object) {
   settings <- object$settings
   samples <- c(object$sources, list(object$target))
-  has <- function(part) vapply(samples, function(rows) !is.null(rows[[part]]), TRUE, USE.NAMES = FALSE)
   list(
     outcome = object[c("family", "outcome")], classes = object$classes, coefficients = object$columns,
     sources = names(object$sources), `numbers of rows` = unname(c(source_sizes(object$sources), nrow(object$target$x))),
     method = settings$method, estimator = estimator_of(settings)$label, loss = settings$loss,
     prior = settings[["prior"]][setdiff(names(settings[["prior"]]), c("pulls", "shares"))],
-    `use of weights` = any(has("weights")), `use of clusters` = any(has("cluster"))
+    `use of weights` = any(have_part(samples, "weights")), `use of clusters` = any(have_part(samples, "cluster"))
   )
 }
 

@@ -24,20 +24,14 @@ interval_plan <- function(object, ..., level = 0.95, method = NULL, variance = "
     critical = stats::qnorm((alpha - alpha0) / 2, lower.tail = FALSE), seed = check_seed(seed %||% object$seed),
     debias = debias && perturbs(method), runtime = new_runtime(threads, progress)
   )
-  estimator_of(object$settings)$check_plan(object, plan)
-  plan$posterior <- if (estimator_of(object$settings)$borrows && method != "bootstrap") TRUE
-  plan$assumption <- interval_assumption(object)
+  intervals <- estimator_of(object$settings)$intervals
+  plan <- intervals$complete_plan(object, plan)
+  if (length(object$sources) > 1) plan$assumption <- intervals$assumption(object, plan)
   plan
 }
 
-#' The line that says what the intervals of a fit `object` assume about its sources, or `NULL` if they assume nothing
-#' @noRd
-interval_assumption <- function(object) {
-  borrows <- estimator_of(object$settings)$borrows || is_shrinking(object$settings$prior)
-  if (borrows && length(object$sources) > 1) {
-    "Assumes the sources vary alike: can miss if one small source differs alone."
-  }
-}
+# What intervals assume if a source borrows from the others.
+sources_alike <- "Assumes the sources vary alike: can miss if one small source differs alone."
 
 #' @param method A string, as in `infer()`.
 #' @noRd
@@ -73,14 +67,19 @@ check_kept_size <- function(plan, per_draw) {
 #' @param plan A list from `interval_plan()`.
 #' @param query A list with the `kind` of answer wanted, and what it is about.
 #' @noRd
-find_intervals <- function(object, plan, query) {
+find_intervals <- function(object, plan, query) method_of(object$settings)$find_intervals(object, plan, query)
+
+#' As `find_intervals()`, for a fit that is the solution of a game
+#' @noRd
+game_intervals <- function(object, plan, query) {
   if (!object$converged) {
     warn_cgdro("convergence", "The fit did not converge, so these intervals may be off.")
   }
-  draws <- if (plan$method == "bootstrap") bootstrap_draws else estimator_of(object$settings)$draws
-  draws <- draws(object, plan)
+  intervals <- estimator_of(object$settings)$intervals
+  draws <- if (plan$method == "bootstrap") bootstrap_draws(object, plan) else intervals$draws(object, plan)
   request <- c(draws$request, plan_request(object, plan, draws$trimming), list(query = query))
-  found <- run_core(draws$task, request, plan$runtime, "Computing intervals", function() stop_undetermined(object))
+  found <- run_core(draws$task, request, plan$runtime, "Computing intervals",
+                    function() stop_cgdro("no_solution", intervals$why_undetermined))
   check_cluster_errors(object, found$without_error)
   failed <- found$answer$infinite
   if (failed > 0) {
@@ -125,12 +124,16 @@ moment_draws <- function(object, plan) {
   core_draws(mark_shared_rows(object), "refits")
 }
 
-#' @param object A fit.
+refits_undetermined <- c("Some refitted draws have no finite coefficients.", i = "Use {.code debias = TRUE}.")
+
+weights_undetermined <- c("The sources that have weight do not determine every coefficient.",
+                          i = "Use {.code method = \"bootstrap\"}, or fewer covariates.")
+
+#' A data frame or matrix `x` that prints the assumption of a `plan` from `interval_plan()`, if that has one
 #' @noRd
-stop_undetermined <- function(object) {
-  if (estimator_of(object$settings)$has_moments) {
-    stop_cgdro("no_solution", c("Some refitted draws have no finite coefficients.", i = "Use {.code debias = TRUE}."))
+with_assumption <- function(x, plan) {
+  if (is.null(plan[["assumption"]])) {
+    return(x)
   }
-  stop_cgdro("no_solution", c("The sources that have weight do not determine every coefficient.",
-                              i = "Use {.code method = \"bootstrap\"}, or fewer covariates."))
+  structure(x, assumption = plan$assumption, class = c("cgdro_assuming", class(x)))
 }

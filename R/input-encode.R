@@ -44,7 +44,7 @@ encode_rows <- function(coded, rows, encode, where) {
   frame <- take_rows(coded$frame, if (all(kept)) rows else rows[kept])
   x <- encode(frame)
   if (!is_tame(x)) check_finite(x, colnames(x), where)
-  list(x = x, kept = kept, frame = frame)
+  c(new_rows(list(x = x, frame = frame)), list(kept = kept))
 }
 
 #' R's own model matrix of a `frame` from `as_levels()`, with the intercept

@@ -30,7 +30,7 @@ read_labelled <- function(object, newdata) {
     }
     y <- match(levels(y), object$classes)[y]
   }
-  list(y = y[weighed$place], weights = table$weights, cluster = table$cluster)
+  new_rows(list(y = y[weighed$place], weights = table$weights, cluster = table$cluster))
 }
 
 #' The outcome of a fit as a term. One that was saved without it, or made from summaries alone, has only its formula.
@@ -75,7 +75,7 @@ replay_outcome <- function(term, rows, family) {
   } else {
     get_columns(list("the fit" = prototype, "`newdata`" = rows), term$name)
   }
-  family$read_outcome(pieces, term$name)[nrow(prototype) + seq_len(nrow(rows))]
+  family$reading$read_outcome(pieces, term$name)[nrow(prototype) + seq_len(nrow(rows))]
 }
 
 #' A data frame with a few values of an outcome that is a column, which give its type and units

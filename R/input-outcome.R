@@ -15,7 +15,7 @@ read_outcome <- function(term, frames, family, federated) {
     value <- evaluate_term(term, rows, "`data`")
     given[[term$name]] <- list("`data`" = value)
   }
-  y <- family$read_outcome(given[[term$name]], term$name)
+  y <- family$reading$read_outcome(given[[term$name]], term$name)
   if (is_computed(term)) {
     if (federated && nrow(rows) > 0) check_row_by_row(term, rows, value)
     term <- replayable_outcome(term, rows, value)

@@ -2,8 +2,8 @@
 #
 # sources     by name, sources with rows (see input-sources.R) and site summaries
 # left_out    the sources that were too small to use
-# target      `x`, `kept`, `dropped` and `missing`, as in a source, and maybe `weights`, `cluster` and `weightless`. A
-#             formula adds the `frame` of its usable rows, and as `data` the covariates' columns in all its rows.
+# target      a table of rows with `kept`, `dropped` and `missing`, as in a source, and maybe `weightless`. A formula
+#             adds as `data` the covariates' columns in all its rows.
 # family, outcome, classes, columns, intercept, blueprint, and the count of rows with no source, `unassigned`
 # at_site     whether it is one site's part of a problem, for `site_summary()`
 
@@ -27,31 +27,18 @@ check_size <- function(columns, classes, outcome) {
 #' @param unassigned The number of rows with no source.
 #' @noRd
 new_problem <- function(sources, target, model, settings, unassigned = 0L) {
-  target <- target[!names(target) %in% c("y", "n", "row", "in_target")]
+  target <- as_target(target)
+  target$n <- NULL
   problem <- c(sort_sources(sources, settings), list(target = target, family = settings$family),
                model[c("outcome", "columns", "intercept", "blueprint", "at_site")], list(unassigned = unassigned))
   used <- sources_with_rows(problem)
-  classes <- family_of(settings)$find_classes(bind_tables(used, "y")$y, model$outcome, model$classes)
+  classes <- family_of(settings)$reading$find_classes(bind_tables(used, "y")$y, model$outcome, model$classes)
   problem["classes"] <- list(classes)
   finish <- function(source) tabulate_levels(number_classes(source, classes), model$blueprint$levels, classes)
   problem$sources[names(used)] <- lapply(used, finish)
   problem$left_out <- lapply(problem$left_out, finish)
   if (length(classes) > 0 && length(used) > 1) warn_own_classes(problem$sources[names(used)], classes, model$outcome)
   problem
-}
-
-#' Refuse a `problem` that cannot be fitted under the list `settings`, whether it is the user's or a refit's
-#' @noRd
-check_problem <- function(problem, settings) {
-  check_target_rows(problem, settings)
-  estimator_of(settings)$check_clusters(problem, settings)
-  check_memory(problem, settings)
-  # Other sites may have the outcomes and levels that these rows lack.
-  if (isTRUE(problem$at_site)) {
-    return(invisible())
-  }
-  if (!any(vapply(problem$sources, is_site_summary, TRUE))) family_of(problem)$check_outcome(problem)
-  check_support(problem)
 }
 
 #' A source with class numbers for `y`. Only one that was left out can hold another class, and loses those rows.
@@ -69,32 +56,19 @@ number_classes <- function(source, classes) {
 #' @noRd
 slope_places <- function(problem) seq_len(ncol(problem$target$x)) + problem$intercept
 
-#' @param problem A list from `new_problem()`, and `settings` one from `new_settings()`.
+#' The problem with a `cluster` on every row that the target shares with a source, so that they count as one draw
+#' @param problem A list from `new_problem()`.
 #' @noRd
-check_target_rows <- function(problem, settings) {
-  rows <- nrow(problem$target$x)
-  if (rows == 0 || (rows < length(problem$columns) && predictor_of(settings)$needs_full_target(settings))) {
-    stop_cgdro("rows", c(
-      "The target has {rows} usable row{?s}, fewer than the model's {length(problem$columns)} column{?s}.",
-      i = "Give more target rows, or fewer covariates.",
-      i = if (rows > 0) penalty_advice
-    ))
+mark_shared_rows <- function(problem) {
+  if (!shares_rows(problem) || !is.null(problem$target[["cluster"]])) {
+    return(problem)
   }
+  problem$target$cluster <- seq_len(nrow(problem$target$x))
+  problem$sources <- lapply(problem$sources, function(source) replace(source, "cluster", list(source$in_target)))
+  problem
 }
 
-#' @param problem,settings As for `check_target_rows()`.
+#' Whether the target is made of the sources' own rows
+#' @param problem A list from `new_problem()`.
 #' @noRd
-check_source_clusters <- function(problem, settings) {
-  check_clusters(sources_with_rows(problem), problem$target, pooled = method_of(settings)$pools)
-}
-
-#' Each source has a covariance matrix, and may keep predictions on the target. So sizes that
-#' are each allowed are also checked together.
-#' @param problem,settings As for `check_target_rows()`.
-#' @noRd
-check_memory <- function(problem, settings) {
-  coefficients <- length(problem$columns) * length(link_names(problem))
-  predictions <- as.double(nrow(problem$target$x)) * max(length(problem$classes), 1)
-  each <- coefficients^2 + if (predictor_of(settings)$keeps_tables(settings)) predictions else 0
-  check_limit(length(problem$sources) * each, "numbers", "a fit with this many sources, coefficients and target rows")
-}
+shares_rows <- function(problem) !is.null(problem$sources[[1]][["in_target"]])

@@ -6,8 +6,7 @@
 #' @param sampling A list of quosures: the arguments `weights`, `cluster` and `subset` of `fit()`.
 #' @param site `NULL`, or for `site_summary()` a list that may hold its `classes`.
 #' @noRd
-problem_from_frames <- function(formula, data, source, target, settings = new_settings(), sampling = list(),
-                                site = NULL) {
+problem_from_frames <- function(formula, data, source, target, settings, sampling = list(), site = NULL) {
   local_plain_options()
   input <- split_input(data, source, target)
   # Sites share only the target, so where there are summaries it alone decides every order.
@@ -204,7 +203,7 @@ split_sources <- function(coded, encode, labelled, input, gaps) {
   }
   unseen <- setNames(tabulate(input$source[coded$left_out], nlevels(input$source)), levels(input$source))
   Map(function(own, where, missing, unseen) {
-    new_source(encode_rows(coded, own, encode, where), lapply(labelled, take_values, own), missing, unseen)
+    new_source(encode_rows(coded, own, encode, where), pick_rows(labelled, own), missing, unseen)
   }, split(seq_along(input$source), input$source)[names], source_label(names), count_gaps(gaps, input$source)[names],
   unseen[names])
 }

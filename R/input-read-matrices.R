@@ -4,7 +4,7 @@
 #' @param settings A list from `new_settings()`.
 #' @param sampling A list of the arguments `weights`, `cluster` and `subset` of `fit()`.
 #' @noRd
-problem_from_matrices <- function(x, y, target, intercept, settings = new_settings(), sampling = list()) {
+problem_from_matrices <- function(x, y, target, intercept, settings, sampling = list()) {
   check_flag(intercept, "intercept")
   check_that(length(x) > 0, x, "x", "a list with a matrix per source")
   check_limit(length(x), "sources", "`x`")
@@ -27,7 +27,7 @@ problem_from_matrices <- function(x, y, target, intercept, settings = new_settin
              Map(match_sources, sampling, names(sampling), list(names), !is.null(target)))
   read <- function(at) read_table(align_columns(x[[at]], blueprint, where[at]), lapply(items, `[[`, at), where[at])
   tables <- code_clusters(lapply(seq_along(x), read))
-  outcome <- family_of(settings)$read_outcome(setNames(lapply(tables[own], `[[`, "y"), where[own]), "y")
+  outcome <- family_of(settings)$reading$read_outcome(setNames(lapply(tables[own], `[[`, "y"), where[own]), "y")
   check_size(columns, count_classes(outcome), "y")
   tables[own] <- add_stacked(tables[own], "y", outcome)
 
@@ -46,7 +46,7 @@ problem_from_matrices <- function(x, y, target, intercept, settings = new_settin
 #' @noRd
 matrix_source <- function(table, blueprint, where) {
   rows <- complete_rows(table$x, blueprint, where, is_eligible(table))
-  given <- table[c("y", "weights", "cluster")]
+  given <- parts_of(table, "given")
   lost <- setdiff(which(!rows$kept), weightless_rows(table))
   missing <- c(vapply(Filter(Negate(is.null), given), function(x) sum(is.na(x[lost])), 0L),
                setNames(as.integer(colSums(is.na(table$x[lost, , drop = FALSE]))), blueprint$names))
@@ -172,7 +172,8 @@ complete_rows <- function(x, blueprint, where, kept = rep(TRUE, nrow(x))) {
     check_finite(take_values(x, which(kept)), blueprint$names, where)
     kept <- kept & stats::complete.cases(x)
   }
-  list(x = if (all(kept)) x else x[kept, , drop = FALSE], kept = kept)
+  if (!all(kept)) x <- x[kept, , drop = FALSE]
+  c(new_rows(list(x = x)), list(kept = kept))
 }
 
 encode_new_matrix <- function(blueprint, newdata) {

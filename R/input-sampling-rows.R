@@ -55,7 +55,7 @@ keep_sampled <- function(input, tables) {
   row <- tables[[1]]$row
   if (!identical(row, seq_along(input$source))) {
     # Row numbers may come in any order, and each frame's must stay together.
-    if (isTRUE(input$listed)) tables[[1]] <- lapply(tables[[1]], take_values, order(input$source[row]))
+    if (isTRUE(input$listed)) tables[[1]] <- pick_rows(tables[[1]], order(input$source[row]))
     input$frames <- take_stacked(input$frames, tables[[1]]$row)
     input$source <- input$source[tables[[1]]$row]
   }
@@ -188,4 +188,12 @@ stack_given <- function(pieces, name, is_label = FALSE) {
   stacked <- stack_column(pieces, name, clean = identity)
   own <- Find(length, lapply(pieces, own_attributes))
   if (is.null(own)) stacked else restore_attributes(stacked, pieces, own)
+}
+
+#' A list of data `frames` with only the integer vector `rows`, which counts through them in turn
+#' @noRd
+take_stacked <- function(frames, rows) {
+  ends <- cumsum(vapply(frames, nrow, 0L, USE.NAMES = FALSE))
+  frame <- findInterval(rows - 1, ends) + 1L
+  Map(take_rows, frames, split(rows - c(0L, ends)[frame], relabel(frame, as.character(seq_along(frames)))))
 }

@@ -108,7 +108,9 @@ read_subset <- function(subset, rows, where) {
 #' @noRd
 is_eligible <- function(table) {
   eligible <- rep(TRUE, length(table$row))
-  for (x in table[c("y", "weights", "cluster", "source")]) if (anyNA(unclass(x))) eligible <- eligible & !is.na(x)
+  for (x in c(parts_of(table, "given"), table["source"])) {
+    if (anyNA(unclass(x))) eligible <- eligible & !is.na(x)
+  }
   if (is.null(table$weights)) eligible else eligible & table$weights > 0
 }
 

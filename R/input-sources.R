@@ -1,30 +1,25 @@
-# A source with rows is a list of:
+# A source with rows is a table of its usable rows (see rows.R), which also holds:
 #
-# x, y, n    the covariates, outcomes and number of its usable rows
-# weights, cluster, frame, row, in_target
-#            for each usable row, where the problem has them: its case weight, its cluster's code, its
-#            model frame, its row in `data` as given, and its row in a target made of the pooled sources
+# n          the number of those rows
 # kept       which of its rows, as given and within `subset`, are usable
 # dropped    how many of the others had a `missing` value, a `level` that the target lacks, or a zero `weight`
 # missing    by column, how many rows of weight above zero lack it. A row may lack several. Older fits have no count.
-# members    for a merged source, the sizes of those that it was made of, by name. Its `weights` are then rescaled,
-#            and it has the user's as `given_weights`.
+# members    for a merged source, the sizes of those that it was made of, by name
 # lacking    by variable, the target's levels that it has no row of
 # cells      by variable, a logical matrix of the levels and classes that occur together
 
-row_parts <- c("x", "y", "weights", "cluster", "frame", "row", "in_target")
-
 #' A source, or without `y` the target
 #' @param encoded A list of the matrix `x` and maybe the `frame` of the rows `kept`.
-#' @param given A list of vectors over the rows as given: any of `y`, `weights`, `cluster` and `row`.
+#' @param given A table of the rows as given, without their covariates.
 #' @param missing A named integer vector, and `unseen` the number of rows dropped for a level that the target lacks.
 #' @noRd
 new_source <- function(encoded, given, missing, unseen = 0L) {
   weightless <- length(weightless_rows(given))
   n <- nrow(encoded$x)
   dropped <- c(missing = length(encoded$kept) - n - unseen - weightless, level = unseen, weight = weightless)
-  if (sum(dropped) > 0) given <- lapply(given, take_values, which(encoded$kept))
-  c(encoded, given, list(n = n, dropped = dropped, missing = missing))
+  if (sum(dropped) > 0) given <- pick_rows(given, which(encoded$kept))
+  rows <- new_rows(c(parts_of(encoded), given))
+  c(rows, list(kept = encoded$kept, n = n, dropped = dropped, missing = missing))
 }
 
 #' The weights of a `source`'s usable rows as the user gave them, or `NULL`
@@ -39,9 +34,9 @@ source_sizes <- function(sources) vapply(sources, `[[`, 0L, "n")
 #' @param sources A list of sources with rows.
 #' @noRd
 bind_sources <- function(sources) {
-  c(bind_tables(sources, c(row_parts, "kept")),
-    list(n = sum(source_sizes(sources)), dropped = Reduce(`+`, lapply(sources, `[[`, "dropped")),
-         missing = add_counts(lapply(sources, `[[`, "missing"))))
+  each <- function(name) lapply(sources, `[[`, name)
+  c(stack_rows(sources), list(kept = unlist(each("kept"), use.names = FALSE), n = sum(source_sizes(sources)),
+                              dropped = Reduce(`+`, each("dropped")), missing = add_counts(each("missing"))))
 }
 
 #' A list of small `sources` as one
@@ -62,7 +57,8 @@ merge_sources <- function(sources, pools) {
 #' @param unwanted A logical vector over those rows.
 #' @noRd
 drop_rows <- function(source, unwanted) {
-  for (name in c(row_parts, "given_weights")) source[[name]] <- take_values(source[[name]], which(!unwanted))
+  rows <- pick_rows(source, which(!unwanted))
+  source[names(rows)] <- rows
   source$kept[source$kept] <- !unwanted
   source$dropped[["missing"]] <- source$dropped[["missing"]] + sum(unwanted)
   source$n <- sum(!unwanted)
@@ -137,3 +133,5 @@ tabulate_levels <- function(source, levels, classes) {
   if (!is.null(classes)) source$cells <- cells
   source
 }
+
+is_site_summary <- function(x) inherits(x, "cgdro_site_summary")

@@ -33,8 +33,8 @@ own_share <- function(source, job) {
 #' @param settings A list from `new_settings()`.
 #' @noRd
 warn_unweighted <- function(problem, settings) {
-  if (uses_nuisance(settings) && is.null(settings[["nuisance"]]) && length(sources_with_rows(problem)) > 0) {
-    warn_unweighted_roles(problem, settings[c("outcome_learner", if (settings$shift) "ratio_learner")])
+  if (is.null(settings[["nuisance"]]) && length(sources_with_rows(problem)) > 0) {
+    warn_unweighted_roles(problem, settings[estimator_of(settings)$nuisances(settings)])
   }
 }
 
@@ -115,11 +115,8 @@ map_folds <- function(step, learner, job, runtime, label) {
 run_folds <- function(step, learner, job, runtime, label) {
   folds <- lapply(job$sources, function(source) sort(unique(source$fold)))
   owner <- rep(seq_along(folds), lengths(folds))
-  tasks <- Map(function(l, fold) {
-    source <- job$sources[[l]]
-    needed <- intersect(c("x", "y", "weights", "fold", "target_fold"), names(source))
-    list(name = names(folds)[l], source = source[needed], fold = fold)
-  }, owner, unlist(folds))
+  tasks <- Map(function(l, fold) list(name = names(folds)[l], source = job$sources[[l]], fold = fold),
+               owner, unlist(folds))
   job$sources <- NULL
   job$threads <- runtime$threads
   if (has_workers()) {
@@ -138,4 +135,19 @@ run_fold <- function(task, step, learner, job) {
     list(predict = function(x) predict_learner(model, functions, x), model = if (job$keep) keep_model(model, learner))
   }
   with_seed(derive_seeds(job$seed, task$fold)[task$fold], step(task$source, task$fold, job, train))
+}
+
+#' The `job` without the columns that are constant or collinear in all its rows together
+#'
+#' A column that is redundant only on the target may still explain a source's outcomes.
+#' @param runtime A list from `new_runtime()`.
+#' @noRd
+drop_redundant <- function(job, runtime) {
+  tables <- lapply(c(lapply(job$sources, `[[`, "x"), job["target"]), function(x) list(x = x))
+  used <- !is_aliased(basis_of(tables, TRUE, runtime))[-1]
+  job$sources <- lapply(job$sources, function(source) replace(source, "x", list(source$x[, used, drop = FALSE])))
+  job$target <- job$target[, used, drop = FALSE]
+  job$columns <- job$columns[used]
+  job$places <- job$places[used]
+  job
 }

@@ -156,6 +156,3 @@ lean_learner <- function(learner) {
 }
 
 takes_weights <- function(learner) learner$kind != "custom" || "weights" %in% names(formals(args(learner$fit)))
-
-#' @export
-print.cgdro_learner <- function(x, ...) print_specification(x, "learner")

@@ -12,11 +12,12 @@
 #' @param pools A flag: whether the sources are weighed by their rows, so that nothing is asked of any one of them.
 #' @param read_loss A function of the user's `loss` or `NULL`, and a family: the name of the loss.
 #' @param intervals A character vector: the methods of `infer()` that it offers, its default first.
+#' @param find_intervals A function like `game_intervals()`, which answers every query for intervals.
 #' @param risk A format for `sprintf()`, that makes the name of the risk from that of the loss.
 #' @param model A string: the model that its coefficients belong to.
 #' @noRd
-new_method <- function(name, title, where, on_target, tables, request, estimator, pools, read_loss, intervals, risk,
-                       model) {
+new_method <- function(name, title, where, on_target, tables, request, estimator, pools, read_loss, intervals,
+                       find_intervals, risk, model) {
   members()
 }
 
@@ -38,13 +39,13 @@ conditional_method <- function() {
     pools = FALSE,
     read_loss = function(loss, family) check_loss(loss %||% names(family$losses)[1], family),
     intervals = c("perturbation", "mixture", "wald", "bootstrap"),
+    find_intervals = game_intervals,
     risk = "worst-case %s on the target",
     model = "the best worst-case model for the target"
   )
 }
 
 grouped_method <- function() {
-  own_rows <- own_rows_estimator()
   new_method(
     name = "group_dro",
     title = function(family) "Group DRO",
@@ -52,10 +53,11 @@ grouped_method <- function() {
     on_target = FALSE,
     tables = function(problem) problem$sources,
     request = function(game) list(sources = lapply(game$sources, core_sample)),
-    estimator = function(settings) own_rows,
+    estimator = own_rows_variant,
     pools = FALSE,
     read_loss = function(loss, family) check_loss(loss %||% family$plain_loss, family),
     intervals = c("bootstrap", "wald"),
+    find_intervals = game_intervals,
     risk = "worst-case %s over the sources",
     model = "the best worst-case model for the sources' own rows"
   )
@@ -64,9 +66,10 @@ grouped_method <- function() {
 #' Group DRO with the weights fixed
 #' @noRd
 pooled_method <- function() {
-  utils::modifyList(grouped_method(), list(
+  vary(
+    grouped_method(),
     name = "erm",
-    title = function(family) paste("Pooled", family$regression, "(ERM)"),
+    title = function(family) paste("Pooled", family$wording$regression, "(ERM)"),
     pools = TRUE,
     # With the weights fixed, the losses differ by a constant.
     read_loss = function(loss, family) {
@@ -76,7 +79,7 @@ pooled_method <- function() {
     intervals = c("wald", "bootstrap"),
     risk = "%s on the pooled rows",
     model = "the model of the pooled sources"
-  ))
+  )
 }
 
 #' @param loss What the user gave.

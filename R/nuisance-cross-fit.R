@@ -51,7 +51,7 @@ learner_job <- function(problem, folds, seed) {
     stop_cgdro("argument", "{.arg folds} is {big_number(folds)}, but no source has more than {most} rows.")
   }
   to_split <- lapply(sources, function(source) {
-    list(x = source$x, y = source$y, cluster = source[["copies"]] %||% source[["cluster"]])
+    new_rows(list(x = source$x, y = source$y, cluster = source[["copies"]] %||% source[["cluster"]]))
   })
   request <- c(list(sources = to_split, folds = folds, seed = seed), outcome_request(problem))
   assigned <- run_core("folds", request, new_runtime(1))
@@ -71,20 +71,5 @@ add_target_folds <- function(job, problem) {
   request <- c(list(sources = job$sources, target = core_sample(problem$target)), outcome_request(problem))
   found <- run_core("target_folds", request, new_runtime(1))
   job$sources <- Map(function(source, target_fold) c(source, list(target_fold = target_fold)), job$sources, found)
-  job
-}
-
-#' The `job` without the columns that are constant or collinear in all its rows together
-#'
-#' A column that is redundant only on the target may still explain a source's outcomes.
-#' @param runtime A list from `new_runtime()`.
-#' @noRd
-drop_redundant <- function(job, runtime) {
-  tables <- lapply(c(lapply(job$sources, `[[`, "x"), job["target"]), function(x) list(x = x))
-  used <- !is_aliased(basis_of(tables, TRUE, runtime))[-1]
-  job$sources <- lapply(job$sources, function(source) replace(source, "x", list(source$x[, used, drop = FALSE])))
-  job$target <- job$target[, used, drop = FALSE]
-  job$columns <- job$columns[used]
-  job$places <- job$places[used]
   job
 }

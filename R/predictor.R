@@ -7,13 +7,11 @@
 #' @param estimators A list from `new_estimator()` for each name that `fit()` takes and that it can use.
 #' @param check_settings A function of a list of settings, that refuses the options that it cannot use.
 #' @param needs_full_target A function of the settings: whether the target needs as many rows as there are columns.
-#' @param keeps_tables A function of the settings: whether it holds each source's predictions on the target.
 #' @param solve A function of a game from `prepare_fit()`: a list of the solution's parts.
+#' @param check_fit A function of the user's new fit, that warns of what is wrong with its solution.
 #' @param predict A function like `predict_linear()`.
-#' @param why_no_intervals A function of the settings: `NULL`, or a list of an error's `kind` and `message`.
 #' @noRd
-new_predictor <- function(label, class, estimators, check_settings, needs_full_target, keeps_tables, solve, predict,
-                          why_no_intervals) {
+new_predictor <- function(label, class, estimators, check_settings, needs_full_target, solve, check_fit, predict) {
   members()
 }
 
@@ -28,18 +26,15 @@ linear_predictor <- function() {
     label = NULL,
     class = "cgdro_fit",
     estimators = estimators,
-    check_settings = function(settings) NULL,
+    check_settings = nothing,
     needs_full_target = Negate(has_penalty),
-    keeps_tables = function(settings) estimator_of(settings)$has_moments,
     solve = solve_linear,
-    predict = predict_linear,
-    why_no_intervals = function(settings) {
-      if (has_penalty(settings)) {
-        list(kind = "penalty", message = penalised_intervals)
-      } else if (estimator_of(settings)$borrows && shares_learner(settings)) {
-        list(kind = "learner", message = shared_learner_intervals)
-      }
-    }
+    check_fit = function(object) {
+      warn_separation(object)
+      warn_unconverged(object)
+      warn_noise(object)
+    },
+    predict = predict_linear
   )
 }
 
@@ -50,22 +45,8 @@ flexible_predictor <- function() {
     estimators = list(targeted = own_laws_estimator(), dml = own_laws_estimator(), partial = pooled_laws_estimator()),
     check_settings = check_flexible_settings,
     needs_full_target = function(settings) FALSE,
-    keeps_tables = function(settings) TRUE,
     solve = solve_flexible,
-    predict = predict_flexible,
-    why_no_intervals = function(settings) {
-      list(kind = "flexible", message = flexible_lacks("intervals or standard errors"))
-    }
+    check_fit = warn_unconverged,
+    predict = predict_flexible
   )
-}
-
-#' @param settings A list from `new_settings()`.
-#' @noRd
-has_intervals <- function(settings) is.null(predictor_of(settings)$why_no_intervals(settings))
-
-#' @param object A fit.
-#' @noRd
-check_has_intervals <- function(object) {
-  why <- predictor_of(object$settings)$why_no_intervals(object$settings)
-  if (!is.null(why)) stop_cgdro(why$kind, why$message)
 }

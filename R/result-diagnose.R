@@ -31,7 +31,7 @@ diagnose <- function(object) {
     vapply(sources, function(source) object$moments[[source]][[part]][[name]] %||% NA_real_, 0)
   }
   figures <- lapply(setNames(nm = c("ess", "mean_ratio", "max_ratio", "error")), figure, "diagnostics")
-  names(figures)[4] <- family_of(object)$error_name
+  names(figures)[4] <- family_of(object)$scoring$error_name
   data.frame(source = sources, n = source_sizes(object$sources), weight = object$weights, risk = object$risks,
              figures, imbalance = figure("gap", "balance"), reliability = source_reliability(object), row.names = NULL)
 }

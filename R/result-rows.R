@@ -49,23 +49,10 @@ fitted.cgdro_fit <- function(object, ...) {
 residuals.cgdro_fit <- function(object, type = "response", ...) {
   check_unused(...)
   object <- check_saved(object)
-  classes <- length(object$classes)
-  check_choice(type, "type", c("response", if (classes <= 2) c("pearson", "deviance")))
+  scoring <- family_of(object)$scoring
+  check_choice(type, "type", scoring$residual_types(object))
   rows <- labelled_rows(object, "residuals")
-  fitted <- fitted_rows(object, rows)
-  if (classes > 2) {
-    return((rows$y == col(fitted)) - fitted)
-  }
-  observed <- if (classes == 2) rows$y - 1 else rows$y
-  residuals <- observed - fitted
-  if (type == "response") {
-    return(residuals)
-  }
-  family <- family(object)
-  if (type == "pearson") {
-    return(residuals * sqrt(rows$weights / family$variance(fitted)))
-  }
-  sign(residuals) * sqrt(family$dev.resids(observed, fitted, rows$weights))
+  scoring$residuals(rows, fitted_rows(object, rows), type)
 }
 
 #' @rdname fitted.cgdro_fit
@@ -121,21 +108,14 @@ df.residual.cgdro_fit <- function(object, ...) nobs(object) - sum(!is.na(coef(ob
 deviance.cgdro_fit <- function(object, ...) {
   object <- check_saved(object)
   rows <- labelled_rows(object, "deviance")
-  if (length(object$classes) <= 2) {
-    return(sum(residuals(object, "deviance")^2))
-  }
-  -2 * sum(rows$weights * log(fitted_rows(object, rows)[cbind(seq_len(rows$n), rows$y)]))
+  family_of(object)$scoring$deviance(rows, fitted_rows(object, rows))
 }
 
 #' @rdname fitted.cgdro_fit
 #' @export
 sigma.cgdro_fit <- function(object, ...) {
   object <- check_saved(object)
-  if (length(object$classes) > 0) {
-    return(1)
-  }
-  weights <- labelled_rows(object, "sigma")$weights
-  if (df.residual(object) > 0) sqrt(deviance(object) / mean(weights) / df.residual(object)) else NaN
+  family_of(object)$scoring$sigma(object)
 }
 
 #' @rdname fitted.cgdro_fit
@@ -165,12 +145,12 @@ labelled_rows <- function(object, caller) {
       i = "{.fn predict} and {.fn augment} are about the target's rows."
     ))
   }
-  rows <- bind_sources(object$sources)
-  rows$source <- factor(rep(names(object$sources), source_sizes(object$sources)), names(object$sources))
-  rows$weights <- rows$weights %||% rep(1, rows$n)
-  order <- order(rows[["row"]] %||% seq_len(rows$n))
-  c(lapply(rows[c("x", "y", "weights", "source")], take_values, order),
-    list(frame = if (!is.null(rows$frame)) take_rows(rows$frame, order), n = rows$n))
+  sizes <- source_sizes(object$sources)
+  rows <- stack_rows(object$sources)
+  rows$weights <- rows$weights %||% rep(1, sum(sizes))
+  source <- factor(rep(names(sizes), sizes), names(sizes))
+  order <- order(rows[["row"]] %||% seq_along(source))
+  c(pick_rows(rows, order), list(source = source[order], n = sum(sizes)))
 }
 
 #' @param object A fit.
@@ -184,7 +164,7 @@ fitted_rows <- function(object, rows) {
 
 #' @param object,rows As for `fitted_rows()`.
 #' @noRd
-outcome_values <- function(object, rows) family_of(object)$observed(rows$y, object)
+outcome_values <- function(object, rows) family_of(object)$reading$observed(rows$y, object)
 
 #' A matrix `x` of covariates, with every column of the fit `object`
 #' @noRd

@@ -24,10 +24,7 @@
 source_coef <- function(object) {
   object <- check_pooled(object, "source_coef")
   estimates <- object$pooling$coefficients
-  errors <- NA_real_
-  if (!has_penalty(object$settings) && !shares_learner(object$settings)) {
-    errors <- c(run_core("source_errors", pooling_request(object, object$pooling), new_runtime()))
-  }
+  errors <- pooling_of(object$settings)$source_errors(object)
   links <- link_names(object)
   table <- expand.grid(term = object$columns, y.level = links, source = names(object$sources),
                        KEEP.OUT.ATTRS = FALSE, stringsAsFactors = FALSE)

@@ -74,13 +74,6 @@ sim_data <- function(setting, n = NULL, n_target = NULL, seed = NULL) {
   if (is.null(seed)) draw() else with_seed(check_seed(seed), draw())
 }
 
-#' @export
-print.cgdro_setting <- function(x, ...) {
-  spread <- if (x$name == "wide_target") list(spread = x$target_sd)
-  print_specification(c(list(kind = x$name), spread, x[c("delta", "sigma", "seed", "n", "n_target")]), "setting")
-  invisible(x)
-}
-
 resize_setting <- function(setting, n = NULL, n_target = NULL) {
   check_that(inherits(setting, "cgdro_setting"), setting, "setting", "a list from `sim_setting()`")
   n <- n %||% setting$n

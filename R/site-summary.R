@@ -62,11 +62,12 @@ site_summary <- function(formula, data, target, classes, ..., source = NULL, wei
   check_plain_data(target, "target")
   check_that(is.data.frame(data), data, "data", "a data frame")
   check_that(is.data.frame(target), target, "target", "a data frame")
-  site <- list(classes = family_of(settings)$site_classes(if (!missing(classes)) classes))
+  site <- list(classes = family_of(settings)$reading$site_classes(if (!missing(classes)) classes))
   sampling <- list(weights = rlang::enquo(weights), cluster = rlang::enquo(cluster), subset = rlang::enquo(subset))
   formula <- as_formula(formula, parent.frame())
   problem <- problem_from_frames(formula, list(`this site` = data), source, target, settings, sampling, site)
-  new_site_summary(prepare_fit(problem, settings, draw_seed()), intersect(all.vars(formula[[2]]), names(data)))
+  sent <- estimator_of(settings)$summaries$make(problem, settings, draw_seed())
+  new_site_summary(sent, problem, settings, intersect(all.vars(formula[[2]]), names(data)))
 }
 
 #' The settings of a site, from the options in `...`
@@ -77,7 +78,7 @@ site_settings <- function(...) {
     stop_cgdro("argument", "{.arg {of_fit[1]}} is an option of {.fn fit}, not of {.fn site_summary}.")
   }
   settings <- new_settings(...)
-  check_takes_summaries(settings)
+  estimator_of(settings)$summaries$check_settings(settings, "this site")
   if (!is.null(settings$nuisance)) {
     nested <- length(settings$nuisance) == 1 && is.list(settings$nuisance[[1]])
     settings$nuisance <- list(`this site` = if (nested) settings$nuisance[[1]] else settings$nuisance)
@@ -85,36 +86,29 @@ site_settings <- function(...) {
   settings
 }
 
-#' A summary takes from its source only the parts named here, none of which grows with the source's rows
-#' @param game A list from `prepare_fit()` with one source.
+#' @param sent A named list: what the estimator makes of the site's rows.
+#' @param problem A list from `new_problem()` with one source, and `settings` one from `new_settings()`.
 #' @param outcome_columns A character vector: the columns that the outcome reads.
 #' @noRd
-new_site_summary <- function(game, outcome_columns) {
-  source <- game$sources[[1]]
-  moments <- game$moments[[1]]
-  basis <- game$basis
-  moments$cluster_codes <- moments$cluster_scores <- basis$sketch <- NULL
+new_site_summary <- function(sent, problem, settings, outcome_columns) {
+  source <- problem$sources[[1]]
   parts <- c(
-    list(format_version = format_version, moments = moments, basis = basis, outcome = game$outcome,
-         outcome_columns = outcome_columns, covariates = names(game$blueprint$prototype),
+    list(format_version = format_version), sent,
+    list(outcome = problem$outcome, outcome_columns = outcome_columns, covariates = names(problem$blueprint$prototype),
          n = source$n, dropped = source$dropped, missing = source$missing, lacking = source$lacking,
          cells = source$cells),
-    game$settings[c("estimator", "shift")], shared_parts(game)
+    settings[c("estimator", "shift")], shared_parts(problem)
   )
   structure(Filter(Negate(is.null), parts), class = "cgdro_site_summary")
 }
 
-is_site_summary <- function(x) inherits(x, "cgdro_site_summary")
-
-#' @export
-print.cgdro_site_summary <- function(x, ...) {
-  summary <- check_saved(x, "cgdro_site_summary", "x")
-  cat("Site summary for cgdro::fit()\n\n")
-  print_fields(c(
-    Formula = summary$formula,
-    family_of(summary)$field(summary),
-    Rows = sprintf("%s used, %s dropped", big_number(summary$n), big_number(sum(summary$dropped))),
-    Target = paste(big_number(summary$target_rows), "rows"), Estimator = summary$estimator
-  ))
-  invisible(x)
+#' What a site sends for the paper's estimators: its moments and their columns, without the parts that are by cluster
+#' @param problem,settings,seed As for `prepare_fit()`.
+#' @noRd
+summarise_moments <- function(problem, settings, seed) {
+  game <- prepare_fit(problem, settings, seed)
+  moments <- game$moments[[1]]
+  basis <- game$basis
+  moments$cluster_codes <- moments$cluster_scores <- basis$sketch <- NULL
+  list(moments = moments, basis = basis)
 }

@@ -30,7 +30,7 @@ test_that("for a number the weights follow each loss's formula", {
     means <- do.call(cbind, own_laws(data, family = "gaussian", estimator = estimator))
     for (loss in c("regret", "reward", "squared")) {
       model <- fit_flexible(data, family = "gaussian", estimator = estimator, loss = loss)
-      noise <- estimator_of(model$settings)$noise(model)
+      noise <- estimator_of(model$settings)$laws$noise(model)
       expect_within(noise / c(2, 3, 1)^2, 1.3, 0.7)
       gram <- crossprod(scale(means, loss == "reward", FALSE)) / 400
       weights <- plain_programme(gram, ((loss != "reward") * diag(gram) + (loss == "squared") * noise) / 2)

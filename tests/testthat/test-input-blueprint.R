@@ -33,7 +33,7 @@ test_that("the dot says when it leaves out a column that may be a site's covaria
   target <- transform(toy()$target, beds = rep_len(c(150, 250), length(x)))
   expect_same_fit(expect_notice(fit_toy(frames, target, y ~ ., source = NULL), "dot"))
   expect_same_fit(expect_silent(fit_toy(frames, target, y ~ . - beds, source = NULL)))
-  expect_true("beds" %in% problem_from_frames(y ~ . + beds, frames, NULL, target)$columns)
+  expect_true("beds" %in% problem_from_frames(y ~ . + beds, frames, NULL, target, new_settings())$columns)
 })
 
 test_that("formulas that cannot be honoured are refused", {
@@ -51,7 +51,7 @@ test_that("formulas that cannot be honoured are refused", {
 
 test_that("a formula may have very many terms", {
   wide <- data.frame(withr::with_seed(1, matrix(rnorm(1600 * 1200), 1600)), y = 0:1)
-  expect_length(problem_from_frames(y ~ ., list(wide), NULL, NULL)$columns, 1201)
+  expect_length(problem_from_frames(y ~ ., list(wide), NULL, NULL, new_settings())$columns, 1201)
 })
 
 test_that("a formula may make missing values a category", {

@@ -98,7 +98,8 @@ test_that("labels are matched exactly, whatever their type", {
   for (first in list(2e15, bit64::as.integer64("9007199254740992"))) {
     data <- drawn()
     data$s <- first + match(data$s, letters)
-    expect_named(problem_from_frames(y ~ x, data, "s", first + 20L)$sources, format(first + 1:3, scientific = FALSE))
+    expect_named(problem_from_frames(y ~ x, data, "s", first + 20L, new_settings())$sources,
+                 format(first + 1:3, scientific = FALSE))
   }
 })
 

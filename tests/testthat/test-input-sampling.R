@@ -1,7 +1,7 @@
 surveyed <- function() transform(assorted(), wt = z, home = (seq_along(x) - 1) %/% 8)
 
 read_problem <- function(data = surveyed(), target = "t", formula = y ~ x, ...) {
-  problem_from_frames(formula, data, "s", target, sampling = rlang::enquos(...))
+  problem_from_frames(formula, data, "s", target, new_settings(), rlang::enquos(...))
 }
 
 parts_of <- function(problem, names = c("x", "y", "weights", "cluster")) {

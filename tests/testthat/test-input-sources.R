@@ -14,7 +14,7 @@ test_that("small sources are left out, merged or refused, and pooled fits use th
   renamed <- transform(toy()$data, site = replace(site, 1:13, "merged"))
   parts <- c("x", "y", "n", "row", "frame", "cells", "lacking")
   expect_equal(merged$sources$merged[parts],
-               problem_from_frames(y ~ x + g, renamed, "site", toy()$target)$sources$merged[parts])
+               problem_from_frames(y ~ x + g, renamed, "site", toy()$target, new_settings())$sources$merged[parts])
 
   expect_identical(sum(source_sizes(expect_silent(with_small(method = "erm"))$sources)), 450L)
   expect_refusal(with_small(small_sources = "error"))
@@ -30,7 +30,7 @@ test_that("a pooled fit does not warn of a source that could not be fitted alone
 
 test_that("cells are the levels and classes that occur together", {
   data <- subset(toy()$data, site != "b" | g != "v" | y != "yes")
-  cells <- problem_from_frames(y ~ x + g, data, "site", toy()$target)$sources$b$cells
+  cells <- problem_from_frames(y ~ x + g, data, "site", toy()$target, new_settings())$sources$b$cells
   expect_equal(cells$g, with(subset(data, site == "b"), unclass(table(g, y) > 0)), ignore_attr = TRUE)
   expect_false(cells$g["v", "yes"])
 })

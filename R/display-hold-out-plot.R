@@ -33,7 +33,7 @@ plot.cgdro_hold_out <- function(x, type = "forest", ..., measure = NULL) {
 #' @param words A list of strings: the `title`, the plural noun for the `rows`, and any `note`.
 #' @noRd
 plot_scores <- function(x, groups, methods, type, measure, words) {
-  check_choice(type, "type", c("forest", "calibration", if (is.null(measure)) names(scored_family(x)$measures)))
+  check_choice(type, "type", c("forest", "calibration", if (is.null(measure)) names(scored_family(x)$scoring$measures)))
   labels <- data.frame(source = groups, method = factor(methods, unique(methods)))
   if (type == "calibration") {
     check_that(is.null(measure), measure, "measure", "left out of the calibration plot")

@@ -56,7 +56,7 @@ adopt_summaries <- function(problem, settings, named) {
   if (length(summaries) == 0) {
     return(settings)
   }
-  check_takes_summaries(settings, names(summaries))
+  estimator_of(settings)$summaries$check_settings(settings, names(summaries))
   summaries <- lapply(summaries, with_outcome_units)
   adopted <- setdiff(c("estimator", "shift"), named)
   settings[adopted] <- summaries[[1]][adopted]
@@ -66,23 +66,11 @@ adopt_summaries <- function(problem, settings, named) {
   for (name in names(summaries)) {
     check_part(summaries[[name]], name, expected, "formula", "another formula")
     check_constants(summaries[[name]], name, owners)
-    check_summary(summaries[[name]], name, expected)
+    check_part(summaries[[name]], name, expected, "classes", "other classes")
+    check_part(summaries[[name]], name, expected, "estimator", "another estimator")
+    estimator_of(settings)$summaries$check(summaries[[name]], name, expected)
   }
   settings
-}
-
-#' Refuse a list of `settings` that needs the rows of the sources with the strings `names`
-#' @noRd
-check_takes_summaries <- function(settings, names = "this site") {
-  if (estimator_of(settings)$has_moments) {
-    return(invisible())
-  }
-  at_fault <- c(method = !method_of(settings)$on_target, estimator = estimator_of(settings)$borrows, predictor = TRUE)
-  option <- names(which(at_fault))[1]
-  stop_cgdro("summary", c(
-    "{.code {option} = \"{settings[[option]]}\"} needs rows, but {.val {names}} {?is a summary/are summaries}.",
-    i = if (option == "estimator") "To pull site summaries together, use {.code prior = prior_shrink()} in {.fn fit}."
-  ))
 }
 
 #' A `summary` with the units of its outcome among its constants. Release 0.2.0 wrote them only for a duration.
@@ -96,9 +84,8 @@ with_outcome_units <- function(summary) {
 #' @param summary A site summary, and `name` a string: its source.
 #' @param expected A list of the fit's parts.
 #' @noRd
-check_summary <- function(summary, name, expected) {
-  kinds <- c(classes = "other classes", estimator = "another estimator", shift = "another `shift`",
-             columns = "another target", target_rows = "another target")
+check_moment_summary <- function(summary, name, expected) {
+  kinds <- c(shift = "another `shift`", columns = "another target", target_rows = "another target")
   # Format 1, which has no constants, named columns under the site's print options. Their values are compared below.
   if (is.null(summary$constants) && length(summary$columns) == length(expected$columns)) {
     summary$columns <- expected$columns

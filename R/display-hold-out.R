@@ -60,22 +60,3 @@ print_failures <- function(failed, most = 3) {
   }
   if (length(reasons) > most) cat("The column `failure` has the other reasons.\n")
 }
-
-#' Whether the data frame `x` still has rows, and the columns that its summary needs
-#' @noRd
-is_whole_hold_out <- function(x) {
-  nrow(x) > 0 && all(c("source", "method", loss_column(x), "std_error", "failure") %in% names(x)) &&
-    !anyDuplicated(as.data.frame(x)[c("source", "method")])
-}
-
-check_whole_hold_out <- function(x) {
-  check_that(is_whole_hold_out(x), x, "x",
-             "rows of a table from `hold_out()`, with all its columns and each source once for a method")
-}
-
-#' The rows of a table `x` from `hold_out()` whose refit worked
-#' @noRd
-scored_rows <- function(x) {
-  if (!anyNA(x$failure)) stop_cgdro("argument", c("Every refit failed, so there are no scores.", x = "{x$failure[1]}"))
-  x[is.na(x$failure), ]
-}

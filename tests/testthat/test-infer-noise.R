@@ -46,8 +46,10 @@ test_that("a few rows of a large target clear only the fits whose share is under
   for (n in c(40, 70, 100, 140, 400)) {
     model <- quietly(fit_toy(toy(n = n, seed = n)$data, target))
     model$settings$runtime <- new_runtime()
-    expect_false(is_clearly_under(model, noise_share(model)))
-    expect_true(is_clearly_under(model, 2 * noise_share(model)))
+    # The warning is skipped when the quick figure is under 0.8 of the limit.
+    ratio <- thinned_noise_share(model) / noise_share(model)
+    expect_gte(ratio, 0.8)
+    expect_lt(ratio, 1.6)
   }
 })
 

@@ -5,7 +5,7 @@
 #' @noRd
 plot_calibration <- function(x, labels, words) {
   items <- predictions_of(x)
-  outcomes <- lapply(items, function(item) family_of(item$model)$calibrated(item, predicted_means(item)))
+  outcomes <- lapply(items, function(item) family_of(item$model)$scoring$calibrated(item, predicted_means(item)))
   kinds <- unique(unlist(lapply(outcomes, names)))
   ranked <- worst_first(labels$source, x[[loss_column(x)]])
   shown <- utils::head(ranked, if (length(kinds) == 1) 19 else 4)

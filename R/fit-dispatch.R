@@ -129,15 +129,6 @@ fit.list <- function(x, y, target = NULL, intercept = TRUE, ..., weights = NULL,
   fit_problem(problem_from_matrices(x, y, target, intercept, settings, sampling), settings, match.call())
 }
 
-# Attaching generics, parsnip or tidymodels masks `fit()` with their generic, which these methods lead back here.
-# They cannot be declared in NAMESPACE, where R CMD check would take them for methods of this package's generic.
-.onLoad <- function(...) {
-  for (class in c("formula", "character", "call", "list", "data.frame")) {
-    registerS3method("fit", class, fit, envir = asNamespace("generics"))
-  }
-  announce_to_marginaleffects()
-}
-
 # Not named fit.default, which generics::fit() would find from here and call straight back.
 #' @rawNamespace S3method(fit, default, fit_elsewhere)
 fit_elsewhere <- function(...) {

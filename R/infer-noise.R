@@ -1,8 +1,5 @@
 # How much of a fit's loss is only the noise in its coefficients.
 
-# From this many columns, a noisy model is told of the penalty.
-wide_columns <- 20
-
 #' The share that noise adds to the loss of a fit `object`, or `NA` if it has no errors to tell by
 #' @param runtime A list from `new_runtime()`.
 #' @noRd
@@ -26,7 +23,11 @@ warn_noise <- function(object) {
   check_that(is.numeric(limit) && length(limit) == 1 && limit >= 0, limit, "cgdro.noise_limit",
              "a number of at least 0")
   remedies <- noise_remedies(object)
-  if (length(remedies) == 0 || is.infinite(limit) || notices$muted || is_clearly_under(object, limit)) {
+  if (length(remedies) == 0 || is.infinite(limit) || notices$muted) {
+    return(invisible())
+  }
+  bound <- estimator_of(object$settings)$advice$noise_bound(object)
+  if (isTRUE(bound < 0.8 * limit)) {
     return(invisible())
   }
   share <- noise_share(object, object$settings$runtime)
@@ -45,34 +46,39 @@ noise_remedies <- function(object) {
   if (!object$converged || !has_intervals(object$settings)) {
     return(NULL)
   }
-  alone <- if (!estimator_of(object$settings)$has_moments) {
-    NULL
-  } else if (!any(vapply(object$sources, is_site_summary, TRUE))) {
+  c(i = estimator_of(object$settings)$advice$noise_remedy(object),
+    i = if (length(object$columns) >= wide_columns) penalty_advice)
+}
+
+#' The remedy for a fit `object` whose sources are each estimated alone
+#' @noRd
+borrowing_remedy <- function(object) {
+  if (!any(vapply(object$sources, is_site_summary, TRUE))) {
     "Each source is estimated from its own rows alone. {.code estimator = \"partial\"} lets them borrow from each
      other."
   } else {
     "Each source is estimated from its own rows alone. {.code estimator = \"partial\"} would mend that, but needs their
      rows. With site summaries, use {.code prior = prior_shrink()}."
   }
-  c(i = alone, i = if (length(object$columns) >= wide_columns) penalty_advice)
 }
 
-#' Whether a few of the target's rows show that the noise share of the fit `object` is under the number `limit`
+#' The noise share of a fit `object` with moments on a few of the target's rows, or `NA` if the target is small
 #'
 #' They overstate the share, as they add sampling error of their own. That spares most fits two passes over the target.
 #' @noRd
-is_clearly_under <- function(object, limit) {
+thinned_noise_share <- function(object) {
   rows <- nrow(object$target$x)
   few <- max(400, 25 * length(object$columns))
-  if (rows < 4 * few || !estimator_of(object$settings)$has_moments) {
-    return(FALSE)
+  if (rows < 4 * few) {
+    return(NA)
   }
   picked <- round(seq(1, rows, length.out = few))
-  object$target <- lapply(object$target[names(object$target) %in% c("x", "weights")], take_values, picked)
+  object$target <- pick_rows(core_sample(object$target), picked)
+  object$target$cluster <- NULL
   object$basis$sketch <- NULL
   for (name in names(object$sources)) {
     object$sources[[name]]$in_target <- NULL
     object$moments[[name]]$on_target <- take_values(object$moments[[name]]$on_target, picked)
   }
-  isTRUE(noise_share(object, object$settings$runtime) < 0.8 * limit)
+  noise_share(object, object$settings$runtime)
 }

@@ -18,14 +18,6 @@ new_frame <- function(columns, rows) {
 #' @noRd
 take_rows <- function(frame, rows) new_frame(lapply(unclass(frame), take_values, rows), length(rows))
 
-#' A list of data `frames` with only the integer vector `rows`, which counts through them in turn
-#' @noRd
-take_stacked <- function(frames, rows) {
-  ends <- cumsum(vapply(frames, nrow, 0L, USE.NAMES = FALSE))
-  frame <- findInterval(rows - 1, ends) + 1L
-  Map(take_rows, frames, split(rows - c(0L, ends)[frame], relabel(frame, as.character(seq_along(frames)))))
-}
-
 #' The integer vector `rows` of `x`, which is not copied if they are all its rows
 #' @param x A vector, matrix or data frame.
 #' @noRd

@@ -1,0 +1,48 @@
+# Printing the comparison that `summary()` makes of a table from `hold_out()`.
+
+#' @export
+print.cgdro_comparison <- function(x, digits = 3, ...) {
+  about <- attr(x, "about")
+  # What is said below is true only of the whole of one summary.
+  if (!identical(x[["mean"]], about$means) || !all(c("failed", "conf.low", "conf.high") %in% names(x))) {
+    return(NextMethod())
+  }
+  count <- paste(unique(c(about$compared, about$sources)), collapse = " of ")
+  cat(about$measure$label, " over ", count, " held-out source", if (count != "1") "s", " (",
+      if (about$measure$best < 0) "lower" else "higher", " is better):\n", sep = "")
+  table <- as.data.frame(x)
+  is_empty <- vapply(table, function(column) all(is.na(column)), TRUE)
+  hidden <- is_empty | names(table) %in% c(if (!anyNA(table$conf.low[table$method != "pooled"])) "std_error",
+                                           if (all(table$failed == 0)) "failed")
+  print_table(table[!hidden], digits)
+  print_note(methods_key(x$method))
+  if (!is_empty[["conf.low"]]) {
+    print_note(c("A difference is from pooled regression. Its", paste0(format(100 * about$level), "%"),
+                 "interval allows for variation between sources."))
+  }
+  print_note(verdict(x, about))
+  invisible(x)
+}
+
+#' One sentence on what the evidence favours
+#' @param x A table from `summary()` of a hold-out study, and `about` its attribute.
+#' @noRd
+verdict <- function(x, about) {
+  x <- as.data.frame(x)[!is.na(x$difference), ]
+  if (nrow(x) == 0) {
+    return("The evidence cannot tell whether a method beats pooled regression without scores for both.")
+  }
+  if (about$compared < 2) {
+    return("The evidence of one source cannot tell which method is better.")
+  }
+  side <- sign(about$measure$best) * ((x$conf.low > 0) - (x$conf.high < 0))
+  named <- function(chosen, last = " and ") {
+    names <- dQuote(x$method[chosen], FALSE)
+    paste(c(if (length(names) > 1) toString(utils::head(names, -1)), utils::tail(names, 1)), collapse = last)
+  }
+  favoured <- c(if (any(side > 0)) paste(named(side > 0), "over pooled regression"),
+                if (any(side < 0)) paste("pooled regression over", named(side < 0)))
+  findings <- c(if (length(favoured) > 0) paste("favours", paste(favoured, collapse = ", and ")),
+                if (any(side == 0)) paste("cannot tell", named(side == 0, " or "), "from pooled regression"))
+  paste0("On average over sources, the evidence ", paste(findings, collapse = ", but "), ".")
+}

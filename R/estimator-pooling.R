@@ -1,0 +1,113 @@
+# Partial pooling, and its variants: plain, with a penalty, and either of those around a shared learner.
+
+partial_estimator <- function() {
+  new_estimator(
+    label = "partial pooling",
+    fields = function(object) c(pooling_of(object$settings)$fields(object), Spread = format_spread(object)),
+    check_settings = check_pooling_settings,
+    least_rows = 1,
+    check_clusters = check_pooled_clusters,
+    kept_numbers = function(problem) 0,
+    basis = function(problem, settings) pooling_of(settings)$basis(problem, settings),
+    nuisances = no_nuisances,
+    reduce = reduce_by_pooling,
+    check = function(game) pooling_of(game$settings)$check(game),
+    reliability = function(object) setNames(object$pooling$reliability, names(object$sources)),
+    shrinkable = "targeted",
+    laws = NULL,
+    summaries = no_summaries(
+      "estimator", "To pull site summaries together, use {.code prior = prior_shrink()} in {.fn fit}."
+    ),
+    intervals = new_intervals(
+      why_none = function(settings) pooling_of(settings)$why_no_intervals,
+      complete_plan = complete_pooled_plan,
+      assumption = function(object, plan) sources_alike,
+      draws = pooled_draws,
+      why_undetermined = weights_undetermined,
+      label_copies = number_copies
+    ),
+    advice = plain_advice()
+  )
+}
+
+#' A variant of partial pooling, which must have every member
+#' @param basis A function of a problem and its settings: the linear predictor's working columns.
+#' @param columns A function of a problem, those columns or `NULL`, and the settings: the hierarchical model's columns.
+#' @param precision A function of the settings: the precision of the shared slopes, or `NULL` for the core to choose.
+#' @param anchor A function of a problem: how firmly each source's risk is tied to its own coefficients.
+#' @param learn A function like `train_shared_learner()`, or one that gives `NULL` if no learner is shared.
+#' @param penalty A function of the precision that the core used: what the fit reports as its penalty, or `NULL`.
+#' @param check A function of a game, that warns of what the data cannot tell.
+#' @param why_no_intervals `NULL`, or a list of an error's `kind` and `message`.
+#' @param source_errors A function of a fit: the errors of its sources' own coefficients, or `NA`.
+#' @param fields A function of a fit: its lines in `print()`.
+#' @param own_coefficients A phrase for what those coefficients are.
+#' @noRd
+new_pooling <- function(basis, columns, precision, anchor, learn, penalty, check, why_no_intervals, source_errors,
+                        fields, own_coefficients) {
+  members()
+}
+
+delayedAssign("poolings", list(
+  plain = list(alone = plain_pooling(), shared = around_learner(plain_pooling())),
+  penalised = list(alone = penalised_pooling(), shared = around_learner(penalised_pooling()))
+))
+
+#' The variant that the list `settings` asks for
+#' @noRd
+pooling_of <- function(settings) {
+  variants <- if (has_penalty(settings)) poolings$penalised else poolings$plain
+  if (shares_learner(settings)) variants$shared else variants$alone
+}
+
+plain_pooling <- function() {
+  new_pooling(
+    basis = find_basis,
+    columns = function(problem, basis, settings) standard_columns(problem, settings),
+    precision = function(settings) 1,
+    anchor = function(problem) least_anchor,
+    learn = nothing,
+    penalty = nothing,
+    check = check_pooling,
+    why_no_intervals = NULL,
+    source_errors = posterior_errors,
+    fields = nothing,
+    own_coefficients = "each source's own coefficient, pulled towards the others'"
+  )
+}
+
+penalised_pooling <- function() {
+  vary(
+    plain_pooling(),
+    basis = standard_columns,
+    columns = function(problem, basis, settings) basis %||% standard_columns(problem, settings),
+    precision = given_precision,
+    anchor = function(problem) 1 / (4 * nrow(problem$target$x)),
+    penalty = identity,
+    check = nothing,
+    why_no_intervals = list(kind = "penalty", message = penalised_intervals),
+    source_errors = function(object) NA_real_,
+    fields = function(object) c(Penalty = format_penalty(object))
+  )
+}
+
+#' @param inner The variant by which the sources differ from the learner.
+#' @noRd
+around_learner <- function(inner) {
+  vary(
+    inner,
+    # The learner has explained an unknown part of the shared slopes.
+    precision = given_precision,
+    learn = train_shared_learner,
+    check = function(game) {
+      warn_unweighted_roles(game, game$settings["outcome_learner"])
+      inner$check(game)
+    },
+    why_no_intervals = inner$why_no_intervals %||% list(kind = "learner", message = shared_learner_intervals),
+    source_errors = function(object) NA_real_,
+    fields = function(object) {
+      c(Learner = paste0(format_learner(object), ", shared by all the sources"), inner$fields(object))
+    },
+    own_coefficients = "what each source adds to the shared learner"
+  )
+}
