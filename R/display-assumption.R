@@ -16,3 +16,10 @@ print.cgdro_assuming <- function(x, ...) {
   part <- NextMethod()
   if (length(dim(part)) == 2) structure(part, assumption = attr(x, "assumption"), class = class(x)) else part
 }
+
+#' @export
+print.cgdro_average <- function(x, ...) {
+  NextMethod()
+  print_note(attr(x, "note"))
+  invisible(x)
+}

@@ -20,6 +20,7 @@ print.cgdro_inference <- function(x, digits = 3, ...) {
     if (plan$alpha0 > 0) paste0("P-values have a floor of ", format(plan$alpha0), ".")
   ))
   print_note(plan[["assumption"]])
+  print_note(plan[["reading"]])
   invisible(x)
 }
 
@@ -64,7 +65,7 @@ interval_kind <- function(plan, noun = "intervals") {
 interval_recipe <- function(plan) {
   draws <- paste0("(", big_number(plan$draws), if (plan$draws == 1) " simulation" else " simulations",
                   if (plan$alpha0 > 0) ", less the most extreme", ")")
-  recipe <- switch(interval_rule(plan),
+  recipe <- plan[["recipe"]] %||% switch(interval_rule(plan),
     trimmed = paste("which allow for doubt about which sources are the worst", draws),
     union = paste("which allow for doubt about which sources are the worst by the paper's own rule", draws),
     mixture = paste("which average over the doubt about which sources are the worst", draws),

@@ -49,29 +49,43 @@ estimates_of <- function(object, ...) {
 print.cgdro_fit <- function(x, digits = 3, ...) {
   object <- check_saved(x, arg = "x")
   print_overview(overview(object), digits)
+  print_coefficients(object, digits, 11 - min(length(object$sources), 7))
+  invisible(x)
+}
+
+#' The coefficients of a fit `object`, if they take at most `most` lines
+#' @param digits,most Whole numbers.
+#' @noRd
+print_coefficients <- function(object, digits, most) {
   coefficients <- coef(object, matrix = TRUE)
-  if (nrow(coefficients) + min(length(object$sources), 7) <= 11 && ncol(coefficients) <= 5) {
+  if (nrow(coefficients) <= most && ncol(coefficients) <= 5) {
     cat("\nCoefficients (", coefficient_scale(object), "):\n", sep = "")
     print(noquote(format_numbers(coefficients, digits)), right = TRUE)
   } else {
     cat("\nSee coef() or summary() for the", length(coefficients), "coefficients.\n")
   }
-  invisible(x)
 }
 
 #' @rdname summary.cgdro_fit
 #' @export
 print.summary.cgdro_fit <- function(x, digits = 3, ...) {
   print_overview(x, digits)
+  print_summary_table(x, digits)
+  if (inherits(x$coefficients, "cgdro_inference")) print_note(reading_note(x))
+  invisible(x)
+}
+
+#' The `coefficients` of a summary `x`, under their heading
+#' @param digits A whole number.
+#' @noRd
+print_summary_table <- function(x, digits) {
   scale <- if (is_exponentiated(x$coefficients)) "exponentiated" else coefficient_scale(x)
   cat(if (isTRUE(x$of_contrasts)) "\nContrasts (" else "\nCoefficients (", scale, "):\n", sep = "")
   if (inherits(x$coefficients, "cgdro_inference")) {
     print(x$coefficients, digits = digits)
-    print_note(reading_note(x))
   } else {
     print_estimates(x$coefficients, digits)
   }
-  invisible(x)
 }
 
 #' @param table A data frame of each `term` and its `estimate`.

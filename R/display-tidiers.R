@@ -59,8 +59,9 @@ tidy.cgdro_fit <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: obj
   found <- infer(x, level = conf.level, ...)
   terms <- split_terms(x, found)
   plan <- attr(found, "plan")
+  if (exponentiate && !is_of_contrasts(x, found)) plan$reading <- flatter_in_table(x, found)
   is_normal <- !perturbs(plan$method)
-  error <- if (is_normal || parametric) overall_errors(attr(found, "draws"))
+  error <- if (is_normal || parametric) overall_errors(attr(found, "draws"), found$estimate)
   table <- tibble::tibble(
     y.level = terms$y.level, term = terms$term,
     estimate = scale(found$estimate), std.error = error, statistic = if (is_normal) found$estimate / error,
@@ -70,10 +71,10 @@ tidy.cgdro_fit <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: obj
   tibble::new_tibble(table, interval = interval_name(plan), plan = plan, tested = found$p.value, class = "cgdro_tidy")
 }
 
-#' Each term's root mean square about its estimate, over the `draws` of a table from `infer()`
+#' Each term's root mean square about its entry of the vector `estimates`, over the `draws` of a table from `infer()`
 #' @noRd
-overall_errors <- function(draws) {
-  strays <- sweep(draws$estimate, 2, draws$estimate[1, ])
+overall_errors <- function(draws, estimates) {
+  strays <- sweep(draws$estimate, 2, estimates)
   unname(sqrt(colMeans(strays^2 + draws$std.error^2)))
 }
 
@@ -83,7 +84,8 @@ overall_errors <- function(draws) {
 tbl_sum.cgdro_tidy <- function(x, ...) {
   # Tables that are bound together keep the first one's attributes, which may be untrue of the others.
   is_own <- "p.value" %in% names(x) && all(x$p.value %in% attr(x, "tested"))
-  c(NextMethod(), if (is_own) c(Inference = attr(x, "interval"), Note = attr(x, "plan")[["assumption"]]))
+  plan <- attr(x, "plan")
+  c(NextMethod(), if (is_own) c(Inference = attr(x, "interval"), Note = plan[["assumption"]], Reading = plan[["reading"]]))
 }
 
 #' Whether the table `found` from `infer()` is about contrasts, and not the coefficients of the fit `object`

@@ -12,6 +12,7 @@ own_laws_estimator <- function() {
     reduce = reduce_to_learners,
     check = check_learners,
     reliability = unknown_reliability,
+    predicting_learner = own_learner,
     laws = new_laws(
       at = function(game, x, places) as_laws(lapply(game$trained[places], predict_trained, x, game)),
       on_target = function(game) as_laws(lapply(game$nuisance, `[[`, "on_target")),

@@ -33,12 +33,14 @@ moment_estimator <- function(name, nuisances, label_copies, check, why_infinite)
     check = check,
     reliability = moment_reliability,
     shrinkable = name,
+    predicting_learner = nothing,
     laws = NULL,
     summaries = new_summaries(check_settings = nothing, make = summarise_moments, check = check_moment_summary),
     intervals = new_intervals(
       why_none = nothing,
       complete_plan = function(object, plan) plan,
-      assumption = function(object, plan) if (is_shrinking(object$settings$prior)) sources_alike,
+      stand_in = unshrunk_fit,
+      assumption = moment_assumption,
       draws = moment_draws,
       why_undetermined = refits_undetermined,
       label_copies = label_copies

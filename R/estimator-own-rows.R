@@ -20,11 +20,13 @@ own_rows_estimator <- function() {
     check = function(game) if (!method_of(game$settings)$pools) warn_thin_sources(game),
     reliability = unknown_reliability,
     shrinkable = "targeted",
+    predicting_learner = nothing,
     laws = NULL,
     summaries = no_summaries("method"),
     intervals = new_intervals(
       why_none = nothing,
       complete_plan = function(object, plan) plan,
+      stand_in = nothing,
       assumption = nothing,
       draws = function(object, plan) core_draws(object, "sandwich", sampling = design_of_sources(object)),
       why_undetermined = weights_undetermined,

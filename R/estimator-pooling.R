@@ -14,6 +14,7 @@ partial_estimator <- function() {
     check = function(game) pooling_of(game$settings)$check(game),
     reliability = function(object) setNames(object$pooling$reliability, names(object$sources)),
     shrinkable = "targeted",
+    predicting_learner = own_learner,
     laws = NULL,
     summaries = no_summaries(
       "estimator", "To pull site summaries together, use {.code prior = prior_shrink()} in {.fn fit}."
@@ -21,7 +22,8 @@ partial_estimator <- function() {
     intervals = new_intervals(
       why_none = function(settings) pooling_of(settings)$why_no_intervals,
       complete_plan = complete_pooled_plan,
-      assumption = function(object, plan) sources_alike,
+      stand_in = pooled_stand_in,
+      assumption = pooled_assumption,
       draws = pooled_draws,
       why_undetermined = weights_undetermined,
       label_copies = number_copies
@@ -33,7 +35,8 @@ partial_estimator <- function() {
 #' A variant of partial pooling, which must have every member
 #' @param basis A function of a problem and its settings: the linear predictor's working columns.
 #' @param columns A function of a problem, those columns or `NULL`, and the settings: the hierarchical model's columns.
-#' @param precision A function of the settings: the precision of the shared slopes, or `NULL` for the core to choose.
+#' @param tuning A function of the settings: a list of how the sources have `deviations`, and of the prior of the
+#'   `shared` slopes or their `penalty`, as the core names them.
 #' @param anchor A function of a problem: how firmly each source's risk is tied to its own coefficients.
 #' @param learn A function like `train_shared_learner()`, or one that gives `NULL` if no learner is shared.
 #' @param penalty A function of the precision that the core used: what the fit reports as its penalty, or `NULL`.
@@ -43,7 +46,7 @@ partial_estimator <- function() {
 #' @param fields A function of a fit: its lines in `print()`.
 #' @param own_coefficients A phrase for what those coefficients are.
 #' @noRd
-new_pooling <- function(basis, columns, precision, anchor, learn, penalty, check, why_no_intervals, source_errors,
+new_pooling <- function(basis, columns, tuning, anchor, learn, penalty, check, why_no_intervals, source_errors,
                         fields, own_coefficients) {
   members()
 }
@@ -63,8 +66,8 @@ pooling_of <- function(settings) {
 plain_pooling <- function() {
   new_pooling(
     basis = find_basis,
-    columns = function(problem, basis, settings) standard_columns(problem, settings),
-    precision = function(settings) 1,
+    columns = function(problem, basis, settings) pooling_columns(problem, settings, "orthonormal"),
+    tuning = function(settings) list(deviations = "by_column", shared = "weak"),
     anchor = function(problem) least_anchor,
     learn = nothing,
     penalty = nothing,
@@ -81,7 +84,7 @@ penalised_pooling <- function() {
     plain_pooling(),
     basis = standard_columns,
     columns = function(problem, basis, settings) basis %||% standard_columns(problem, settings),
-    precision = given_precision,
+    tuning = function(settings) ridge_tuning(settings, "common"),
     anchor = function(problem) 1 / (4 * nrow(problem$target$x)),
     penalty = identity,
     check = nothing,
@@ -97,7 +100,7 @@ around_learner <- function(inner) {
   vary(
     inner,
     # The learner has explained an unknown part of the shared slopes.
-    precision = given_precision,
+    tuning = function(settings) replace(inner$tuning(settings), "shared", "tuned"),
     learn = train_shared_learner,
     check = function(game) {
       warn_unweighted_roles(game, game$settings["outcome_learner"])

@@ -17,11 +17,14 @@
 #' @param check A function of a game, that warns of what the estimator cannot cope with.
 #' @param reliability A function of a fit: a number from 0 to 1, or `NA`, for each source.
 #' @param shrinkable A string: the nearest estimator that takes `prior_shrink()`, which `hold_out()` compares with.
+#' @param predicting_learner A function of the settings: the outcome learner, if predictions rest on it and it is not
+#'   a mere nuisance, or else `NULL`.
 #' @param laws A list from `new_laws()`, or `NULL` if the flexible predictor does not use it.
 #' @param summaries,intervals,advice Lists from the constructors below.
 #' @noRd
 new_estimator <- function(label, fields, check_settings, least_rows, check_clusters, kept_numbers, basis, nuisances,
-                          reduce, check, reliability, shrinkable, laws, summaries, intervals, advice) {
+                          reduce, check, reliability, shrinkable, predicting_learner, laws, summaries, intervals,
+                          advice) {
   members()
 }
 
@@ -38,12 +41,15 @@ new_summaries <- function(check_settings, make, check) members()
 #' @param why_none A function of the settings: `NULL`, or a list of an error's `kind` and `message`.
 #' @param complete_plan A function of a fit and a plan. It refuses intervals that it lacks, and gives the plan with any
 #'   parts of its own.
-#' @param assumption A function of the same: the line on what the intervals assume of several sources, or `NULL`.
+#' @param stand_in A function of a fit and a runtime: `NULL`, or another fit whose cautious intervals serve for it.
+#' @param assumption A function of a fit and a plan: the line on what the intervals assume of several sources, or `NULL`.
 #' @param draws A function of the same: a list of the core's `task` for intervals, its `request`, and the `trimming`.
 #' @param why_undetermined The cli bullets for draws that have no solution.
 #' @param label_copies A function like `number_copies()`: a bootstrap resample with the clusters that its refit needs.
 #' @noRd
-new_intervals <- function(why_none, complete_plan, assumption, draws, why_undetermined, label_copies) members()
+new_intervals <- function(why_none, complete_plan, stand_in, assumption, draws, why_undetermined, label_copies) {
+  members()
+}
 
 #' What an estimator tells the user of a fit that went badly
 #' @param why_infinite A function of the settings: cli bullets on why no finite coefficients may exist.
@@ -90,6 +96,8 @@ check_has_intervals <- function(object) {
 
 both_nuisances <- function(settings) c("outcome_learner", if (settings$shift) "ratio_learner")
 
+own_learner <- function(settings) settings$outcome_learner
+
 no_nuisances <- function(settings) character()
 
 predictions_on_target <- function(problem) as.double(nrow(problem$target$x)) * max(length(problem$classes), 1)
@@ -113,7 +121,7 @@ no_summaries <- function(option, hint = NULL) {
 #' @noRd
 no_intervals <- function(kind, message) {
   new_intervals(why_none = function(settings) list(kind = kind, message = message), complete_plan = NULL,
-                assumption = NULL, draws = NULL, why_undetermined = NULL, label_copies = NULL)
+                stand_in = NULL, assumption = NULL, draws = NULL, why_undetermined = NULL, label_copies = NULL)
 }
 
 #' The advice of an estimator that has no less noisy one to point to

@@ -32,7 +32,8 @@ classes_reading <- function() {
     site_classes = read_site_classes,
     read_predictions = as_probabilities,
     observed = function(y, model) factor(model$classes[y], model$classes),
-    encode = encode_classes
+    encode = encode_classes,
+    read_mean = read_shares
   )
 }
 
@@ -55,6 +56,7 @@ classes_wording <- function() {
     field = function(model) c(Classes = toString(c(paste(model$classes[1], "(reference)"), model$classes[-1]))),
     scale = function(model) paste("log-odds", class_contrast(model$classes)),
     ratio = function(model) paste("odds ratio", class_contrast(model$classes)),
+    mean = function(model, shares) toString(paste("a share of", signif(shares, 3), "for", model$classes[-1])),
     regression = "logit",
     gap_label = "Duality gap"
   )

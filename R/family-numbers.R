@@ -33,7 +33,8 @@ numbers_reading <- function() {
     },
     read_predictions = function(values, kept, classes, what, kind, ...) matrix(as_numbers(values, kept, what, kind)),
     observed = function(y, model) y,
-    encode = encode_numbers
+    encode = encode_numbers,
+    read_mean = read_number_mean
   )
 }
 
@@ -56,6 +57,7 @@ numbers_wording <- function() {
     field = function(model) c(Family = "gaussian"),
     scale = function(model) paste("in units of", model$outcome),
     ratio = function(model) paste0("factor on exp(", model$outcome, ")"),
+    mean = function(model, mean) paste("a mean", model$outcome, "of", signif(mean, 4)),
     regression = "linear regression",
     gap_label = "Duality gap / variance"
   )

@@ -27,8 +27,10 @@ new_family <- function(name, losses, plain_loss, learner, link_names, types, pre
 #' @param read_predictions A function like `as_probabilities()`, that gives those as a checked matrix.
 #' @param observed A function of a source's `y` and a model, that gives the outcome as users know it.
 #' @param encode A function of a vector of outcomes and a model: the reverse of `observed`.
+#' @param read_mean A function like `read_shares()`, that gives a known mean of the outcome as a value per link.
 #' @noRd
-new_reading <- function(read_outcome, find_classes, check_outcome, site_classes, read_predictions, observed, encode) {
+new_reading <- function(read_outcome, find_classes, check_outcome, site_classes, read_predictions, observed, encode,
+                        read_mean) {
   members()
 }
 
@@ -50,9 +52,10 @@ new_scoring <- function(measures, score_names, error_name, calibrated, residual_
 #' @param nuisance_name A string: what users call a learner's predictions.
 #' @param field,scale Functions of a model: its line in `print()`, and a phrase for what its coefficients measure.
 #' @param ratio A function of a model: a phrase for what an exponentiated coefficient measures.
+#' @param mean A function of a model and a value per link: a phrase for that mean of the outcome.
 #' @param regression,gap_label Strings: the name of the plain regression, and of the duality gap.
 #' @noRd
-new_wording <- function(nuisance_name, field, scale, ratio, regression, gap_label) members()
+new_wording <- function(nuisance_name, field, scale, ratio, mean, regression, gap_label) members()
 
 #' @param label A string for messages.
 #' @param ignores_levels A flag: whether each source is judged about its own mean outcome.

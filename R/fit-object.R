@@ -23,6 +23,13 @@ problem_outline <- function(object) {
     list(blueprint = list(levels = object$blueprint$levels)))
 }
 
+#' The problem of a fit `object`, with its rows
+#' @noRd
+problem_of <- function(object) {
+  parts <- c("sources", "left_out", "target", "family", "outcome", "classes", "columns", "intercept", "blueprint")
+  unclass(object)[intersect(parts, names(object))]
+}
+
 #' What the core needs to rebuild the risks
 #' @param game A list from `prepare_fit()`.
 #' @noRd

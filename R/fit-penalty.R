@@ -12,9 +12,12 @@ check_penalty <- function(penalty) {
 #' @noRd
 has_penalty <- function(settings) !is.null(settings[["penalty"]])
 
-#' The penalty of the list `settings` if it is a number, or else `NULL`, for the core to choose one
+#' How the core is to tune a model under the penalty of the list `settings`, which it chooses unless that is a number
+#' @param deviations A string: how the sources deviate.
 #' @noRd
-given_precision <- function(settings) if (is.numeric(settings[["penalty"]])) settings$penalty
+ridge_tuning <- function(settings, deviations) {
+  list(deviations = deviations, shared = "tuned", penalty = if (is.numeric(settings$penalty)) settings$penalty)
+}
 
 #' @param settings A list from `new_settings()`.
 #' @noRd
@@ -44,11 +47,7 @@ penalty_advice <- "With many covariates, use {.code penalty = \"auto\"}, which n
 #' The columns of a `problem`, centred on the sources and scaled by the larger of their spread and the target's
 #' @param settings A list from `new_settings()`.
 #' @noRd
-standard_columns <- function(problem, settings) {
-  request <- list(sources = lapply(problem$sources, core_sample), target = core_sample(problem$target),
-                  intercept = problem$intercept)
-  run_core("standardise", request, settings$runtime, "Scaling the covariates")
-}
+standard_columns <- function(problem, settings) pooling_columns(problem, settings, "standardised")
 
 #' The `penalty` of the pooled regression, and the `ridge` that it adds to a mean loss. Group DRO borrows both.
 #' @param problem A list from `new_problem()`.
@@ -57,7 +56,7 @@ standard_columns <- function(problem, settings) {
 #' @noRd
 find_ridge <- function(problem, basis, settings) {
   problem$sources <- list(stack_rows(lapply(problem$sources, core_sample)))
-  request <- c(pooling_request(problem, list(basis = basis)), list(precision = given_precision(settings)))
+  request <- c(pooling_request(problem, list(basis = basis)), list(tuning = ridge_tuning(settings, "none")))
   found <- run_core("ridge", request, settings$runtime, "Finding the penalty")
   list(ridge = found$ridge, penalty = found$precision)
 }

@@ -12,7 +12,7 @@ least_anchor <- 1e-12
 reduce_by_pooling <- function(problem, basis, settings, seed) {
   variant <- pooling_of(settings)
   pooling <- list(basis = variant$columns(problem, basis, settings))
-  request <- c(pooling_request(problem, pooling), list(precision = variant$precision(settings)))
+  request <- c(pooling_request(problem, pooling), list(tuning = variant$tuning(settings)))
   if (!is.null(basis)) {
     request$linear <- list(basis = basis, target = core_sample(problem$target), anchor = variant$anchor(problem))
   }
@@ -27,70 +27,50 @@ reduce_by_pooling <- function(problem, basis, settings, seed) {
        penalty = variant$penalty(found$precision))
 }
 
+#' The columns of the hierarchical model of a `problem`
+#' @param settings A list from `new_settings()`.
+#' @param kind A string: "orthonormal" or "standardised".
+#' @noRd
+pooling_columns <- function(problem, settings, kind) {
+  request <- list(target = core_sample(problem$target), intercept = problem$intercept, columns = kind)
+  run_core("pooling_columns", c(request, pooling_request(problem, NULL)), settings$runtime, "Scaling the covariates")
+}
+
+#' The hierarchical model of the sources of any fit `object`: its own if it has all of one, or else a new one
+#'
+#' A new one has the fit's penalty, and shares its learner if the fit's own predictions rest on that.
+#' @param runtime A list from `new_runtime()`.
+#' @return A list like the `pooling` of a fit, with a `population` and any `trained` learner.
+#' @noRd
+pooled_model <- function(object, runtime) {
+  settings <- pooled_settings(object$settings)
+  own <- object[["pooling"]]
+  if (!is.null(own[["population"]]) && (!shares_learner(settings) || !is.null(own[["trained"]]))) {
+    return(own)
+  }
+  problem <- problem_of(object)
+  problem$sources <- c(problem$sources, Filter(function(source) source$n > 0, problem$left_out))
+  summarised <- names(Filter(is_site_summary, problem$sources))
+  if (length(summarised) > 0) {
+    stop_cgdro("summary", c(
+      "This needs partial pooling of the sources, and {.val {summarised}} {?is a summary/are summaries} for another
+       estimator.",
+      i = "Ask each site for {.code site_summary(estimator = \"partial\")}."
+    ))
+  }
+  settings$runtime <- runtime
+  reduce_by_pooling(problem, NULL, settings, object$seed)$pooling
+}
+
+#' The settings of the partial pooling that is nearest to a fit with the list `settings`
+#' @noRd
+pooled_settings <- function(settings) {
+  settings$outcome_learner <- estimator_of(settings)$predicting_learner(settings) %||% family_of(settings)$learner()
+  replace(settings, c("method", "estimator", "prior"), list("cgdro", "partial", NULL))
+}
+
 #' What the core needs to rebuild the hierarchical model of a `problem`, given the list `pooling` so far
 #' @noRd
 pooling_request <- function(problem, pooling) {
   c(list(sources = lapply(problem$sources, core_sample), pooling = pooling), outcome_request(problem))
-}
-
-#' @param settings A list from `new_settings()`.
-#' @noRd
-check_pooling_settings <- function(settings) {
-  if (!is.null(settings$nuisance)) {
-    stop_cgdro("argument", "Partial pooling fits its own model of the sources, so it cannot use your {.arg nuisance}.")
-  }
-  if (is_shrinking(settings$prior)) {
-    stop_cgdro("prior", c("Partial pooling already pulls the sources together, so it cannot take {.fn prior_shrink}.",
-                          i = "Leave out {.arg prior}."))
-  }
-}
-
-#' A small source may be one cluster, but not every source
-#' @param problem A list from `new_problem()`.
-#' @param settings A list from `new_settings()`.
-#' @noRd
-check_pooled_clusters <- function(problem, settings) {
-  counts <- lengths(lapply(problem$sources, function(source) unique(source[["cluster"]])))
-  if (all(counts == 1) && any(source_sizes(problem$sources) > 1)) {
-    stop_cgdro("cluster", c(
-      "Every source is a single cluster, so its sampling error cannot be estimated.",
-      i = "Partial pooling already gives each source a level and slopes of its own. Leave out {.arg cluster}, or name
-           groups of rows within a source, such as households."
-    ))
-  }
-  total <- length(unique(unlist(lapply(problem$sources, `[[`, "cluster"), use.names = FALSE)))
-  if (total %in% 1:19) {
-    warn_cgdro("cluster", c("The sources have few clusters: {total} in all.",
-                            i = "With fewer than 20 clusters, standard errors tend to be too small."))
-  }
-}
-
-#' Warn of the coefficients that no source's rows inform, and that only the prior therefore holds
-#' @param game A list from `prepare_fit()`.
-#' @noRd
-check_pooling <- function(game) {
-  first <- game$sources[[1]]$x[1, ]
-  is_constant <- function(j) {
-    never_varies <- function(rows) all(rows$x[, j] == first[j])
-    all(vapply(game$sources, never_varies, TRUE)) && !never_varies(game$target)
-  }
-  # The sources' mean clears most columns, and spares them a pass.
-  near_first <- !game$intercept | abs(game$pooling$basis$centre - first) <= 1e-9 * abs(first)
-  slopes <- slope_places(game)
-  constant <- game$columns[slopes][Filter(is_constant, which(near_first & !slopes %in% aliased_places(game$basis)))]
-  if (length(constant) > 0) {
-    warn_cgdro("constant", c(
-      "{.var {constant}} {?is/are} constant over all the sources, but not on the target.",
-      i = "The data say nothing of {cli::qty(constant)}{?its/their} effect, so predictions for other values are a
-           guess."
-    ))
-  }
-  cells <- empty_cells(game)
-  if (length(cells) > 0) {
-    warn_cgdro("separation", c(
-      verbatim(utils::head(cells, 5)),
-      i = "Only the prior of partial pooling bounds the coefficients concerned. Consider merging rare levels or
-           classes."
-    ))
-  }
 }

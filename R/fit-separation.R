@@ -26,7 +26,7 @@ warn_separation <- function(object) {
 #' @param where A string: the rows that are separable.
 #' @noRd
 describe_separation <- function(problem, separating, where) {
-  cells <- empty_cells(problem)
+  cells <- unname(empty_cells(problem))
   if (length(cells) > 0) {
     shown <- utils::head(cells, 5)
     more <- if (length(cells) > 5) paste("The same holds for", length(cells) - 5, "more.")
@@ -50,10 +50,11 @@ empty_cells <- function(problem) {
   unlist(lapply(variables, function(name) {
     seen <- Reduce(`|`, lapply(cells, `[[`, name))
     levels <- rownames(seen)[rowSums(!seen) > 0 & rowSums(seen) > 0]
-    vapply(levels, function(level) {
+    found <- vapply(levels, function(level) {
       cli::format_inline("No source has a row where {.var {name}} is {.val {level}} and {.var {problem$outcome}} is
                           {.or {.val {colnames(seen)[!seen[level, ]]}}}.", keep_whitespace = FALSE)
-    }, "", USE.NAMES = FALSE)
+    }, "")
+    setNames(found, rep(name, length(found)))
   }))
 }
 

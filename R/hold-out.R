@@ -47,7 +47,7 @@
 #' plot(scores)
 #' @export
 hold_out <- function(object, sources = NULL, methods = NULL, threads = NULL, progress = interactive()) {
-  object <- check_saved(object)
+  object <- check_has_sources(object, "hold_out")
   runtime <- new_runtime(threads, progress)
   settings <- method_settings(object$settings, methods)
   check_refittable(object, settings)

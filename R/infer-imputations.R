@@ -98,7 +98,7 @@ intervals_over <- function(.fits, .find, ...) {
     return(each[[1]])
   }
   plan <- c(each[[1]]$plan, list(imputations = length(each)))
-  request <- list(imputations = lapply(each, `[`, c("estimates", "errors", "rule")))
+  request <- list(imputations = lapply(each, `[`, c("estimate", "estimates", "errors", "rule")))
   pooled <- run_core("pool_imputations", request, plan$runtime, "Pooling imputations")
   pooled <- lapply(pooled, replace, is.na(pooled$estimate), NA)
   total <- function(part) Reduce(`+`, lapply(each, part))

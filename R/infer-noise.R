@@ -6,7 +6,7 @@
 noise_share <- function(object, runtime = new_runtime()) {
   object$settings$runtime <- replace(runtime, "progress", FALSE)
   share <- without_notices(try_refit({
-    plan <- interval_plan(object, method = "wald", threads = runtime$threads, progress = FALSE)
+    plan <- interval_plan(object, method = "wald", threads = runtime$threads, progress = FALSE, cautious = FALSE)
     # Fits of formats 1 and 2 did not keep their loss.
     own_loss <- object[["own_loss"]] %||% solve_linear(object)$own_loss
     # With the weights held fixed neither of these matters, and a regret would cost a search for each source.

@@ -4,7 +4,7 @@
 #' @param object A fit.
 #' @noRd
 interval_plan <- function(object, ..., level = 0.95, method = NULL, variance = "joint", draws = 500, alpha0 = NULL,
-                          seed = NULL, threads = NULL, progress = interactive(), debias = NULL) {
+                          seed = NULL, threads = NULL, progress = interactive(), debias = NULL, cautious = TRUE) {
   check_unused(...)
   check_has_intervals(object)
   method <- read_interval_method(method, object$settings)
@@ -22,16 +22,20 @@ interval_plan <- function(object, ..., level = 0.95, method = NULL, variance = "
     level = level, method = method, variance = variance,
     draws = check_count(draws, "draws", 1 + (method == "bootstrap"), limits$draws), alpha0 = alpha0,
     critical = stats::qnorm((alpha - alpha0) / 2, lower.tail = FALSE), seed = check_seed(seed %||% object$seed),
-    debias = debias && perturbs(method), runtime = new_runtime(threads, progress)
+    debias = debias && perturbs(method), cautious = check_flag(cautious, "cautious"),
+    runtime = new_runtime(threads, progress)
   )
   intervals <- estimator_of(object$settings)$intervals
-  plan <- intervals$complete_plan(object, plan)
-  if (length(object$sources) > 1) plan$assumption <- intervals$assumption(object, plan)
+  plan <- with_stand_in(intervals$complete_plan(object, plan), object)
+  plan$assumption <- intervals$assumption(object, plan)
   plan
 }
 
 # What intervals assume if a source borrows from the others.
 sources_alike <- "Assumes the sources vary alike: can miss if one small source differs alone."
+
+narrow_intervals <- paste("Narrow intervals (cautious = FALSE). They assume that the sources vary alike, by just as",
+                          "much as was fitted, and can miss badly.")
 
 #' @param method A string, as in `infer()`.
 #' @noRd
@@ -44,9 +48,8 @@ read_interval_method <- function(method, settings) {
   offered <- method_of(settings)$intervals
   method <- check_choice(method %||% offered[1], "method", c("perturbation", "mixture", "wald", "bootstrap"))
   if (!method %in% offered) {
-    stop_cgdro("argument", c("Perturbation and mixture intervals are for CG-DRO, and this fit is
-                              {.val {settings$method}}.",
-                             i = "Use {.code method = \"wald\"} or {.code method = \"bootstrap\"}."))
+    stop_cgdro("argument", c("This fit is {.val {settings$method}}, which has no {method} intervals.",
+                             i = "Use {.or {.code {sprintf('method = \"%s\"', offered)}}}."))
   }
   method
 }
@@ -67,7 +70,13 @@ check_kept_size <- function(plan, per_draw) {
 #' @param plan A list from `interval_plan()`.
 #' @param query A list with the `kind` of answer wanted, and what it is about.
 #' @noRd
-find_intervals <- function(object, plan, query) method_of(object$settings)$find_intervals(object, plan, query)
+find_intervals <- function(object, plan, query) {
+  if (!is.null(plan[["stand_in"]])) {
+    query$held <- object$theta
+    object <- replace(plan$stand_in, c("sources", "target"), object[c("sources", "target")])
+  }
+  method_of(object$settings)$find_intervals(object, plan, query)
+}
 
 #' As `find_intervals()`, for a fit that is the solution of a game
 #' @noRd

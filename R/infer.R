@@ -73,6 +73,8 @@
 #'   `variance = "paper"`.
 #' @param exponentiate A flag: whether to give `exp()` of the estimates and intervals, which for classes are odds
 #'   ratios. The draws stay on the scale of the coefficients.
+#' @param cautious A flag. `FALSE` gives the narrow intervals of partial pooling or [prior_shrink()], which can miss
+#'   badly. It changes no others.
 #' @return `infer()` gives a data frame of class `cgdro_inference`, with the columns `term`,
 #'   `estimate`, `conf.low`, `conf.high` and `p.value`. A p-value is the smallest `1 - level` at which
 #'   the interval excludes zero, so with a filter it is never under `alpha0`. The attribute `draws` is a
@@ -91,22 +93,23 @@
 #' @export
 infer <- function(object, contrasts = NULL, level = 0.95, method = NULL, variance = "joint", draws = 500,
                   alpha0 = NULL, seed = NULL, threads = NULL, progress = interactive(), ..., debias = NULL,
-                  exponentiate = FALSE) {
+                  exponentiate = FALSE, cautious = TRUE) {
   check_unused(...)
   fits <- read_fits(object)
   scale <- read_scale(exponentiate)
   contrasts <- as_contrasts(contrasts, names(coef(fits[[1]])))
   found <- intervals_over(fits, function(object, plan) contrast_intervals(object, contrasts, plan, tested = TRUE),
                           level = level, method = method, variance = variance, draws = draws, alpha0 = alpha0,
-                          seed = seed, threads = threads, progress = progress, debias = debias)
+                          seed = seed, threads = threads, progress = progress, debias = debias, cautious = cautious)
   plan <- found$plan
+  if (exponentiate) plan$reading <- flatter_note(fits[[1]], contrasts, found)
   table <- data.frame(term = rownames(contrasts), estimate = scale(found$estimate), conf.low = scale(found$lower),
                       conf.high = scale(found$upper), p.value = pmin(1, plan$alpha0 + found$p_values), row.names = NULL)
   named <- function(draws, names) if (!is.null(draws)) structure(draws, dimnames = list(NULL, names))
   kept <- list(number = found$number, weights = named(found$weights, names(fits[[1]]$weights)),
                estimate = named(found$estimates, table$term), std.error = named(found[["errors"]], table$term))
   structure(table, class = c("cgdro_inference", "data.frame"), draws = kept, failed = found$failed,
-            plan = plan[names(plan) != "runtime"], exponentiated = exponentiate,
+            plan = kept_plan(plan), exponentiated = exponentiate,
             model = fits[[1]][c("family", "classes", "outcome")])
 }
 

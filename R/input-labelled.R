@@ -16,10 +16,7 @@ read_labelled <- function(object, newdata) {
   check_that(is.data.frame(newdata), newdata, "newdata", "a data frame")
   withr::local_options(object$blueprint$options)
   newdata <- plain_frame(newdata)
-  design <- Filter(function(term) all(term$columns %in% names(newdata)), design_terms(object))
-  table <- code_clusters(list(read_sampling(lapply(design, run_term, newdata), nrow(newdata), "`newdata`")))[[1]]
-  table <- Filter(function(x) !all(is.na(x)), table)
-  if (any(table$weights != 0, na.rm = TRUE)) check_weights(table$weights, "`newdata`")
+  table <- code_clusters(list(read_design(object, newdata, "`newdata`")))[[1]]
   weighed <- weighed_rows(nrow(newdata), weightless_rows(table))
   y <- replay_outcome(outcome_term(object, newdata), take_rows(newdata, weighed$used), family_of(object))
   if (is.factor(y)) {
@@ -31,6 +28,18 @@ read_labelled <- function(object, newdata) {
     y <- match(levels(y), object$classes)[y]
   }
   new_rows(list(y = y[weighed$place], weights = table$weights, cluster = table$cluster))
+}
+
+#' The `weights` and the `cluster` labels of each row of the plain data frame `rows`, where it has the fit's columns
+#' @param object A fit of a formula.
+#' @param where A string: what an error calls the rows.
+#' @noRd
+read_design <- function(object, rows, where) {
+  withr::local_options(object$blueprint$options)
+  design <- Filter(function(term) all(term$columns %in% names(rows)), design_terms(object))
+  table <- Filter(function(x) !all(is.na(x)), read_sampling(lapply(design, run_term, rows), nrow(rows), where))
+  if (any(table$weights != 0, na.rm = TRUE)) check_weights(table$weights, where)
+  table
 }
 
 #' The outcome of a fit as a term. One that was saved without it, or made from summaries alone, has only its formula.

@@ -1,7 +1,7 @@
 # Fits and site summaries as they are saved, and the way from each older layout to the present one.
 
 # Raise it only together with a migration.
-format_version <- 3L
+format_version <- 4L
 
 #' A fit or site summary in the present layout
 #' @param object A fit or a site summary, of any released format.
@@ -12,6 +12,7 @@ check_saved <- function(object, class = "cgdro_fit", arg = "object") {
   check_that(inherits(object, class), object, arg, "a model from `cgdro::fit()`")
   if (identical(object$format_version, 1L)) object <- upgrade_format_1(object)
   if (identical(object$format_version, 2L)) object <- upgrade_format_2(object)
+  if (identical(object$format_version, 3L)) object <- upgrade_format_3(object)
   if (!identical(object$format_version, format_version)) {
     stop_cgdro("format", c(
       "{.arg {arg}} has format {describe(object$format_version)}, and this cgdro reads formats up to {format_version}.",
@@ -66,4 +67,33 @@ upgrade_format_2 <- function(object) {
   summarised <- vapply(object$sources, is_site_summary, TRUE)
   object$sources[summarised] <- lapply(object$sources[summarised], upgrade_format_2)
   object
+}
+
+#' Partial pooling in format 3 had standardised columns, one variance for all the slopes, and no `population`
+#'
+#' That is a special case of the present model, so the fit keeps its estimates. What needs more fits it again.
+#' @param object A fit or a site summary.
+#' @noRd
+upgrade_format_3 <- function(object) {
+  object$format_version <- 4L
+  if (is_site_summary(object)) {
+    return(object)
+  }
+  summarised <- vapply(object$sources, is_site_summary, TRUE)
+  object$sources[summarised] <- lapply(object$sources[summarised], upgrade_format_3)
+  if (!is.null(object[["pooling"]])) object$pooling <- upgrade_pooling(object$pooling)
+  object
+}
+
+#' @param pooling The list of that name in a fit of format 3.
+#' @noRd
+upgrade_pooling <- function(pooling) {
+  has_level <- pooling$basis$intercept == 1
+  slopes <- seq_along(pooling$basis$centre)
+  variances <- pooling$state$source_variances
+  pooling$state$variances <- c(variances[1][has_level], rep(variances[2], length(slopes)))
+  pooling$state$source_variances <- NULL
+  pooling$basis[c("level", "varying", "covariates")] <- list(has_level, rep(1, has_level + length(slopes)), slopes)
+  pooling$spreads[!c(has_level, length(slopes) > 0)] <- NaN
+  pooling
 }

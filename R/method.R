@@ -15,17 +15,22 @@
 #' @param find_intervals A function like `game_intervals()`, which answers every query for intervals.
 #' @param risk A format for `sprintf()`, that makes the name of the risk from that of the loss.
 #' @param model A string: the model that its coefficients belong to.
+#' @param average_note A sentence for `target_average()` on what its averages are not, or `NULL`.
+#' @param check_sources A function of the name of a function that is about the sources. It refuses if a fit has none.
 #' @noRd
 new_method <- function(name, title, where, on_target, tables, request, estimator, pools, read_loss, intervals,
-                       find_intervals, risk, model) {
+                       find_intervals, risk, model, average_note, check_sources) {
   members()
 }
 
+# Those that `fit()` takes.
 delayedAssign("fit_methods", list(cgdro = conditional_method(), group_dro = grouped_method(), erm = pooled_method()))
+
+delayedAssign("all_methods", c(fit_methods, list(adapted = adapted_method())))
 
 #' @param settings A list from `new_settings()`.
 #' @noRd
-method_of <- function(settings) fit_methods[[settings$method]]
+method_of <- function(settings) all_methods[[settings$method]]
 
 conditional_method <- function() {
   new_method(
@@ -41,7 +46,9 @@ conditional_method <- function() {
     intervals = c("perturbation", "mixture", "wald", "bootstrap"),
     find_intervals = game_intervals,
     risk = "worst-case %s on the target",
-    model = "the best worst-case model for the target"
+    model = "the best worst-case model for the target",
+    average_note = not_the_targets("worst-case"),
+    check_sources = nothing
   )
 }
 
@@ -59,7 +66,9 @@ grouped_method <- function() {
     intervals = c("bootstrap", "wald"),
     find_intervals = game_intervals,
     risk = "worst-case %s over the sources",
-    model = "the best worst-case model for the sources' own rows"
+    model = "the best worst-case model for the sources' own rows",
+    average_note = not_the_targets("worst-case"),
+    check_sources = nothing
   )
 }
 
@@ -78,8 +87,42 @@ pooled_method <- function() {
     },
     intervals = c("wald", "bootstrap"),
     risk = "%s on the pooled rows",
-    model = "the model of the pooled sources"
+    model = "the model of the pooled sources",
+    average_note = not_the_targets("pooled")
   )
+}
+
+#' The target's own model, which `adapt()` makes. Its only source is the target, with the rows that have outcomes.
+#' @noRd
+adapted_method <- function() {
+  vary(
+    conditional_method(),
+    name = "adapted",
+    title = function(family) "The target's own model",
+    request = NULL,
+    estimator = adapted_estimator,
+    pools = TRUE,
+    intervals = c("mixture", "wald"),
+    find_intervals = adapted_intervals,
+    risk = NULL,
+    model = "the target's own model",
+    average_note = NULL,
+    check_sources = refuse_for_adapted
+  )
+}
+
+#' @param model A string: the kind of model.
+#' @noRd
+not_the_targets <- function(model) {
+  paste0("This is the ", model, " model's average, not the target's own rate or mean: see forecast() and adapt().")
+}
+
+#' The fit `object` in the present layout, if it has the sources that the function named by the string `caller` is about
+#' @noRd
+check_has_sources <- function(object, caller) {
+  object <- check_saved(object)
+  method_of(object$settings)$check_sources(caller)
+  object
 }
 
 #' @param loss What the user gave.

@@ -34,7 +34,7 @@ coef.cgdro_fit <- function(object, matrix = FALSE, ...) {
 
 #' @rdname coef.cgdro_fit
 #' @export
-source_weights <- function(object) check_saved(object)$weights
+source_weights <- function(object) check_has_sources(object, "source_weights")$weights
 
 #' @rdname coef.cgdro_fit
 #' @export

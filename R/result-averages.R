@@ -49,11 +49,12 @@ target_average <- function(object, set = NULL, from = NULL, ...) {
   range <- family_of(object)$range
   least <- ifelse(is_change, -diff(range), range[1])
   most <- ifelse(is_change, diff(range), range[2])
-  table$estimate <- found$estimates[1, ]
+  table$estimate <- found$estimate
   table$conf.low <- pmax(found$lower, least)
   table$conf.high <- pmin(found$upper, most)
   table$p.value <- ifelse(is_change, pmin(1, plan$alpha0 + found$p_values), NA_real_)
-  with_assumption(structure(table, plan = plan[names(plan) != "runtime"]), plan)
+  note <- method_of(object$settings)$average_note
+  with_assumption(structure(table, plan = kept_plan(plan), note = note, class = c("cgdro_average", "data.frame")), plan)
 }
 
 #' The core's intervals for the average over each table, and for the change if there are two

@@ -25,7 +25,7 @@
 #' diagnose(fit(vote ~ age + statusquo, carData::Chile, "region", "SA"))
 #' @export
 diagnose <- function(object) {
-  object <- check_saved(object)
+  object <- check_has_sources(object, "diagnose")
   sources <- names(object$sources)
   figure <- function(name, part) {
     vapply(sources, function(source) object$moments[[source]][[part]][[name]] %||% NA_real_, 0)

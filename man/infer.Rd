@@ -19,7 +19,8 @@ infer(
   progress = interactive(),
   ...,
   debias = NULL,
-  exponentiate = FALSE
+  exponentiate = FALSE,
+  cautious = TRUE
 )
 
 \method{confint}{cgdro_fit}(object, parm, level = 0.95, ...)
@@ -56,6 +57,9 @@ with \code{debias = FALSE}, \code{min(0.01, (1 - level) / 5)}.}
 
 \item{exponentiate}{A flag: whether to give \code{exp()} of the estimates and intervals, which for classes are odds
 ratios. The draws stay on the scale of the coefficients.}
+
+\item{cautious}{A flag. \code{FALSE} gives the narrow intervals of partial pooling or \code{\link[=prior_shrink]{prior_shrink()}}, which can miss
+badly. It changes no others.}
 
 \item{parm}{A character or numeric vector of the terms wanted; all by default.}
 }

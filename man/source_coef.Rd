@@ -7,32 +7,46 @@
 \usage{
 source_coef(object)
 
-source_spread(object)
+source_spread(object, terms = FALSE, level = 0.95)
 }
 \arguments{
 \item{object}{A model from \code{\link[=fit]{fit()}} with \code{estimator = "partial"}.}
+
+\item{terms}{A flag: whether to give each term's spread, with an interval.}
+
+\item{level}{A number between 0 and 1: the confidence level of those intervals.}
 }
 \value{
 \code{source_coef()} gives a data frame with a row per source and coefficient: the \code{source}, with
 more than two classes the class \code{y.level}, the \code{term}, its \code{estimate} and its posterior \code{std.error}.
-The errors assume that the sources vary alike, and are \code{NA} with a \code{penalty}. A column that is
+The errors take the fitted spreads as known, and are \code{NA} with a \code{penalty}. A column that is
 collinear on the target alone still has a coefficient here. With an \code{outcome_learner}, the coefficients
 are what each source adds to that learner's log-odds or mean, and have no errors.
 
 \code{source_spread()} gives two standard deviations between the sources, in log-odds or in the outcome's
-units. \code{level} is that of the prediction for a row at the sources' mean covariates, and \code{slopes} that of
-the effect of one standard deviation of a covariate. One that the model lacks, or that a single source
-cannot show, is \code{NA}.
+units. \code{level} is that of their levels. \code{slopes} is that of the effect of one standard deviation of a covariate,
+as a root mean square over the covariates. One that the model lacks, or that a single source cannot show, is \code{NA}.
+
+With \code{terms = TRUE} it gives a data frame with a row for the \code{"(level)"} and for each slope: the \code{term}, and the
+standard deviation of its coefficient between the sources as \code{estimate}, \code{conf.low} and \code{conf.high}. Each is a
+random-effects meta-analysis of that coefficient, by restricted maximum likelihood and with a profile interval.
+Unlike the fit's own spreads it has no prior, so it can be zero. A fit without intervals has no such table.
 }
 \description{
 Under partial pooling, each source has a model of its own, which is pulled towards the others'
 by as much as its rows leave it uncertain. The fit is the best worst case over those models.
 \code{source_coef()} gives them, and \code{source_spread()} says how much they differ.
 }
+\details{
+A source's \emph{level} is its log-odds, or its mean outcome, for a row at the sources' mean covariates. A term that is
+constant within every source, such as the kind of hospital, cannot be told from the level in any one of them. So all
+the sources share its coefficient, and it has no spread.
+}
 \examples{
 \dontshow{if (requireNamespace("carData", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 m <- fit(vote == "Y" ~ age + statusquo, carData::Chile, "region", "SA", estimator = "partial")
 source_spread(m)
+source_spread(m, terms = TRUE)
 source_coef(m)
 \dontshow{\}) # examplesIf}
 }

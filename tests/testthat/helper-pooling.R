@@ -1,10 +1,17 @@
 # Partial pooling in plain R, as one dense model of all the sources' coefficients. Classes run from 1, and `links` is 0
 # for a number, which must be standardised.
 
-plain_columns <- function(x, target) {
+# Orthonormal over the sources and the target's nearest 99%, or with a penalty only standardised.
+plain_columns <- function(x, target, penalised = FALSE) {
   pooled <- do.call(rbind, x)
-  spreads <- pmax(apply(pooled, 2, sd), apply(target, 2, sd))
-  function(rows) cbind(1, scale(rows, colMeans(pooled), spreads))
+  centred <- function(rows) scale(rows, colMeans(pooled), FALSE)
+  metric <- function(rows) (crossprod(centred(pooled)) / nrow(pooled) + crossprod(centred(rows)) / nrow(rows)) / 2
+  ranks <- rank(mahalanobis(target, colMeans(pooled), metric(target)), ties.method = "min")
+  near <- metric(target[ranks < ceiling(0.99 * nrow(target)), , drop = FALSE])
+  parts <- svd(cov2cor(near))
+  map <- parts$u %*% diag(parts$d^-0.5, ncol(near)) %*% t(parts$u) / sqrt(diag(near))
+  if (penalised) map <- diag(1 / pmax(apply(pooled, 2, sd), apply(target, 2, sd)), ncol(near))
+  function(rows) cbind(1, centred(rows) %*% map)
 }
 
 plain_blocks <- function(blocks) {
@@ -14,10 +21,11 @@ plain_blocks <- function(blocks) {
   whole
 }
 
-# The `variances` are those of the sources' levels, of their slopes, and of the shared slopes.
+# The `variances` are those of the sources' coefficients for each column, and last that of the shared slopes.
 plain_prior <- function(variances, sources, width, links) {
-  by_class <- function(level, slope) ((diag(max(links, 1)) + 1) / 2) %x% diag(c(level, rep(slope, width - 1)), width)
-  diag(sources) %x% by_class(variances[1], variances[2]) + matrix(1, sources, sources) %x% by_class(100, variances[3])
+  by_class <- function(of_columns) ((diag(max(links, 1)) + 1) / 2) %x% diag(of_columns, width)
+  shared <- c(100, rep(variances[width + 1], width - 1))
+  diag(sources) %x% by_class(variances[1:width]) + matrix(1, sources, sources) %x% by_class(shared)
 }
 
 # One source's score for each row and its curvature, under `weights` on the rows' log-likelihoods.
@@ -30,7 +38,7 @@ plain_derivatives <- function(theta, z, y, weights, links) {
        curvature = nrow(z) * plain_hessian(p, z, weights))
 }
 
-# The posterior mode with a column per source, its covariance, and the criterion of other variances there.
+# The posterior mode with a column per source, its covariance, and the deviance of other variances there.
 plain_posterior <- function(z, y, links, variances, weights = rep(list(1), length(z))) {
   prior <- function(variances) plain_prior(variances, length(z), ncol(z[[1]]), links)
   theta <- matrix(0, ncol(z[[1]]) * max(links, 1), length(z))
@@ -41,12 +49,21 @@ plain_posterior <- function(z, y, links, variances, weights = rep(list(1), lengt
     covariance <- solve(curvature + solve(prior(variances)))
     theta[] <- covariance %*% pull
   }
-  criterion <- function(variances) {
+  deviance <- function(variances) {
     spread <- diag(length(theta)) + curvature %*% prior(variances)
-    c(determinant(spread)$modulus) - sum(pull * prior(variances) %*% solve(spread, pull)) +
-      sum(2 * sqrt(variances[1:2]) - log(variances[1:2]))
+    c(determinant(spread)$modulus) - sum(pull * prior(variances) %*% solve(spread, pull))
   }
-  list(theta = theta, covariance = covariance, parts = parts, curvature = curvature, criterion = criterion)
+  list(theta = theta, covariance = covariance, parts = parts, curvature = curvature, deviance = deviance)
+}
+
+# The variances as `plain_prior()` takes them, with one for all the slopes, that are best under half-Cauchy priors.
+plain_common <- function(deviance, width, shared = NULL, greatest = Inf) {
+  spelt_out <- function(logs) c(exp(logs[1]), rep(min(exp(logs[2]), greatest), width - 1), shared %||% exp(logs[3]))
+  criterion <- function(logs) {
+    deviations <- sqrt(spelt_out(logs)[1:2] * c(1, width - 1))
+    deviance(spelt_out(logs)) - 2 * sum(log(deviations * dcauchy(deviations, 0, c(0.5, 0.2))))
+  }
+  spelt_out(optim(rep(-4, 2 + is.null(shared)), criterion, method = "BFGS", control = list(reltol = 1e-12))$par)
 }
 
 # The best worst case of the laws with coefficients in the columns of `own`, on the model matrix `z`.
@@ -105,4 +122,31 @@ drawn_sources <- function(sizes, links, population, spreads = c(0.4, 0.15), clus
 
 fit_drawn <- function(data, ..., estimator = "partial") {
   quietly(cgdro::fit(data$x, data$y, data$target, family = data$family, estimator = estimator, ...))
+}
+
+uneven <- function(links, sizes = c(200, 40, 400, 6, 1), seed = 1, ...) {
+  withr::with_seed(seed, drawn_sources(sizes, links, normal_rows(300, 2, 0.3, 1.3), ...))
+}
+
+# The plain posterior on a fit's columns and at its variances, with a function to the user's columns. The sources' sizes
+# are Kish's, and with clusters the fit's own.
+as_plain <- function(model, data, weights = lapply(data$x, function(x) rep(1, nrow(x)))) {
+  state <- model$pooling$state
+  columns <- function(rows) cbind(1, scale(rows, model$pooling$basis$centre, FALSE)) %*% model$pooling$basis$transform
+  links <- max(length(model$classes) - 1, 0)
+  all <- unlist(data$y)
+  shares <- unlist(lapply(weights, function(w) w / mean(w)))
+  origin <- if (links == 0) weighted.mean(all, shares) else 0
+  unit <- if (links == 0) sqrt(sum(shares * (all - origin)^2) / (length(all) - 1)) else 1
+  y <- lapply(data$y, function(y) if (links == 0) (y - origin) / unit else as.integer(y))
+  kish <- sapply(weights, function(w) sum(w)^2 / sum(w^2))
+  sizes <- if (is.null(model$sources[[1]]$cluster)) kish else state$effective_rows
+  sized <- Map(function(w, size) w / sum(w) * size, weights, sizes / state$noise)
+  variances <- c(state$variances, state$shared_variance)
+  found <- plain_posterior(lapply(data$x, columns), y, links, variances, sized)
+  to_user <- unit * diag(max(links, 1)) %x% qr.solve(cbind(1, data$target), columns(data$target))
+  own <- to_user %*% found$theta
+  own[1, ] <- own[1, ] + origin
+  c(found, list(own = own, variances = variances, to_user = to_user, columns = columns, sized = sized, y = y,
+                kish = kish, sizes = sizes, origin = origin, unit = unit))
 }

@@ -1,38 +1,42 @@
-uneven <- function(links, sizes = c(200, 40, 400, 6, 1), seed = 1, ...) {
-  withr::with_seed(seed, drawn_sources(sizes, links, normal_rows(300, 2, 0.3, 1.3), ...))
-}
-
-# The plain posterior at the fit's own variances and effective sizes, and a function to the user's columns.
-as_plain <- function(model, data, weights = lapply(data$x, function(x) rep(1, nrow(x)))) {
-  state <- model$pooling$state
-  columns <- function(rows) cbind(1, scale(rows, model$pooling$basis$centre, FALSE)) %*% model$pooling$basis$transform
-  links <- max(length(model$classes) - 1, 0)
-  all <- unlist(data$y)
-  shares <- unlist(lapply(weights, function(w) w / mean(w)))
-  origin <- if (links == 0) weighted.mean(all, shares) else 0
-  unit <- if (links == 0) sqrt(sum(shares * (all - origin)^2) / (length(all) - 1)) else 1
-  y <- lapply(data$y, function(y) if (links == 0) (y - origin) / unit else as.integer(y))
-  sized <- Map(function(w, size) w / sum(w) * size, weights, state$effective_rows / state$noise)
-  variances <- c(state$source_variances, state$shared_variance)
-  found <- plain_posterior(lapply(data$x, columns), y, links, variances, sized)
-  to_user <- unit * diag(max(links, 1)) %x% qr.solve(cbind(1, data$target), columns(data$target))
-  own <- to_user %*% found$theta
-  own[1, ] <- own[1, ] + origin
-  c(found, list(own = own, variances = variances, to_user = to_user, columns = columns, sized = sized, y = y))
-}
-
-test_that("the sources' coefficients are the posterior mode, at the variances that maximise the criterion", {
+test_that("the sources' coefficients are the posterior mode, on the columns that the manual describes", {
   for (links in 0:2) for (penalty in list(NULL, 7, "auto")) {
+    data <- uneven(links)
+    data$x <- lapply(data$x, function(x) cbind(x[, 1], x[, 2] + x[, 1] * is.null(penalty)))
+    model <- fit_drawn(data, penalty = penalty)
+    plain <- as_plain(model, data)
+    expect_within(plain$columns(data$target), plain_columns(data$x, data$target, !is.null(penalty))(data$target), 1e-10)
+    expect_within(source_coef(model)$estimate, c(plain$own), 5e-4)
+  }
+})
+
+test_that("with a penalty, the common variances maximise the marginal likelihood times their priors", {
+  for (links in 0:2) for (penalty in list(7, 500, "auto")) {
     data <- uneven(links)
     model <- fit_drawn(data, penalty = penalty)
     plain <- as_plain(model, data)
-    expect_within(plain$columns(data$target), plain_columns(data$x, data$target)(data$target), 1e-10)
-    expect_within(source_coef(model)$estimate, c(plain$own), 2e-4)
-    tuned <- if (identical(penalty, "auto")) 1:3 else 1:2
-    criterion <- function(logs) plain$criterion(replace(plain$variances, tuned, exp(logs)))
-    best <- optim(rep(-3, length(tuned)), criterion, method = "BFGS", control = list(reltol = 1e-12))
-    expect_within(log(plain$variances[tuned]), best$par, 0.02)
-    expect_equal(1 / plain$variances[3], if (is.numeric(penalty)) penalty else model$penalty %||% 1)
+    given <- if (is.numeric(penalty)) 1 / penalty
+    best <- plain_common(plain$deviance, 3, given, greatest = given %||% Inf)
+    expect_within(log(plain$variances), log(best), 0.02)
+    expect_within(log(model$penalty), -log(best[4]), 0.02)
+  }
+})
+
+test_that("each column's typical and cautious spread are those of its posterior in the dense model", {
+  deviations <- exp(seq(log(0.002), log(10), length.out = 150))
+  for (links in 0:2) {
+    data <- uneven(links, c(200, 100, 400, 150, 300), spreads = c(0.4, 0.3))
+    model <- fit_drawn(data)
+    plain <- as_plain(model, data)
+    common <- plain_common(plain$deviance, 3, 4)
+    for (j in 1:3) {
+      deviances <- sapply(deviations^2, function(variance) plain$deviance(replace(common, j, variance)))
+      posterior <- function(prior) proportions(exp((min(deviances) - deviances) / 2) * prior * deviations)
+      prior <- if (j == 1) dcauchy(deviations, 0, 0.5) else dlnorm(deviations, log(common[j]) / 2)
+      upper <- deviations[which.max(cumsum(posterior(dexp(deviations))) > 0.95)]
+      # The core holds the other shared coefficients at their means, which the dense model does not.
+      expect_within(log(plain$variances[j]) / 2, sum(posterior(prior) * log(deviations)), 0.06)
+      expect_within(log(model$pooling$state$cautious[j]) / 2, log(upper), 0.1)
+    }
   }
 })
 
@@ -68,74 +72,16 @@ test_that("boxes and balls hold the fit's weights and every draw's", {
   expect_within(sqrt(rowSums((in_ball - 0.2)^2)), 0.1, 1e-6)
 })
 
-test_that("errors are the posterior's, with the design's sandwich for weights and for clusters that span sources", {
-  for (links in 0:2) for (design in c("none", "weights", "nested", "spanning")) {
-    data <- uneven(links, c(200, 60, 300), cluster = 4)
-    weights <- lapply(data$x, function(x) exp(x[, 1] * (design != "none") / 2))
-    cluster <- switch(design, nested = data$cluster, spanning = lapply(data$cluster, `%%`, 1e5))
-    model <- fit_drawn(data, weights = if (design != "none") weights, cluster = cluster)
-    plain <- as_plain(model, data, weights)
-    covariance <- plain$covariance
-    if (design != "none") {
-      centred <- Map(function(part, w) part$scores - outer(w / sum(w), colSums(part$scores)), plain$parts, weights)
-      by_row <- do.call(rbind, lapply(1:3, function(l) t(1:3 == l) %x% centred[[l]]))
-      kish <- sapply(weights, function(w) sum(w)^2 / sum(w^2))
-      units <- if (is.null(cluster)) kish else lengths(lapply(cluster, unique))
-      lost <- Map(`*`, lapply(plain$parts, `[[`, "curvature"), model$pooling$state$effective_rows / kish / units)
-      scores <- crossprod(rowsum(by_row, unlist(cluster) %||% seq_len(nrow(by_row)))) + plain_blocks(lost)
-      covariance <- covariance + covariance %*% (scores - plain$curvature) %*% covariance
-    }
-    each <- diag(3) %x% plain$to_user
-    covariance <- each %*% covariance %*% t(each)
-    expect_within(source_coef(model)$std.error / sqrt(diag(covariance)), 1, 1e-4)
-
-    z <- cbind(1, data$target)
-    means <- function(theta) (if (links == 0) identity else plain_probabilities)(z %*% matrix(theta, 3))
-    hessian <- function(theta) if (links == 0) crossprod(z) / nrow(z) else plain_hessian(means(theta), z)
-    carry <- do.call(cbind, lapply(1:3, function(l) model$weights[l] * hessian(plain$own[, l])))
-    mixed <- Reduce(`+`, lapply(1:3, function(l) model$weights[l] * means(plain$own[, l])))
-    meat <- carry %*% covariance %*% t(carry) + plain_mean_covariance(plain_scores(mixed - means(coef(model)), z))
-    bread <- solve(hessian(coef(model)))
-    expect_within(vcov(model, method = "wald"), bread %*% meat %*% bread, 1e-6)
-  }
-})
-
-test_that("an interval is the union of the draws' without a fortieth of their ends, and holds the fit's own", {
-  found <- infer(fit_drawn(uneven(1)), draws = 200)
-  draws <- attr(found, "draws")
-  lower <- draws$estimate - qnorm(0.975) * draws$std.error
-  expect_within(found$conf.low, pmin(lower[1, ], apply(lower, 2, quantile, 0.025)), 1e-10)
-  expect_gt(nrow(unique(draws$weights)), 5)
-  expect_match(attr(found, "plan")$assumption, "vary alike")
-})
-
-test_that("intervals cover when unequal sources are drawn from the model", {
-  skip_if_not_installed("quadprog")
-  withr::local_seed(1)
-  population <- normal_rows(400, 2, 0.2)
-  cases <- list(list(1, "cross_entropy", 1), list(2, "class_regret", 1), list(0, "regret", 5))
-  for (case in cases) {
-    covers <- replicate(150, {
-      data <- drawn_sources(c(40, 120, 600, 250), case[[1]], population, cluster = case[[3]])
-      truth <- plain_game(data$own, cbind(1, population), case[[2]])$theta
-      model <- fit_drawn(data, loss = sub("class_", "", case[[2]]), cluster = if (case[[3]] > 1) data$cluster,
-                         threads = 1)
-      ends <- confint(model, draws = 100, threads = 1)
-      each <- source_coef(model)
-      c(ends[, 1] <= truth & truth <= ends[, 2], mean(abs(each$estimate - data$own) < 1.96 * each$std.error))
-    })
-    expect_gte(min(rowMeans(covers)), 0.9)
-  }
-})
-
-test_that("with one source and many rows it is glm(), lm() and multinom()", {
+test_that("with one source and many rows it is glm(), lm() and multinom(), with sandwich errors", {
   skip_if_not_installed("nnet")
+  skip_if_not_installed("sandwich")
   data <- transform(toy(n = 4000, classes = 3)$data, v = x + log1p(z))
   alone <- function(formula, ...) fit(formula, list(data), estimator = "partial", ...)
   for (models in list(list(alone(y == "no" ~ x + g), glm(y == "no" ~ x + g, binomial, data)),
                       list(alone(v ~ x + g, family = "gaussian"), lm(v ~ x + g, data)))) {
     expect_within(coef(models[[1]]), coef(models[[2]]), 1e-3)
-    expect_within(confint(models[[1]]), confint.default(models[[2]]), 1e-3)
+    errors <- sqrt(diag(sandwich::vcovHC(models[[2]], "HC0")))
+    expect_within((confint(models[[1]])[, 2] - coef(models[[1]])) / qnorm(0.975) / errors, 1, 0.01)
   }
   expect_within(coef(alone(y ~ x + g), matrix = TRUE), t(coef(exact_multinom(y ~ x + g, data))), 2e-3)
 })
@@ -203,9 +149,9 @@ test_that("what partial pooling cannot use is refused by name, and what no sourc
   expect_refusal(infer(partial(), debias = FALSE))
   expect_refusal(infer(partial(), variance = "paper"))
   expect_refusal(source_coef(fit_toy()))
-  summary <- site_summary(y ~ x, data$data, data$target, c("no", "yes"))
-  expect_error(partial(list(summary), formula = y ~ x, source = NULL), "prior_shrink", class = "cgdro_error")
-  expect_error(site_summary(y ~ x, data$data, data$target, c("no", "yes"), estimator = "partial"), "prior_shrink")
   expect_notice(partial(transform(data$data, z = 3)), "constant")
+  expect_notice(partial(transform(data$data, y = x > 0)), "prior")
+  expect_notice(partial(transform(data$data, z = z / 500), transform(data$target, z = z - 6)), "prior")
+  expect_no_warning(partial())
   expect_notice(partial(transform(data$data, y = replace(y, g == "w", "no"))), "separation")
 })

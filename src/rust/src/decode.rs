@@ -36,14 +36,17 @@ pub fn target(request: &Input) -> Result<Sample<'_>> {
 
 pub fn sources(request: &Input) -> Result<Vec<Sample<'_>>> {
     let family = family(request)?;
+    request.each("sources", |source| labelled(source, family))
+}
+
+/// Rows with their outcomes.
+pub fn labelled(rows: &Input, family: Family) -> Result<Sample<'_>> {
     // R numbers the classes from one.
     let first = match family {
         Family::Multinomial { .. } => 1.0,
         Family::Gaussian => 0.0,
     };
-    request.each("sources", |source| {
-        sample(source)?.with_outcomes(family, source.numbers("y")?.iter().map(|y| y - first).collect())
-    })
+    sample(rows)?.with_outcomes(family, rows.numbers("y")?.iter().map(|y| y - first).collect())
 }
 
 pub fn basis(request: &Input) -> Result<Basis> {

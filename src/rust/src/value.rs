@@ -94,6 +94,11 @@ pub fn positions(indices: &[usize]) -> Vec<f64> {
     indices.iter().map(|&index| (index + 1) as f64).collect()
 }
 
+/// Flags as ones and zeros.
+pub fn flags(flags: &[bool]) -> Vec<f64> {
+    flags.iter().map(|&flag| f64::from(u8::from(flag))).collect()
+}
+
 pub fn malformed(name: &str) -> Error {
     Error::Invalid(format!("`{name}` is missing or malformed"))
 }

@@ -10,6 +10,7 @@ pub enum Purpose {
     Tuning = 2,
     Perturbation = 3,
     Sketch = 4,
+    Spreads = 5,
 }
 
 /// ChaCha is named, where `StdRng` may change, because a saved fit must keep its intervals.

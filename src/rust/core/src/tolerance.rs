@@ -46,6 +46,8 @@ pub const SUFFICIENT_DECREASE: f64 = 1e-4;
 pub const POOLED_STEP: f64 = 1e-5;
 /// Likewise for the variances of the hierarchical model, all together.
 pub const VARIANCE_STEP: f64 = 1e-5;
+/// A search for the target's own coefficients ends when its step, in squared standard errors, is under this.
+pub const ADAPTED_STEP: f64 = 1e-6;
 /// A source's residual variance is at least this share of the outcome's, as its log-likelihood is divided by it.
 pub const LEAST_NOISE: f64 = 1e-9;
 

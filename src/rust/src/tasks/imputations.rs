@@ -17,6 +17,7 @@ impl<'a> Task<'a> for Pool<'a> {
             Ok(Imputation {
                 estimates: own.table("estimates")?,
                 errors: own.table("errors")?,
+                held: own.numbers("estimate")?,
                 rule: rule(own.field("rule")?)?,
             })
         };

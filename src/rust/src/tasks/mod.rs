@@ -1,8 +1,10 @@
 //! What R can ask for, by name, in the order in which a fit asks.
 
+mod adapt;
 mod basis;
 mod flexible;
 mod games;
+mod hierarchy;
 mod imputations;
 mod intervals;
 mod kept;
@@ -30,7 +32,7 @@ pub fn perform(task: &str, request: &Input) -> Result<Output> {
         "predict_kept" => kept::PredictKept::run(request),
         "links" => predict::FindLinks::run(request),
         "moments" => moments::EstimateMoments::run(request),
-        "standardise" => pooling::Standardise::run(request),
+        "pooling_columns" => pooling::FindColumns::run(request),
         "pool" => pooling::Pool::run(request),
         "ridge" => pooling::Ridge::run(request),
         "shrink" => solve::Shrink::run(request),
@@ -45,6 +47,9 @@ pub fn perform(task: &str, request: &Input) -> Result<Output> {
         "respond" => validation::Respond::run(request),
         "pooled_intervals" => pooling::PooledIntervals::run(request),
         "source_errors" => pooling::SourceErrors::run(request),
+        "term_spreads" => pooling::TermSpreads::run(request),
+        "adapt" => adapt::Adapt::run(request),
+        "adapted_intervals" => adapt::AdaptedIntervals::run(request),
         other => Err(unknown("task", other)),
     }
 }

@@ -2,60 +2,81 @@
 
 use cgdro_core::design::Basis;
 use cgdro_core::inference::{Draws, PooledFit, Solved};
-use cgdro_core::pooling::{Model, Pooling, Tuning, Variances};
+use cgdro_core::pooling::{Columns, Deviations, Fitted, Model, Pooling, Shared, Source, Tuning};
 use cgdro_core::solver::SourceRisk;
 use cgdro_core::{Family, Matrix, Result, Sample, Table};
 
 use super::games::OnTarget;
+use super::hierarchy::{decode_columns, decode_pooling, encode_columns, encode_pooling, encode_population, Given};
 use super::queries::Query;
 use super::task::Task;
 use crate::decode;
-use crate::value::{malformed, record, Input, Output};
+use crate::value::{flags, record, Input, Output};
+
+type MakeColumns = fn(&[Source<'_>], &Sample<'_>, bool) -> Result<Columns>;
+
+const COLUMNS: [(&str, MakeColumns); 2] =
+    [("orthonormal", Columns::orthonormal), ("standardised", Columns::standardised)];
 
 /// The columns of the hierarchical model.
-pub struct Standardise<'a> {
-    sources: Vec<Sample<'a>>,
+pub struct FindColumns<'a> {
+    sources: Vec<Given<'a>>,
     target: Sample<'a>,
     intercept: bool,
+    make: MakeColumns,
 }
 
-impl<'a> Task<'a> for Standardise<'a> {
+impl<'a> Task<'a> for FindColumns<'a> {
     fn decode(request: &'a Input) -> Result<Self> {
-        let (sources, target) = (request.each("sources", decode::sample)?, decode::target(request)?);
-        Ok(Self { sources, target, intercept: request.flag("intercept")? })
+        Ok(Self {
+            sources: decode_given(request)?,
+            target: decode::target(request)?,
+            intercept: request.flag("intercept")?,
+            make: request.choice("columns", &COLUMNS)?,
+        })
     }
 
     fn perform(&self) -> Result<Output> {
-        let basis = Basis::standardised(&self.sources.iter().collect::<Vec<_>>(), &self.target, self.intercept)?;
-        Ok(record! { intercept: usize::from(self.intercept), centre: basis.centre, transform: basis.transform })
+        let sources: Vec<_> = self.sources.iter().map(Given::source).collect();
+        (self.make)(&sources, &self.target, self.intercept).map(encode_columns)
     }
+}
+
+fn decode_given(request: &Input) -> Result<Vec<Given<'_>>> {
+    let family = decode::family(request)?;
+    request.each("sources", |source| Given::decode(source, family))
 }
 
 /// The data of the hierarchical model.
 struct Sources<'a> {
     family: Family,
-    columns: Basis,
-    samples: Vec<Sample<'a>>,
-    offsets: Vec<Option<Table<'a>>>,
+    columns: Columns,
+    given: Vec<Given<'a>>,
 }
 
 impl<'a> Sources<'a> {
     fn decode(request: &'a Input) -> Result<Self> {
-        Ok(Self {
-            family: decode::family(request)?,
-            columns: decode::basis(request.field("pooling")?)?,
-            samples: decode::sources(request)?,
-            offsets: request.each("sources", |source| source.maybe("offset", Input::table))?,
-        })
+        let columns = decode_columns(request.field("pooling")?)?;
+        Ok(Self { family: decode::family(request)?, columns, given: decode_given(request)? })
     }
 
     fn model(&self) -> Result<Model<'_>> {
-        Model::new(
-            self.family,
-            &self.columns,
-            &self.samples.iter().zip(self.offsets.iter().copied()).collect::<Vec<_>>(),
-        )
+        Model::new(self.family, &self.columns, &self.given.iter().map(Given::source).collect::<Vec<_>>())
     }
+}
+
+fn decode_tuning(request: &Input) -> Result<Tuning> {
+    let tuning = request.field("tuning")?;
+    let deviations = [("none", Deviations::None), ("common", Deviations::Common), ("by_column", Deviations::ByColumn)];
+    let shared = match tuning.maybe("penalty", Input::number)? {
+        Some(precision) => Shared::Penalty(precision),
+        None => tuning.choice("shared", &[("weak", Shared::Weak), ("tuned", Shared::Tuned)])?,
+    };
+    Ok(Tuning { deviations: tuning.choice("deviations", &deviations)?, shared })
+}
+
+fn decode_state(request: &Input) -> Result<Pooling> {
+    decode_pooling(request.field("pooling")?.field("state")?)
 }
 
 /// The hierarchical model, and for a linear predictor the moments of the sources' laws on the target.
@@ -89,14 +110,14 @@ impl<'a> Task<'a> for Pool<'a> {
     fn decode(request: &'a Input) -> Result<Self> {
         Ok(Self {
             sources: Sources::decode(request)?,
-            tuning: Tuning { deviations: true, penalty: request.maybe("precision", Input::number)? },
+            tuning: decode_tuning(request)?,
             linear: request.maybe("linear", Linear::decode)?,
         })
     }
 
     fn perform(&self) -> Result<Output> {
         let model = self.sources.model()?;
-        let (pooling, reliability) = model.fit(self.tuning)?;
+        let Fitted { pooling, population, reliability, rests_on_prior } = model.fit(self.tuning)?;
         let find_laws = |on: &Linear<'_>| model.laws(&pooling, &on.basis, (&on.target, on.offset), on.anchor);
         let laws = self.linear.as_ref().map(find_laws).transpose()?;
         let (moments, ridge) =
@@ -107,6 +128,8 @@ impl<'a> Task<'a> for Pool<'a> {
             noise: model.noise(&pooling),
             spreads: model.spreads(&pooling).map(Vec::from),
             reliability: reliability,
+            rests_on_prior: flags(&rests_on_prior),
+            population: encode_population(population),
             state: encode_pooling(pooling.clone()),
         };
         Ok(record! { moments: moments, pooling: fitted, precision: 1.0 / pooling.variances.shared, ridge: ridge })
@@ -124,29 +147,6 @@ fn encode_risk(risk: SourceRisk) -> Output {
     }
 }
 
-fn encode_pooling(pooling: Pooling) -> Output {
-    record! {
-        source_variances: pooling.variances.sources.map(Vec::from),
-        shared_variance: pooling.variances.shared,
-        shared: pooling.shared,
-        sources: Matrix::from_columns(&pooling.sources),
-        effective_rows: pooling.effective_rows,
-        noise: pooling.noise,
-    }
-}
-
-fn decode_pooling(request: &Input) -> Result<Pooling> {
-    let state = request.field("pooling")?.field("state")?;
-    let sources = state.numbers("source_variances")?.try_into().map_err(|_| malformed("source_variances"))?;
-    Ok(Pooling {
-        variances: Variances { sources: Some(sources), shared: state.number("shared_variance")? },
-        shared: state.vector("shared")?,
-        sources: state.table("sources")?.to_matrix().column_iter().map(Into::into).collect(),
-        effective_rows: state.numbers("effective_rows")?.to_vec(),
-        noise: state.numbers("noise")?.to_vec(),
-    })
-}
-
 /// The penalty on the mean loss of one source, which holds all the pooled rows.
 pub struct Ridge<'a> {
     sources: Sources<'a>,
@@ -155,13 +155,12 @@ pub struct Ridge<'a> {
 
 impl<'a> Task<'a> for Ridge<'a> {
     fn decode(request: &'a Input) -> Result<Self> {
-        let tuning = Tuning { deviations: false, penalty: request.maybe("precision", Input::number)? };
-        Ok(Self { sources: Sources::decode(request)?, tuning })
+        Ok(Self { sources: Sources::decode(request)?, tuning: decode_tuning(request)? })
     }
 
     fn perform(&self) -> Result<Output> {
         let model = self.sources.model()?;
-        let (pooling, _) = model.fit(self.tuning)?;
+        let pooling = model.fit(self.tuning)?.pooling;
         Ok(record! { precision: 1.0 / pooling.variances.shared, ridge: model.ridge(&pooling) })
     }
 }
@@ -182,7 +181,7 @@ impl<'a> Task<'a> for PooledIntervals<'a> {
         let perturbation = request.field("perturbation")?;
         Ok(Self {
             sources: Sources::decode(request)?,
-            pooling: decode_pooling(request)?,
+            pooling: decode_state(request)?,
             game: OnTarget::decode(request)?,
             solved: Solved { theta, weights, risks },
             draws: perturbation.count("draws")?,
@@ -199,7 +198,9 @@ impl<'a> Task<'a> for PooledIntervals<'a> {
         weights.insert(0, self.solved.weights.clone());
         let numbers: Vec<f64> = (0..weights.len()).map(|number| number as f64).collect();
         let weights = Matrix::from_columns(&weights);
-        let answer = self.query.answer(&Draws::Pooled(&fit, &weights), || fit.overlap(&weights))?;
+        let wald = (self.draws == 0).then(|| fit.fixed_weights(&self.solved.weights));
+        let draws = wald.as_ref().map_or(Draws::Pooled(&fit, &weights), Draws::Single);
+        let answer = self.query.answer(&draws, || fit.overlap(&weights))?;
         Ok(record! { answer: answer, number: numbers, weights: weights.transpose() })
     }
 }
@@ -212,10 +213,28 @@ pub struct SourceErrors<'a> {
 
 impl<'a> Task<'a> for SourceErrors<'a> {
     fn decode(request: &'a Input) -> Result<Self> {
-        Ok(Self { sources: Sources::decode(request)?, pooling: decode_pooling(request)? })
+        Ok(Self { sources: Sources::decode(request)?, pooling: decode_state(request)? })
     }
 
     fn perform(&self) -> Result<Output> {
         Ok(self.sources.model()?.source_errors(&self.pooling)?.into())
+    }
+}
+
+/// How much each coefficient varies between the sources.
+pub struct TermSpreads<'a> {
+    sources: Sources<'a>,
+    pooling: Pooling,
+    critical: f64,
+}
+
+impl<'a> Task<'a> for TermSpreads<'a> {
+    fn decode(request: &'a Input) -> Result<Self> {
+        let critical = request.number("critical")?;
+        Ok(Self { sources: Sources::decode(request)?, pooling: decode_state(request)?, critical })
+    }
+
+    fn perform(&self) -> Result<Output> {
+        Ok(self.sources.model()?.term_spreads(&self.pooling, self.critical)?.into())
     }
 }

@@ -2,18 +2,20 @@
 
 use cgdro_core::design::Basis;
 use cgdro_core::inference::{
-    contrast_intervals, mean_square, prediction_intervals, Average, Combination, ContrastIntervals, Draws, Overlap,
-    Rule, Scale,
+    contrast_intervals, mean_square, prediction_intervals, Average, Combination, ContrastIntervals, Contrasts, Draws,
+    Overlap, Rule, Scale,
 };
 use cgdro_core::{Family, Result, Sample, Table, Vector};
 
 use crate::decode;
-use crate::value::{record, unknown, Input, Output};
+use crate::value::{malformed, record, unknown, Input, Output};
 
 /// A question about a fit, and how its draws are combined to answer it.
 pub struct Query<'a> {
     pub basis: Basis,
     pub theta: Vector,
+    /// The coefficients of the fit that was asked about, if the draws are those of another that stands in for it.
+    held: Option<Vector>,
     rule: Rule,
     about: About<'a>,
 }
@@ -60,7 +62,11 @@ impl<'a> Query<'a> {
             "noise" => About::Noise,
             other => return Err(unknown("query", other)),
         };
-        Ok(Self { basis: decode::basis(request)?, theta: request.vector("theta")?, rule: rule(request)?, about })
+        let (theta, held) = (request.vector("theta")?, query.maybe("held", Input::vector)?);
+        if held.as_ref().is_some_and(|held| held.len() != theta.len()) {
+            return Err(malformed("held"));
+        }
+        Ok(Self { basis: decode::basis(request)?, theta, held, rule: rule(request)?, about })
     }
 
     /// `overlap` is asked only for averages, which have an error of the target's own.
@@ -68,25 +74,34 @@ impl<'a> Query<'a> {
         let (basis, theta, rule) = (&self.basis, &self.theta, self.rule);
         match self.about {
             About::Contrasts { contrasts, tested } => {
-                Ok(encode(contrast_intervals(draws, &basis.contrasts(contrasts)?.into(), rule, tested)?))
+                let contrasts: Contrasts = basis.contrasts(contrasts)?.into();
+                let held = self.held.as_ref().map(|held| contrasts.weights.tr_mul(held));
+                Ok(encode(contrast_intervals(draws, &contrasts, rule, tested)?, held))
             }
             About::Averages { family, ref target, from, to } => {
-                let mut averages = vec![Average::new(family, basis, theta, target, from)?];
-                if let Some(to) = to {
-                    averages.push(Average::new(family, basis, theta, target, to)?);
-                    averages.push(averages[1].minus(&averages[0]));
-                }
-                let contrasts = Average::contrasts(&averages, theta, target, &overlap())?;
-                Ok(encode(contrast_intervals(draws, &contrasts, rule, true)?))
+                let averages_at = |theta: &Vector| -> Result<Vec<Average>> {
+                    let mut averages = vec![Average::new(family, basis, theta, target, from)?];
+                    if let Some(to) = to {
+                        averages.push(Average::new(family, basis, theta, target, to)?);
+                        averages.push(averages[1].minus(&averages[0]));
+                    }
+                    Ok(averages)
+                };
+                let contrasts = Average::contrasts(&averages_at(theta)?, theta, target, &overlap())?;
+                let held = self.held.as_ref().map(averages_at).transpose()?;
+                let held = held.map(|averages| Average::values(&averages, target));
+                Ok(encode(contrast_intervals(draws, &contrasts, rule, true)?, held))
             }
             About::Predictions { x, scale } => {
-                let found = prediction_intervals(draws, &basis.design(x)?, scale, rule)?;
+                let rows = basis.design(x)?;
+                let mut found = prediction_intervals(draws, &rows, scale, rule)?;
+                self.held.iter().for_each(|held| found.hold(&rows, scale, held));
                 Ok(record! { lower: found.lower, upper: found.upper, infinite: found.infinite })
             }
             About::Noise => Ok(record! { excess: draws.excess_loss()?, infinite: 0.0 }),
-            About::Covariance { contrasts } => {
-                Ok(record! { covariance: mean_square(draws, theta, &basis.contrasts(contrasts)?)?, infinite: 0.0 })
-            }
+            About::Covariance { contrasts } => Ok(
+                record! { covariance: mean_square(draws, self.held.as_ref().unwrap_or(theta), &basis.contrasts(contrasts)?)?, infinite: 0.0 },
+            ),
         }
     }
 }
@@ -102,8 +117,11 @@ pub fn rule(request: &Input) -> Result<Rule> {
     Ok(Rule { combination: request.choice("combination", &combinations)?, critical: request.number("critical")? })
 }
 
-fn encode(found: ContrastIntervals) -> Output {
+/// The intervals, widened to any estimates that must be `held`.
+fn encode(mut found: ContrastIntervals, held: Option<Vector>) -> Output {
+    held.iter().for_each(|held| found.hold(held));
     record! {
+        estimate: held.unwrap_or_else(|| found.estimates.row(0).transpose()),
         lower: found.lower,
         upper: found.upper,
         p_values: found.p_values,

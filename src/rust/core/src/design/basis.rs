@@ -48,23 +48,6 @@ impl Basis {
         Ok(Self { intercept, centre, transform })
     }
 
-    /// The user's own columns, centred on the `sources` and scaled by the larger of their spread and the `target`'s.
-    ///
-    /// So a column that hardly varies in the sources is not extrapolated. One that varies nowhere is kept, as zeros.
-    pub fn standardised(sources: &[&Sample<'_>], target: &Sample<'_>, intercept: bool) -> Result<Self> {
-        let width = checked_width(sources, intercept)?;
-        require(checked_width(&[target], intercept)? == width, "tables must share their columns")?;
-        let (centre, factors): (Vec<f64>, Vec<f64>) = map_tasks(target.x.columns(), |j| {
-            let spreads = [spread_of(sources, j), spread_of(&[target], j)];
-            let scale = spreads.iter().filter_map(|spread| spread.scale(intercept)).reduce(f64::max);
-            (if intercept { spreads[0].mean } else { 0.0 }, 1.0 / scale.unwrap_or(spreads[0].mean.abs().max(1.0)))
-        })
-        .into_iter()
-        .unzip();
-        let diagonal = Vector::from_iterator(width, intercept.then_some(1.0).into_iter().chain(factors));
-        Ok(Self { intercept, centre, transform: Matrix::from_diagonal(&diagonal) })
-    }
-
     /// The matrix that takes one class's coefficients on the columns `other` to those on these that have the same
     /// links on `target`. These must be independent there, and span the others. It is `None` if they are the same.
     pub(crate) fn carry_from(&self, other: &Self, target: &Sample<'_>) -> Result<Option<Matrix>> {
@@ -111,7 +94,8 @@ impl Basis {
     fn scales(&self) -> Option<Vec<f64>> {
         let is_diagonal =
             self.transform.is_square() && self.transform.iter().filter(|&&entry| entry != 0.0).count() == self.width();
-        let diagonal = is_diagonal.then(|| self.transform.diagonal())?;
+        let diagonal =
+            is_diagonal.then(|| self.transform.diagonal()).filter(|diagonal| !diagonal.as_slice().contains(&0.0))?;
         let (ones, factors) = diagonal.as_slice().split_at(usize::from(self.intercept));
         ones.iter().all(|&one| one == 1.0).then(|| factors.iter().map(|factor| factor.recip()).collect())
     }

@@ -2,6 +2,7 @@
 
 mod basis;
 mod blocks;
+mod covariates;
 mod recipe;
 mod rows;
 mod sketch;

@@ -33,6 +33,12 @@ impl Average {
         Self { by_row: &self.by_row - &other.by_row, gradients: &self.gradients - &other.gradients }
     }
 
+    /// The values of the `averages` over `target`, in turn.
+    pub fn values(averages: &[Self], target: &Sample<'_>) -> Vector {
+        let columns = averages.iter().flat_map(|average| average.by_row.as_slice().chunks_exact(target.rows()));
+        columns.map(|column| target.spread(column).mean).collect::<Vec<_>>().into()
+    }
+
     /// The `averages` in turn, expanded about `theta`. Which rows the target happens to hold adds an error of its own.
     pub fn contrasts(
         averages: &[Self],

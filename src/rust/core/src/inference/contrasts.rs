@@ -25,6 +25,20 @@ pub struct ContrastIntervals {
     pub infinite: usize,
 }
 
+impl ContrastIntervals {
+    /// Widens each interval to hold another fit's estimate. One that then reaches across zero does so at any level.
+    pub fn hold(&mut self, estimates: &Vector) {
+        self.lower = self.lower.inf(estimates);
+        self.upper = self.upper.sup(estimates);
+        let Some(p_values) = &mut self.p_values else { return };
+        for (j, p_value) in p_values.iter_mut().enumerate() {
+            if estimates[j] * self.estimates[(0, j)] <= 0.0 {
+                *p_value = 1.0;
+            }
+        }
+    }
+}
+
 /// The intervals that `rule` makes of the draws, and with `tested` their p-values.
 pub fn contrast_intervals(
     draws: &Draws<'_>,

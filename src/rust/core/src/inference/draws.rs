@@ -2,7 +2,7 @@
 
 use super::mixing::{Mixing, Readings};
 use super::sandwich::Part;
-use super::{schedule, Estimate, Fit, PooledFit};
+use super::{schedule, AdaptedFit, Estimate, Fit, PooledFit};
 use crate::error::require;
 use crate::kernel::{Buffer, STEP};
 use crate::linalg::product;
@@ -20,6 +20,8 @@ pub enum Draws<'a> {
     Refits(&'a Fit<'a>, &'a Matrix),
     /// A partially pooled fit's posterior at each column of weights.
     Pooled(&'a PooledFit, &'a Matrix),
+    /// The posterior of the target's own model at each draw of the spreads.
+    Adapted(&'a AdaptedFit<'a>),
     /// One estimate, for a Wald or bootstrap interval.
     Single(&'a Estimate),
 }
@@ -29,6 +31,7 @@ impl Draws<'_> {
         match self {
             Self::Steps(fit, _) | Self::Refits(fit, _) => fit.theta.len(),
             Self::Pooled(fit, _) => fit.theta.len(),
+            Self::Adapted(fit) => fit.model.mode.len(),
             Self::Single(estimate) => estimate.theta.len(),
         }
     }
@@ -50,8 +53,18 @@ impl Draws<'_> {
             Self::Pooled(fit, weights) => {
                 check_held(held, weights)?;
                 let (distinct, places) = schedule::deduplicate(weights);
-                let parts = map_tasks(distinct.len(), |m| reader(&fit.estimate(&distinct[m], &distinct[0])));
-                Ok(Readings { parts, mixing: Mixing::Places(places.into_iter().map(Some).collect()) })
+                let own = &distinct[0];
+                let parts = map_tasks(distinct.len() + 1, |m| match m.checked_sub(1) {
+                    Some(place) => reader(&fit.estimate(&distinct[place], own)),
+                    None => reader(&fit.own_estimate()),
+                });
+                let places = [0].into_iter().chain(places[1..].iter().map(|place| place + 1));
+                Ok(Readings { parts, mixing: Mixing::Places(places.map(Some).collect()) })
+            }
+            Self::Adapted(fit) => {
+                require(held * fit.count() <= MAX_HELD, "there are too many draws for a model of this size")?;
+                let parts = map_tasks(fit.count(), |number| reader(&fit.estimate(number)));
+                Ok(Readings { parts, mixing: Mixing::Places((0..fit.count()).map(Some).collect()) })
             }
             Self::Single(estimate) => {
                 Ok(Readings { parts: vec![reader(estimate)], mixing: Mixing::Places(vec![Some(0)]) })

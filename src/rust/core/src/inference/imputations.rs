@@ -25,6 +25,8 @@ pub struct Imputation<'a> {
     pub errors: Table<'a>,
     /// How they make the fit's own intervals.
     pub rule: Rule,
+    /// The fit's estimates. They differ from the first row if the draws are those of another fit, which stands in.
+    pub held: &'a [f64],
 }
 
 /// A quantity, pooled over the imputations.
@@ -43,10 +45,24 @@ pub fn pool_imputations(imputations: &[Imputation<'_>]) -> Result<Vec<Pooled>> {
     let count = imputations[0].estimates.columns();
     let shape = |table: Table<'_>| (table.rows(), table.columns());
     let fits = |own: &Imputation<'_>| {
-        own.errors.rows() > 0 && own.errors.columns() == count && shape(own.errors) == shape(own.estimates)
+        own.held.len() == count
+            && own.errors.rows() > 0
+            && own.errors.columns() == count
+            && shape(own.errors) == shape(own.estimates)
     };
     require(imputations.iter().all(fits), "every imputation needs draws of the same quantities")?;
-    Ok(map_tasks(count, |column| Quantity::new(imputations, column).pool(imputations[0].rule.critical)))
+    Ok(map_tasks(count, |column| {
+        let held = Spread::of(&imputations.iter().map(|own| own.held[column]).collect::<Vec<_>>(), None).mean;
+        Quantity::new(imputations, column).pool(imputations[0].rule.critical).holding(held)
+    }))
+}
+
+impl Pooled {
+    /// With this `estimate`, and widened to hold it.
+    fn holding(self, estimate: f64) -> Self {
+        let p_value = if estimate * self.estimate > 0.0 { self.p_value } else { 1.0 };
+        Self { estimate, ends: [self.ends[0].min(estimate), self.ends[1].max(estimate)], p_value }
+    }
 }
 
 struct Quantity<'a> {

@@ -3,6 +3,7 @@
 //! [`Perturbation`] draws the weights, [`Draws`] turns them into laws of the coefficients, and a
 //! [`Rule`] reads the laws of a contrast or a prediction as one interval.
 
+mod adapted;
 mod averages;
 mod contrasts;
 mod correction;
@@ -23,6 +24,7 @@ mod sandwich;
 mod schedule;
 mod student;
 
+pub use adapted::AdaptedFit;
 pub use averages::Average;
 pub use contrasts::{contrast_intervals, mean_square, ContrastIntervals};
 pub use draws::Draws;

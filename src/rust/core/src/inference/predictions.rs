@@ -7,8 +7,9 @@ use crate::design::{fill_tables, Block, Design, Reading, BLOCK_ROWS};
 use crate::error::require;
 use crate::kernel::{add_log_odds, add_scaled, multiply, multiply_add, softmax, triangle, Buffer, Rest};
 use crate::linalg::congruence;
+use crate::loss::{links, predictions};
 use crate::runtime::checkpoint;
-use crate::{Matrix, Result, Vector};
+use crate::{Family, Matrix, Result, Vector};
 
 /// The logarithm's range ends here.
 const LEAST_SHARE: f64 = 1e-290;
@@ -30,6 +31,18 @@ pub struct PredictionIntervals {
     pub upper: Matrix,
     /// The number of draws with no finite coefficients. Any makes every interval the whole range.
     pub infinite: usize,
+}
+
+impl PredictionIntervals {
+    /// Widens each interval to hold what the coefficients `theta` predict for its `rows`.
+    pub fn hold(&mut self, rows: &Design<'_>, scale: Scale, theta: &Vector) {
+        let estimates = match scale {
+            Scale::Link => links(rows, theta),
+            Scale::Probability => predictions(Family::Multinomial { classes: self.lower.ncols() }, rows, theta),
+        };
+        self.lower = self.lower.inf(&estimates);
+        self.upper = self.upper.sup(&estimates);
+    }
 }
 
 /// The intervals that `rule` makes of the draws.

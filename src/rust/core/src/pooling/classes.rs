@@ -3,7 +3,7 @@
 //! Each class, the reference too, has coefficients of its own. Log-odds against the reference then have the
 //! covariance `(I + 11') / 2` between classes, and the choice of the reference changes no prediction.
 
-use crate::Matrix;
+use crate::{Matrix, Vector};
 
 /// The symmetric root of that covariance, for coefficients that are stacked class by class.
 #[derive(Clone, Copy)]
@@ -15,6 +15,11 @@ pub(super) struct Coupling {
 impl Coupling {
     pub fn size(self) -> usize {
         self.links * self.width
+    }
+
+    /// A value for each coordinate, from that of its column.
+    pub fn repeat(self, of_column: impl Fn(usize) -> f64) -> Vector {
+        Vector::from_fn(self.size(), |coordinate, _| of_column(coordinate % self.width))
     }
 
     /// Multiplies each column by the root. That takes independent coordinates to log-odds, and gradients back.

@@ -34,9 +34,11 @@ impl Model<'_> {
             offset.is_none_or(|offset| (offset.rows(), offset.columns()) == (target.rows(), self.family.links()));
         require(fits, "offsets need a row per row and a column per link")?;
         let rows = basis.rows(target)?;
-        let own = self.coefficients(basis.carry_from(self.columns, target)?.as_ref(), &pooling.sources);
+        let map = basis.carry_from(&self.columns.basis, target)?;
+        let own = self.coefficients(map.as_ref(), &pooling.sources);
         let coupling = Coupling { width: basis.width(), ..self.coupling };
-        let anchor = coupling.precision(|j| if basis.intercept && j == 0 { 0.0 } else { anchor });
+        let has_level = basis.intercept || (map.is_none() && self.columns.level);
+        let anchor = coupling.precision(|j| if has_level && j == 0 { 0.0 } else { anchor });
         let misfit =
             offset.filter(|_| self.family.has_units()).map_or(0.0, |offset| misfit(target, &rows, offset, &anchor));
 

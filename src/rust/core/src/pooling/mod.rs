@@ -1,22 +1,34 @@
 //! Partial pooling: a hierarchical model of the sources, whose fitted laws give the game its moments.
 //!
-//! Source `l` has the coefficients `beta + u_l`, on standardised columns. The `u_l` are independent and normal, with
-//! one variance for the level and one for all the slopes. Those maximise the marginal likelihood, to second order,
-//! times a prior that keeps them off zero. Without the `u_l`, the model is a ridge regression.
+//! Source `l` has the coefficients `beta + u_l`, on the model's [`Columns`]. The `u_l` are independent and normal, with
+//! a variance for each column. Without the `u_l`, the model is a ridge regression. The [`target`] is one more source.
 
+mod checks;
 mod classes;
+mod columns;
 mod errors;
 mod evidence;
 mod laws;
 mod model;
 mod posterior;
 mod rows;
+mod sandwich;
 mod search;
+mod source;
+mod spreads;
+pub mod target;
+mod terms;
 mod tuning;
 mod variances;
 
+pub use columns::Columns;
 pub(crate) use errors::Errors;
+pub use evidence::Units;
 pub use laws::Laws;
 pub use model::{Model, Pooling};
-pub use search::Tuning;
+pub(crate) use sandwich::Belief;
+pub use search::Fitted;
+pub use source::Source;
+pub use spreads::{ColumnSpread, OnGrid};
+pub use tuning::{Deviations, Shared, Tuning};
 pub use variances::Variances;

@@ -1,20 +1,20 @@
 //! The sources under the hierarchical model, and what is learnt about them.
 
 use super::classes::Coupling;
-use super::evidence::{Evidence, Expansion};
+use super::columns::Columns;
+use super::evidence::{Evidence, Expansion, Units};
 use super::posterior::Posterior;
-use super::rows::{LabelledRows, Units};
+use super::source::Source;
 use super::variances::{Prior, Variances};
-use crate::design::Basis;
 use crate::error::require;
 use crate::runtime::map_tasks;
-use crate::table::{Spread, Table};
-use crate::{Family, Matrix, Result, Sample, Vector};
+use crate::table::Spread;
+use crate::{Family, Matrix, Result, Vector};
 
 /// The data of the hierarchical model.
 pub struct Model<'a> {
     pub(super) family: Family,
-    pub(super) columns: &'a Basis,
+    pub(super) columns: &'a Columns,
     pub(super) coupling: Coupling,
     pub(super) units: Units,
     pub(super) sources: Vec<Box<dyn Evidence + 'a>>,
@@ -25,6 +25,9 @@ pub struct Model<'a> {
 pub struct Pooling {
     /// The variances.
     pub variances: Variances,
+    /// Upper limits for the sources' variances, which intervals use if there are any: the worst case is an extreme, and
+    /// shrinking hides extremes.
+    pub cautious: Option<Vec<f64>>,
     /// The shared coefficients, in independent coordinates on the standardised outcome.
     pub shared: Vector,
     /// Each source's, likewise.
@@ -43,21 +46,19 @@ impl Pooling {
 }
 
 impl<'a> Model<'a> {
-    /// `columns` come from [`Basis::standardised`]. A source may have offsets: links that its own are added to.
-    pub fn new(family: Family, columns: &'a Basis, sources: &[(&'a Sample<'a>, Option<Table<'a>>)]) -> Result<Self> {
+    /// The model of `sources` on `columns`.
+    pub fn new(family: Family, columns: &'a Columns, sources: &[Source<'a>]) -> Result<Self> {
         require(!sources.is_empty(), "a fit needs a source")?;
+        require(columns.varying.len() == columns.width(), "each working column needs its part in the model")?;
         let mut units = Units { origin: 0.0, unit: 1.0 };
         if family.has_units() {
-            let spreads = sources.iter().map(|(sample, _)| sample.spread(&sample.outcomes));
-            let spread = spreads.fold(Spread::default(), Spread::merge);
+            let spread = sources.iter().map(|source| source.outcomes()).fold(Spread::default(), Spread::merge);
             // Offsets bring the outcome's origin with them.
-            let centred = columns.intercept && sources[0].1.is_none();
+            let centred = columns.level && !sources[0].has_offsets();
             units.origin = if centred { spread.mean } else { 0.0 };
-            units.unit = spread.scale(columns.intercept).unwrap_or(1.0);
+            units.unit = spread.scale(columns.level).unwrap_or(1.0);
         }
-        let sources = map_tasks(sources.len(), |l| -> Result<Box<dyn Evidence>> {
-            Ok(Box::new(LabelledRows::new(family, columns, sources[l], units)?))
-        });
+        let sources = map_tasks(sources.len(), |l| sources[l].evidence(family, &columns.basis, units));
         let coupling = Coupling { links: family.links(), width: columns.width() };
         Ok(Self { family, columns, coupling, units, sources: sources.into_iter().collect::<Result<_>>()? })
     }
@@ -65,6 +66,8 @@ impl<'a> Model<'a> {
     pub(super) fn check(&self, pooling: &Pooling) -> Result<()> {
         let counts = [pooling.sources.len(), pooling.effective_rows.len(), pooling.noise.len()];
         let sized = pooling.sources.iter().chain([&pooling.shared]).all(|own| own.len() == self.coupling.size());
+        let mut variances = pooling.variances.sources.iter().chain(&pooling.cautious);
+        let sized = sized && variances.all(|variances| variances.len() == self.coupling.width);
         require(sized && counts == [self.sources.len(); 3], "a fitted model must have the model's sources and columns")
     }
 
@@ -73,7 +76,7 @@ impl<'a> Model<'a> {
     }
 
     pub(super) fn prior(&self, variances: &Variances) -> Prior {
-        Prior::new(variances, self.coupling, self.columns.intercept)
+        Prior::new(variances, self.coupling, self.columns)
     }
 
     pub(super) fn posterior(&self, expansions: &[Expansion], pooling: &Pooling) -> Posterior {
@@ -100,7 +103,7 @@ impl<'a> Model<'a> {
 
     /// Each source's coefficients in the user's columns, with a column per source.
     pub fn source_coefficients(&self, pooling: &Pooling) -> Matrix {
-        self.coefficients(Some(&self.columns.to_user()), &pooling.sources)
+        self.coefficients(Some(&self.columns.basis.to_user()), &pooling.sources)
     }
 
     /// The same in the model's own columns.
@@ -113,14 +116,21 @@ impl<'a> Model<'a> {
         self.family.has_units().then(|| pooling.noise.iter().map(|share| share * self.units.unit.powi(2)).collect())
     }
 
-    /// The standard deviations of the sources' levels and slopes, in the units of the links.
+    /// The standard deviation of the sources' levels, and the root mean square of those of their slopes, in the units
+    /// of the links. One that the model lacks is NaN.
     pub fn spreads(&self, pooling: &Pooling) -> Option<[f64; 2]> {
-        pooling.variances.sources.map(|variances| variances.map(|variance| variance.sqrt() * self.units.unit))
+        let variances = pooling.variances.sources.as_ref()?;
+        Some([false, true].map(|of_slopes| {
+            let served =
+                (0..variances.len()).filter(|&j| self.columns.varying[j] && self.columns.is_slope(j) == of_slopes);
+            let (sum, count) = served.fold((0.0, 0.0), |(sum, count), j| (sum + variances[j], count + 1.0));
+            f64::sqrt(sum / count) * self.units.unit
+        }))
     }
 
     /// The prior of the shared slopes as a penalty on the mean loss of the first source, in the model's columns.
     pub fn ridge(&self, pooling: &Pooling) -> Matrix {
         let precision = 1.0 / (pooling.variances.shared * pooling.sizes()[0]);
-        self.coupling.precision(|j| if self.columns.intercept && j == 0 { 0.0 } else { precision })
+        self.coupling.precision(|j| if self.columns.is_slope(j) { precision } else { 0.0 })
     }
 }

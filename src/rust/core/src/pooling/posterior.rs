@@ -4,9 +4,12 @@
 
 use super::evidence::Expansion;
 use super::variances::Prior;
-use crate::linalg::{add_multiple, Cholesky};
+use crate::linalg::{add_multiple, times_upper, Cholesky};
 use crate::runtime::map_tasks;
 use crate::{Matrix, Vector};
+
+/// A prior that is this many times as precise as a source's rows would leave their curvature to rounding.
+const OVERWHELMING: f64 = 1e6;
 
 /// One source, with its deviation integrated out.
 pub(super) struct Marginal {
@@ -35,8 +38,7 @@ pub(super) struct Posterior {
 impl Marginal {
     /// The source's log-likelihood is minus `size` times its mean loss.
     fn new(expansion: &Expansion, size: f64, deviation: Option<&Vector>) -> Self {
-        let mut curvature = &expansion.loss.hessian * size;
-        let pull = &curvature * &expansion.at - &expansion.loss.gradient * size;
+        let (mut curvature, pull) = expansion.log_likelihood(size);
         let Some(tight) = deviation else {
             let (own, alone) = (Matrix::zeros(pull.len(), pull.len()), Vector::zeros(pull.len()));
             return Self { own, curvature, pull, alone, deviance: 0.0 };
@@ -47,6 +49,13 @@ impl Marginal {
         for (j, (mut column, own)) in curvature.column_iter_mut().zip(own.column_iter()).enumerate() {
             column.cmpy(-tight[j], &own, tight, 0.0);
             column[j] += tight[j];
+        }
+        let hessian = &expansion.loss.hessian;
+        for j in (0..tight.len()).filter(|&j| tight[j] > OVERWHELMING * size * hessian[(j, j)].max(1.0)) {
+            // The same column as above, from a product that takes no difference.
+            let column = (&own * hessian.column(j)).component_mul(tight) * size;
+            curvature.set_column(j, &column);
+            curvature.set_row(j, &column.transpose());
         }
         let deviance = factor.log_determinant() - tight.map(f64::ln).sum() - pull.dot(&alone);
         Self { own, curvature, pull: tight.component_mul(&alone), alone, deviance }
@@ -84,14 +93,46 @@ impl Posterior {
         keep
     }
 
-    /// The share of source `l`'s deviation that its own rows would settle, if the shared coefficients were known.
-    pub fn reliability(&self, l: usize) -> f64 {
-        let kept = |tight: &Vector| self.marginals[l].own.diagonal().dot(tight) / tight.len() as f64;
-        1.0 - self.prior.deviation.as_ref().map_or(1.0, kept)
+    /// The curvature and the gradient of each source's log-likelihood, at the shared coefficients.
+    pub fn slopes(&self) -> Vec<(&Matrix, Vector)> {
+        self.marginals.iter().map(|own| (&own.curvature, &own.pull - &own.curvature * &self.shared)).collect()
     }
 
     /// The covariance of the shared coefficients, times `vector`.
     pub fn covariance_times(&self, vector: &Vector) -> Vector {
         &self.root * self.root.tr_mul(vector)
     }
+}
+
+/// The degrees of freedom that a posterior spends.
+pub(super) struct Freedom {
+    /// On each coordinate of all the sources' deviations, and of the shared coefficients.
+    pub own: Vector,
+    pub shared: Vector,
+    /// On each source's fitted values.
+    pub by_source: Vec<f64>,
+}
+
+impl Freedom {
+    pub fn of(posterior: &Posterior) -> Self {
+        let (prior, root) = (&posterior.prior, &posterior.root);
+        let of_sources = map_tasks(posterior.marginals.len(), |l| {
+            let curvature = &posterior.marginals[l].curvature;
+            let carried = times_upper(curvature, root);
+            let unexplained = curvature.diagonal() - row_squares(&carried);
+            let own = prior.deviation.as_ref().map_or(&unexplained * 0.0, |tight| unexplained.component_div(tight));
+            (own.sum() + carried.dot(root), own)
+        });
+        Self {
+            own: of_sources.iter().map(|(_, own)| own).sum(),
+            shared: row_squares(root).component_mul(&prior.shared).map(|left| 1.0 - left),
+            by_source: of_sources.iter().map(|source| source.0).collect(),
+        }
+    }
+}
+
+fn row_squares(matrix: &Matrix) -> Vector {
+    let mut squares = Vector::zeros(matrix.nrows());
+    matrix.column_iter().for_each(|column| squares.cmpy(1.0, &column, &column, 1.0));
+    squares
 }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::classes::Coupling;
-use super::evidence::{Evidence, Expansion, Sampling};
+use super::evidence::{Evidence, Expansion, Sampling, Units};
 use crate::design::{Basis, Block, Rows};
 use crate::error::require;
 use crate::kernel::dot;
@@ -12,14 +12,7 @@ use crate::sample::effective_rows;
 use crate::table::Table;
 use crate::{Family, Result, Sample, Vector};
 
-/// How a number is standardised. Classes have the origin zero and the unit one.
-#[derive(Clone, Copy)]
-pub(super) struct Units {
-    pub origin: f64,
-    pub unit: f64,
-}
-
-/// A source in standardised columns, and with a standardised outcome.
+/// A source in working columns, and with a standardised outcome.
 pub(super) struct LabelledRows<'a> {
     family: Family,
     coupling: Coupling,
@@ -99,7 +92,6 @@ impl Evidence for LabelledRows<'_> {
         Sampling {
             effective_rows: self.rows.weights().map_or(self.sample.rows() as f64, effective_rows),
             clusters: self.rows.clusters.map(|clusters| clusters.codes.len() as f64),
-            weighted: self.rows.weights().is_some(),
         }
     }
 

@@ -1,10 +1,12 @@
 //! Fitting the hierarchical model: Newton steps in the coefficients, with the variances tuned between them.
 
-use super::evidence::Expansion;
+use super::evidence::{design_effect, Expansion, BORROWED_UNITS};
 use super::model::{Model, Pooling};
-use super::posterior::Posterior;
-use super::tuning::{criterion, Freedom, Step};
-use super::variances::Variances;
+use super::posterior::{Freedom, Posterior};
+use super::spreads::{cautious_variance, ColumnSpread, OnGrid, Sightings, GRID};
+use super::target::{Noise, Population};
+use super::tuning::{Common, Deviations, Shared, Step, Tuning};
+use crate::linalg::outer_sum;
 use crate::runtime::{finish_steps, map_tasks};
 use crate::tolerance::{LEAST_NOISE, POOLED_STEP, ROUNDING, VARIANCE_STEP};
 use crate::{Error, Result, Vector};
@@ -14,66 +16,70 @@ const TUNED_STEPS: usize = 60;
 const MAX_STEPS: usize = 200;
 const MAX_TUNINGS: usize = 40;
 const MAX_HALVINGS: i32 = 30;
-/// A source's noise and design effect are pulled towards the common ones, which count as this many of its own units.
-pub(super) const BORROWED_UNITS: f64 = 20.0;
 
-/// Which variances the data choose.
-#[derive(Clone, Copy)]
-pub struct Tuning {
-    /// Whether the sources deviate from the shared coefficients. If not, the model is a ridge regression.
-    pub deviations: bool,
-    /// The precision of the shared slopes, or `None` to tune it.
-    pub penalty: Option<f64>,
+/// All that a fit of the hierarchical model finds.
+pub struct Fitted {
+    /// The posterior mode.
+    pub pooling: Pooling,
+    /// What it says of a new source.
+    pub population: Population,
+    /// How far what sets each source apart is more than noise, from zero to one.
+    pub reliability: Vec<f64>,
+    /// For each of the user's coefficients, whether it rests on a prior that was meant to be weak.
+    pub rests_on_prior: Vec<bool>,
 }
 
 /// A fit on its way, with each source's loss expanded about its present coefficients.
 struct Search<'a> {
     model: &'a Model<'a>,
     tuning: Tuning,
+    common: Common<'a>,
+    spreads: Vec<ColumnSpread>,
     pooling: Pooling,
     expansions: Vec<Expansion>,
+    /// How much clusters inflate the variance of the sources' scores, if there are any.
+    design_effect: Option<f64>,
 }
 
 impl Model<'_> {
-    /// The posterior mode, and each source's reliability. Clusters cost a second search, at their effective sizes.
-    pub fn fit(&self, tuning: Tuning) -> Result<(Pooling, Vec<f64>)> {
-        let pooling = self.start(tuning);
-        let mut search = Search { model: self, tuning, expansions: self.expand(&pooling.sources), pooling };
+    /// The fit. Clusters cost a second search, at their effective sizes.
+    pub fn fit(&self, tuning: Tuning) -> Result<Fitted> {
+        let mut search = Search::new(self, tuning);
         let mut posterior = search.settle()?;
         if self.sources.iter().any(|source| source.sampling().clusters.is_some()) {
             search.allow_for_clusters();
             posterior = search.settle()?;
         }
-        Ok((search.pooling, (0..self.sources.len()).map(|l| posterior.reliability(l)).collect()))
-    }
-
-    fn start(&self, tuning: Tuning) -> Pooling {
-        let width = self.coupling.width as f64;
-        let shared = Vector::zeros(self.coupling.size());
-        Pooling {
-            variances: Variances {
-                sources: tuning.deviations.then_some([0.05, 0.1 / width]),
-                shared: 1.0 / tuning.penalty.unwrap_or(width),
-            },
-            sources: vec![shared.clone(); self.sources.len()],
-            shared,
-            effective_rows: self.sources.iter().map(|source| source.sampling().effective_rows).collect(),
-            noise: vec![1.0; self.sources.len()],
-        }
+        Ok(search.finish(&posterior))
     }
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    fn new(model: &'a Model<'a>, tuning: Tuning) -> Self {
+        let common = Common::new(model.columns, model.coupling, tuning);
+        let shared = Vector::zeros(model.coupling.size());
+        let pooling = Pooling {
+            variances: common.variances(),
+            cautious: None,
+            sources: vec![shared.clone(); model.sources.len()],
+            shared,
+            effective_rows: model.sources.iter().map(|source| source.sampling().effective_rows).collect(),
+            noise: vec![1.0; model.sources.len()],
+        };
+        let expansions = model.expand(&pooling.sources);
+        Self { model, tuning, common, spreads: Vec::new(), pooling, expansions, design_effect: None }
+    }
+
     fn settle(&mut self) -> Result<Posterior> {
         let settled = POOLED_STEP * self.pooling.shared.len() as f64;
         for steps in 0..MAX_STEPS {
-            let mut posterior = self.model.posterior(&self.expansions, &self.pooling);
-            let (mut tuned, mut noise_change) = (true, 0.0);
-            if steps < TUNED_STEPS {
-                let freedom;
-                (posterior, freedom, tuned) = self.tune(posterior);
-                noise_change = freedom.map_or(0.0, |freedom| self.update_noise(&posterior, &freedom));
-            }
+            let (posterior, tuned, noise_change) = if steps < TUNED_STEPS {
+                let (posterior, tuned) = self.tune();
+                let noise_change = self.update_noise(&posterior);
+                (posterior, tuned, noise_change)
+            } else {
+                (self.model.posterior(&self.expansions, &self.pooling), true, 0.0)
+            };
             finish_steps(1);
             if tuned && self.decrement(&posterior) + noise_change <= settled {
                 self.pooling.shared = posterior.shared.clone();
@@ -85,6 +91,25 @@ impl Search<'_> {
         Err(Error::Invalid("the sources' pooled coefficients did not settle".into()))
     }
 
+    fn finish(self, posterior: &Posterior) -> Fitted {
+        let (model, sizes) = (self.model, self.pooling.sizes());
+        let reliability = map_tasks(sizes.len(), |l| model.reliability(posterior, l, &self.expansions[l], sizes[l]));
+        let rests_on_prior = match self.tuning.shared {
+            Shared::Weak => model.rests_on_prior(posterior, &self.expansions, &sizes),
+            Shared::Tuned | Shared::Penalty(_) => Vec::new(),
+        };
+        let population = Population {
+            units: model.units,
+            centre: posterior.shared.clone(),
+            covariance: outer_sum(&posterior.root, &posterior.root),
+            spreads: self.spreads,
+            sources: sizes.len(),
+            noise: Noise::of_sources(&self.pooling.noise),
+            design_effect: self.design_effect,
+        };
+        Fitted { pooling: self.pooling, population, reliability, rests_on_prior }
+    }
+
     /// The squared length of the step to the mean of `posterior`, in standard errors.
     fn decrement(&self, posterior: &Posterior) -> f64 {
         let length = |((expansion, mean), size): ((&Expansion, &Vector), f64)| {
@@ -94,48 +119,88 @@ impl Search<'_> {
         self.expansions.iter().zip(&posterior.sources).zip(self.pooling.sizes()).map(length).sum()
     }
 
-    /// The posterior under better variances, with its degrees of freedom if they were needed, and whether the
-    /// variances are the best. Far from the mode the expansions are rough, so those are not sought closely.
-    fn tune(&mut self, mut posterior: Posterior) -> (Posterior, Option<Freedom>, bool) {
-        let tunes_shared = self.tuning.penalty.is_none();
-        if !self.tuning.deviations && !tunes_shared && !self.model.family.has_units() {
-            return (posterior, None, true);
-        }
-        let enough = VARIANCE_STEP.max(self.decrement(&posterior) / 100.0);
-        for tunings in 0.. {
-            let freedom = Freedom::of(&posterior);
-            let step = Step::new(&posterior, &freedom, self.pooling.variances, tunes_shared);
-            if step.decrement <= enough || tunings == MAX_TUNINGS {
-                return (posterior, Some(freedom), step.decrement <= VARIANCE_STEP);
+    fn posterior_under(&self, common: &Common<'_>) -> Posterior {
+        Posterior::new(&self.expansions, &self.pooling.sizes(), self.model.prior(&common.variances()))
+    }
+
+    /// The posterior under better variances, and whether they are the best: first the common ones, then each column's.
+    fn tune(&mut self) -> (Posterior, bool) {
+        let (posterior, tuned) = self.tune_common();
+        self.pooling.variances = self.common.variances();
+        let Some(common) = self.pooling.variances.sources.clone() else { return (posterior, tuned) };
+        let slopes = posterior.slopes();
+        let found = map_tasks(common.len(), |j| {
+            let (columns, by_column) = (self.model.columns, self.tuning.deviations == Deviations::ByColumn);
+            if !columns.varying[j] || (columns.is_slope(j) && !by_column) {
+                return (ColumnSpread::Fixed(common[j]), common[j]);
             }
-            let Some(better) = self.descend(&posterior, &step) else { return (posterior, Some(freedom), true) };
+            let seen = Sightings::new(&slopes, self.model.coupling, j, common[j]);
+            let likelihood: OnGrid = GRID.map(|deviation| seen.restricted_log_likelihood(deviation));
+            let spread = match columns.is_slope(j) {
+                true => ColumnSpread::of_slope(&likelihood, common[j]),
+                false => ColumnSpread::of_level(&likelihood),
+            };
+            let cautious = cautious_variance(&likelihood).max(spread.typical());
+            (spread, cautious)
+        });
+        let cautious;
+        (self.spreads, cautious) = found.into_iter().unzip();
+        if self.tuning.deviations != Deviations::ByColumn {
+            return (posterior, tuned);
+        }
+        self.pooling.cautious = Some(cautious);
+        self.pooling.variances.sources = Some(self.spreads.iter().map(ColumnSpread::typical).collect());
+        (self.model.posterior(&self.expansions, &self.pooling), tuned)
+    }
+
+    /// Far from the mode the expansions are rough, so the best common variances are not sought closely.
+    fn tune_common(&mut self) -> (Posterior, bool) {
+        let mut posterior = self.posterior_under(&self.common);
+        if !self.common.is_free() {
+            return (posterior, true);
+        }
+        let enough = VARIANCE_STEP.max(self.distance(&posterior) / 100.0);
+        for _ in 0..MAX_TUNINGS {
+            let step = self.common.step(&posterior);
+            if step.decrement <= enough {
+                return (posterior, step.decrement <= VARIANCE_STEP);
+            }
+            let Some(better) = self.descend(&posterior, &step) else { return (posterior, true) };
             posterior = better;
         }
-        unreachable!("the last tuning returns")
+        (posterior, false)
+    }
+
+    /// The [`Search::decrement`] under the variances that the last step was taken with, if `common` is not under those.
+    fn distance(&self, common: &Posterior) -> f64 {
+        match self.pooling.cautious {
+            Some(_) => self.decrement(&self.model.posterior(&self.expansions, &self.pooling)),
+            None => self.decrement(common),
+        }
     }
 
     /// Takes as much of `step` as lowers the criterion, unless rounding hides all that is left to gain.
     fn descend(&mut self, posterior: &Posterior, step: &Step) -> Option<Posterior> {
-        let before = criterion(posterior, &self.pooling.variances);
+        let before = self.common.criterion(posterior);
         (0..5).find_map(|halvings| {
-            let variances = step.taken(0.5f64.powi(halvings));
-            let trial = Posterior::new(&self.expansions, &self.pooling.sizes(), self.model.prior(&variances));
-            (criterion(&trial, &variances) < before).then(|| {
-                self.pooling.variances = variances;
+            let common = self.common.after(step, 0.5f64.powi(halvings));
+            let trial = self.posterior_under(&common);
+            (common.criterion(&trial) < before).then(|| {
+                self.common = common;
                 trial
             })
         })
     }
 
     /// Gives each source of a number its residual variance, and says how far that moved, in squared standard errors.
-    fn update_noise(&mut self, posterior: &Posterior, freedom: &Freedom) -> f64 {
+    fn update_noise(&mut self, posterior: &Posterior) -> f64 {
         if !self.model.family.has_units() {
             return 0.0;
         }
         self.advance(posterior);
-        let rows = &self.pooling.effective_rows;
+        let (rows, used) = (&self.pooling.effective_rows, Freedom::of(posterior).by_source);
         let squares: Vec<f64> = self.expansions.iter().zip(rows).map(|(at, rows)| 2.0 * at.loss.value * rows).collect();
-        let free: Vec<f64> = rows.iter().zip(&freedom.by_source).map(|(rows, used)| (rows - used).max(0.0)).collect();
+        let free: Vec<f64> = rows.iter().zip(&used).map(|(rows, used)| (rows - used).max(0.0)).collect();
         let common = squares.iter().sum::<f64>() / free.iter().sum::<f64>().max(ROUNDING);
         let mut change = 0.0;
         for (l, noise) in self.pooling.noise.iter_mut().enumerate() {
@@ -176,18 +241,13 @@ impl Search<'_> {
 
     /// Divides each source's effective rows by how much its clusters inflate the variance of its scores.
     fn allow_for_clusters(&mut self) {
-        let (sources, pooling) = (&self.model.sources, &self.pooling);
-        let variances = map_tasks(sources.len(), |l| {
-            let (hessian, rows) = (&self.expansions[l].loss.hessian, pooling.effective_rows[l]);
-            let clustered = sources[l].whole_scores(&pooling.sources[l], hessian, pooling.noise[l]).covariance.trace();
-            [clustered * rows * rows, hessian.trace() * pooling.noise[l] * rows]
-        });
-        let ratio = |[clustered, independent]: [f64; 2]| if independent > 0.0 { clustered / independent } else { 1.0 };
-        let common = ratio([0, 1].map(|part| variances.iter().map(|source| source[part]).sum()));
+        let sources = &self.model.sources;
+        let variances =
+            map_tasks(sources.len(), |l| sources[l].cluster_variances(&self.expansions[l], self.pooling.noise[l]));
+        let common = design_effect([0, 1].map(|part| variances.iter().map(|source| source[part]).sum()));
         for (l, rows) in self.pooling.effective_rows.iter_mut().enumerate() {
-            let units = sources[l].sampling().units() - 1.0;
-            let effect = (units * ratio(variances[l]) + BORROWED_UNITS * common) / (units + BORROWED_UNITS);
-            *rows = (*rows / effect.max(1.0)).max(1.0);
+            *rows = sources[l].sampling().under_clusters(design_effect(variances[l]), common);
         }
+        self.design_effect = Some(common);
     }
 }

@@ -1,82 +1,160 @@
-//! The variances that maximise the marginal likelihood of fixed expansions. No row is read.
+//! Three common variances: of the sources' levels, of all their slopes, and of the shared slopes. No row is read.
 //!
-//! At the maximum, each variance's coordinates have as much prior sum of squares as they have degrees of freedom.
-//! Steps towards it use the average of the observed and expected information, which costs only products with vectors.
+//! They maximise the marginal likelihood of fixed expansions, times a prior. At the maximum, each variance's
+//! coordinates have about as much prior sum of squares as they have degrees of freedom. Steps towards it use the
+//! average of the observed and expected information, which costs only products with vectors.
 
 use nalgebra::{Matrix3, Vector3};
 
-use super::posterior::Posterior;
-use super::variances::Variances;
-use crate::linalg::times_upper;
-use crate::runtime::map_tasks;
-use crate::{Matrix, Vector};
+use super::classes::Coupling;
+use super::columns::Columns;
+use super::posterior::{Freedom, Posterior};
+use super::spreads::LEVEL_SCALE;
+use super::variances::{Variances, NO_VARIANCE};
+use crate::Vector;
 
 /// The logarithms of the variances stay within this range.
-const RANGE: (f64, f64) = (-14.0, 4.0);
+const RANGE: [f64; 2] = [-14.0, 4.0];
 /// No step changes one by more.
 const LONGEST_STEP: f64 = 3.0;
+/// The scale of the half-Cauchy prior on the standard deviation of what all of a source's slopes add to its links.
+const SLOPES_SCALE: f64 = 0.2;
+/// The variance of [`Shared::Weak`].
+const WEAK: f64 = 4.0;
 
-/// The degrees of freedom that a posterior spends.
-pub(super) struct Freedom {
-    /// On the sources' levels, on their slopes, and on the shared slopes.
-    by_variance: Vector3<f64>,
-    /// On each source's fitted values.
-    pub by_source: Vec<f64>,
+/// Which variances the model has, and which of them the data choose.
+#[derive(Clone, Copy)]
+pub struct Tuning {
+    /// How the sources deviate from the shared coefficients.
+    pub deviations: Deviations,
+    /// The prior of the shared slopes.
+    pub shared: Shared,
 }
 
-impl Freedom {
-    pub fn of(posterior: &Posterior) -> Self {
-        let (prior, root) = (&posterior.prior, &posterior.root);
-        let of_shared = row_squares(root).component_mul(&prior.shared).map(|left| 1.0 - left);
-        let of_sources = map_tasks(posterior.marginals.len(), |l| {
-            let curvature = &posterior.marginals[l].curvature;
-            let carried = times_upper(curvature, root);
-            let unexplained = curvature.diagonal() - row_squares(&carried);
-            let own = prior.deviation.as_ref().map_or(&unexplained * 0.0, |tight| unexplained.component_div(tight));
-            (own.sum() + carried.dot(root), own)
-        });
-        let slopes: f64 = of_sources.iter().map(|(_, own)| own.dot(&prior.slopes)).sum();
-        let all: f64 = of_sources.iter().map(|(_, own)| own.sum()).sum();
-        Self {
-            by_variance: Vector3::new(all - slopes, slopes, of_shared.dot(&prior.slopes)),
-            by_source: of_sources.iter().map(|source| source.0).collect(),
-        }
-    }
+/// How the sources deviate from the shared coefficients.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Deviations {
+    /// They do not, and the model is a ridge regression.
+    None,
+    /// With one variance for the level and one for all the slopes.
+    Common,
+    /// With a variance for each column.
+    ByColumn,
 }
 
-fn row_squares(matrix: &Matrix) -> Vector {
-    let mut squares = Vector::zeros(matrix.nrows());
-    matrix.column_iter().for_each(|column| squares.cmpy(1.0, &column, &column, 1.0));
-    squares
+/// The prior of the shared slopes.
+#[derive(Clone, Copy)]
+pub enum Shared {
+    /// It only steadies what the data leave open.
+    Weak,
+    /// The data choose its variance.
+    Tuned,
+    /// It has this precision, and the sources' own slopes have at least as much.
+    Penalty(f64),
 }
 
-/// A step in the logarithms of the variances of the sources' levels, of their slopes, and of the shared slopes.
+/// The common variances of a model.
+#[derive(Clone)]
+pub(super) struct Common<'a> {
+    columns: &'a Columns,
+    coupling: Coupling,
+    tuning: Tuning,
+    logs: Vector3<f64>,
+    /// The least and the greatest logarithm of each. They are equal for a variance that is not tuned.
+    ranges: [[f64; 2]; 3],
+}
+
+/// A change in their logarithms.
 pub(super) struct Step {
-    from: Variances,
     change: Vector3<f64>,
-    /// About twice what it should take off the [`criterion`].
+    /// About twice what it should take off the criterion.
     pub decrement: f64,
 }
 
-/// What the variances minimise. Each standard deviation `s` of the sources has the prior density `s exp(-s)`.
-pub(super) fn criterion(posterior: &Posterior, variances: &Variances) -> f64 {
-    posterior.deviance + variances.sources.iter().flatten().map(|v| 2.0 * v.sqrt() - v.ln()).sum::<f64>()
-}
-
-impl Step {
-    /// The shared slopes' variance moves only if `tunes_shared`.
-    pub fn new(posterior: &Posterior, freedom: &Freedom, from: Variances, tunes_shared: bool) -> Self {
-        let (squares, mut information) = squares_and_information(posterior);
-        let mut gradient = freedom.by_variance - squares;
-        for (i, variance) in from.sources.iter().flatten().enumerate() {
-            gradient[i] += variance.sqrt() - 1.0;
-            information[(i, i)] += f64::max(1.0 - variance.sqrt() / 2.0, variance.sqrt() / 2.0);
+impl<'a> Common<'a> {
+    pub fn new(columns: &'a Columns, coupling: Coupling, tuning: Tuning) -> Self {
+        let width = columns.width() as f64;
+        let logs = Vector3::new(0.1, 0.04 / width, 1.0 / width).map(f64::ln);
+        let mut common = Self { columns, coupling, tuning, logs, ranges: [RANGE; 3] };
+        match tuning.shared {
+            Shared::Weak => common.ranges[2] = [WEAK.ln(); 2],
+            Shared::Tuned => {}
+            Shared::Penalty(precision) => {
+                common.ranges[1] = RANGE.map(|end| end.min(-precision.ln()));
+                common.ranges[2] = [-precision.ln(); 2];
+            }
         }
-        let logs = logarithms(&from);
-        let tuned = [from.sources.is_some(), from.sources.is_some(), tunes_shared];
         for i in 0..3 {
-            let blocked = if gradient[i] > 0.0 { logs[i] <= RANGE.0 } else { logs[i] >= RANGE.1 };
-            if blocked || !tuned[i] || gradient[i] == 0.0 {
+            if common.count(i) == 0.0 && common.is_tuned(i) {
+                common.ranges[i] = [0.0; 2];
+            }
+        }
+        common.moved(&Vector3::zeros())
+    }
+
+    /// Whether variance `i` is that of a `column`.
+    fn serves(&self, i: usize, column: usize) -> bool {
+        let deviates = self.tuning.deviations != Deviations::None && self.columns.varying[column];
+        let is_slope = self.columns.is_slope(column);
+        [deviates && !is_slope, deviates && is_slope, is_slope][i]
+    }
+
+    /// The number of columns that variance `i` serves.
+    fn count(&self, i: usize) -> f64 {
+        (0..self.columns.width()).filter(|&column| self.serves(i, column)).count() as f64
+    }
+
+    /// For each variance, one at the coordinates that it serves, and zero at the others.
+    fn masks(&self) -> [Vector; 3] {
+        [0, 1, 2].map(|i| self.coupling.repeat(|column| f64::from(u8::from(self.serves(i, column)))))
+    }
+
+    fn is_tuned(&self, i: usize) -> bool {
+        self.ranges[i][0] < self.ranges[i][1]
+    }
+
+    /// Whether the data choose any of them.
+    pub fn is_free(&self) -> bool {
+        (0..3).any(|i| self.is_tuned(i))
+    }
+
+    pub fn variances(&self) -> Variances {
+        let of_column =
+            |column: usize| (0..2).find(|&i| self.serves(i, column)).map_or(NO_VARIANCE, |i| self.logs[i].exp());
+        let deviates = self.tuning.deviations != Deviations::None;
+        Variances {
+            sources: deviates.then(|| (0..self.columns.width()).map(of_column).collect()),
+            shared: match self.tuning.shared {
+                Shared::Weak => WEAK,
+                Shared::Tuned => self.logs[2].exp(),
+                Shared::Penalty(precision) => 1.0 / precision,
+            },
+        }
+    }
+
+    /// For each of the sources' variances that is tuned: its place, and its square over that of its prior's scale.
+    fn ratios(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
+        let ratio = |i: usize| self.logs[i].exp() * self.count(i) / [LEVEL_SCALE, SLOPES_SCALE][i].powi(2);
+        (0..2).filter(|&i| self.is_tuned(i)).map(move |i| (i, ratio(i)))
+    }
+
+    /// What the variances minimise, given the `posterior` under them.
+    pub fn criterion(&self, posterior: &Posterior) -> f64 {
+        posterior.deviance + self.ratios().map(|(_, ratio)| 2.0 * ratio.ln_1p() - ratio.ln()).sum::<f64>()
+    }
+
+    pub fn step(&self, posterior: &Posterior) -> Step {
+        let (masks, freedom) = (self.masks(), Freedom::of(posterior));
+        let (squares, mut information) = squares_and_information(posterior, &masks);
+        let spent = Vector3::new(freedom.own.dot(&masks[0]), freedom.own.dot(&masks[1]), freedom.shared.dot(&masks[2]));
+        let mut gradient = spent - squares;
+        for (i, ratio) in self.ratios() {
+            gradient[i] += (ratio - 1.0) / (ratio + 1.0);
+            information[(i, i)] += f64::max(1.0, 2.0 * ratio / (1.0 + ratio)) / (1.0 + ratio);
+        }
+        for (i, [least, greatest]) in self.ranges.into_iter().enumerate() {
+            let blocked = if gradient[i] > 0.0 { self.logs[i] <= least } else { self.logs[i] >= greatest };
+            if blocked || gradient[i] == 0.0 {
                 information.row_mut(i).fill(0.0);
                 information.column_mut(i).fill(0.0);
                 (information[(i, i)], gradient[i]) = (1.0, 0.0);
@@ -88,41 +166,32 @@ impl Step {
         let linear = -information.cholesky().map_or(by_itself, |factor| factor.solve(&gradient));
         // A rise is linear in the variance and a fall in the precision, which is exact where the data are strong.
         let change = linear.map(|step| step.abs().ln_1p().min(LONGEST_STEP).copysign(step));
-        Self { from, change, decrement: gradient.dot(&change).abs() }
+        Step { change, decrement: gradient.dot(&change).abs() }
     }
 
-    /// The variances after a `share` of the step.
-    pub fn taken(&self, share: f64) -> Variances {
-        let logs = logarithms(&self.from) + self.change * share;
-        let moved =
-            |i: usize, from: f64| if self.change[i] == 0.0 { from } else { logs[i].clamp(RANGE.0, RANGE.1).exp() };
-        Variances {
-            sources: self.from.sources.map(|[level, slopes]| [moved(0, level), moved(1, slopes)]),
-            shared: moved(2, self.from.shared),
-        }
+    /// The variances after a `share` of the `step`.
+    pub fn after(&self, step: &Step, share: f64) -> Self {
+        self.moved(&(step.change * share))
     }
-}
 
-fn logarithms(variances: &Variances) -> Vector3<f64> {
-    let [level, slopes] = variances.sources.unwrap_or([1.0; 2]);
-    // A variance at an end of the range must be seen to be there.
-    Vector3::new(level, slopes, variances.shared).map(|variance| (variance.ln() * 1e12).round() / 1e12)
+    fn moved(&self, change: &Vector3<f64>) -> Self {
+        let logs = Vector3::from_fn(|i, _| (self.logs[i] + change[i]).clamp(self.ranges[i][0], self.ranges[i][1]));
+        Self { logs, ..self.clone() }
+    }
 }
 
 /// For each variance, the prior's sum of squares of its coordinates; and the average information in the logarithms.
-fn squares_and_information(posterior: &Posterior) -> (Vector3<f64>, Matrix3<f64>) {
+fn squares_and_information(posterior: &Posterior, masks: &[Vector; 3]) -> (Vector3<f64>, Matrix3<f64>) {
     let prior = &posterior.prior;
-    let (mut squares, mut explained) = (Vector3::zeros(), Matrix3::zeros());
-    // The prior's pull on each variance's coordinates, as it reaches the shared coefficients.
-    let mut reaching = [0, 1, 2].map(|_| Vector::zeros(prior.slopes.len()));
-    reaching[2] = prior.shared.component_mul(&posterior.shared).component_mul(&prior.slopes);
-    squares[2] = reaching[2].dot(&posterior.shared);
+    let on_shared = prior.shared.component_mul(&masks[2]).component_mul(&posterior.shared);
+    let mut squares = Vector3::new(0.0, 0.0, on_shared.dot(&posterior.shared));
+    // Each variance pulls on the coefficients. These are the pulls as they reach the shared ones.
+    let mut reaching = [&on_shared * 0.0, &on_shared * 0.0, on_shared];
+    let mut explained = Matrix3::zeros();
     if let Some(tight) = &prior.deviation {
         for (marginal, own) in posterior.marginals.iter().zip(&posterior.sources) {
             let deviation = own - &posterior.shared;
-            let whole = tight.component_mul(&deviation);
-            let on_slopes = whole.component_mul(&prior.slopes);
-            let pulls = [whole - &on_slopes, on_slopes];
+            let pulls = [0, 1].map(|i| tight.component_mul(&deviation).component_mul(&masks[i]));
             for (i, pull) in pulls.iter().enumerate() {
                 let moved = &marginal.own * pull;
                 squares[i] += pull.dot(&deviation);

@@ -1,16 +1,19 @@
 //! The variances of the hierarchical model, and the priors that they make.
 
 use super::classes::Coupling;
+use super::columns::Columns;
 use crate::Vector;
 
 /// The shared level is all but free.
 const SHARED_LEVEL: f64 = 100.0;
+/// The variance between the sources of a coefficient that they all share. It stands for zero, and has an inverse.
+pub(super) const NO_VARIANCE: f64 = 1e-16;
 
 /// For a number, these are shares of the outcome's variance.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Variances {
-    /// Of a source's level and of each of its slopes, about the shared ones. `None` if the sources do not differ.
-    pub sources: Option<[f64; 2]>,
+    /// Of a source's coefficient for each column, about the shared one. `None` if the sources do not differ.
+    pub sources: Option<Vec<f64>>,
     /// Of each shared slope, about zero.
     pub shared: f64,
 }
@@ -19,18 +22,14 @@ pub struct Variances {
 pub(super) struct Prior {
     pub shared: Vector,
     pub deviation: Option<Vector>,
-    /// One where a coordinate is a slope, and zero where it is a level.
-    pub slopes: Vector,
 }
 
 impl Prior {
-    pub fn new(variances: &Variances, coupling: Coupling, intercept: bool) -> Self {
-        let slopes = Vector::from_fn(coupling.size(), |j, _| f64::from(u8::from(!intercept || j % coupling.width > 0)));
-        let precisions = |[level, slope]: [f64; 2]| slopes.map(|is| 1.0 / if is == 1.0 { slope } else { level });
+    pub fn new(variances: &Variances, coupling: Coupling, columns: &Columns) -> Self {
+        let shared = |j: usize| if columns.is_slope(j) { variances.shared } else { SHARED_LEVEL };
         Self {
-            shared: precisions([SHARED_LEVEL, variances.shared]),
-            deviation: variances.sources.map(precisions),
-            slopes,
+            shared: coupling.repeat(|j| 1.0 / shared(j)),
+            deviation: variances.sources.as_ref().map(|variances| coupling.repeat(|j| 1.0 / variances[j])),
         }
     }
 

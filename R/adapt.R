@@ -1,0 +1,180 @@
+#' The target's own model
+#'
+#' @description
+#' A worst-case fit is a guard, and not an estimate of how outcomes arise in the target. Once you know anything of the
+#' target's outcomes, `adapt()` gives that estimate. It treats the target as one more source. The sources say what
+#' coefficients to expect in a new one, and how far they may stray. What you know of the target then moves each
+#' coefficient by as much as it warrants.
+#'
+#' * With a known `mean`, such as a registry's rate, mostly the intercept moves.
+#' * With a few `labelled` rows, the coefficients that vary most between the sources move most. One row is enough, and
+#'   so are rows of one class. With very many, the result is [glm()]'s on them.
+#' * With neither, it is the model for a new source. Its intervals are then *prediction intervals*: they say where a
+#'   new source's own coefficients are likely to lie.
+#'
+#' The labelled rows must not be chosen by their outcomes. Take a random sample or consecutive patients, and not, say,
+#' the first outcomes to arrive if deaths arrive first. If you give both `labelled` and `mean`, they count as coming
+#' from different people.
+#'
+#' @details
+#' The sources are partially pooled, as by `fit(estimator = "partial")`, whatever the estimator, method and loss of
+#' `object`. Its `penalty` is kept. So is its `outcome_learner` if its predictions rest on that, as under partial
+#' pooling or the flexible predictor. With a penalty the result has no intervals, and with a learner no coefficients
+#' either.
+#'
+#' The intervals are quantiles of the posterior, with sandwich errors for the labelled rows, and allow for doubt about
+#' how much sources differ. They assume that the target is like one more source. If one effect differs in the target
+#' alone, they can miss it until there are hundreds of labels. So each term is tested, and a warning of class
+#' `cgdro_warning_conflict` names any whose evidence conflicts with the sources at the 0.1% level. Check its units and
+#' coding, and how the rows were chosen.
+#'
+#' @param object A model from [fit()], or one from `adapt()`, to whose knowledge this adds.
+#' @param labelled `NULL`, or a data frame of some of the target's rows with their outcomes. It is read as [assess()]
+#'   reads rows, with the fit's weights and clusters. For a fit of the matrix form, a list of the matrix `x`, the
+#'   outcomes `y`, and any `weights` and `cluster`.
+#' @param mean `NULL`, or the outcome's mean on the target: a number, the share of the second of two classes, or a
+#'   vector of every class's share, named by class. Shares run from 0 to 1.
+#' @param size The number of people that `mean` was measured on. With `Inf`, the model's mean on the target is exactly
+#'   that.
+#' @param target `NULL` for the fit's own target, or another's covariates, as [predict()][predict.cgdro_fit] takes them.
+#' @param threads As in [fit()].
+#' @return A fit of class `cgdro_adapted`. It works with [coef()][coef.cgdro_fit], [infer()],
+#'   [predict()][predict.cgdro_fit], [target_average()], [forecast()][forecast.cgdro_fit], [assess()], the
+#'   [tidiers][tidy.cgdro_fit] and [other packages][toolbox]. Its [plot()][plot.cgdro_adapted] shows each effect before
+#'   and after. It holds no row of a source, so [nobs()][coef.cgdro_fit] and [fitted()][fitted.cgdro_fit] are about the
+#'   target's labelled rows, and [source_weights()], [diagnose()] and [hold_out()] refuse it.
+#' @seealso `hold_out(labels = )` shows how many outcomes are worth collecting, and `vignette("adapt")` follows one
+#'   hospital from none to validation.
+#' @examplesIf requireNamespace("carData", quietly = TRUE)
+#' m <- fit(vote == "Y" ~ age + statusquo, carData::Chile, "region", "SA", estimator = "partial")
+#' adapt(m, mean = 0.28)
+#'
+#' set.seed(1)
+#' santiago <- na.omit(subset(carData::Chile, region == "SA"))
+#' own <- adapt(m, santiago[sample(nrow(santiago), 50), ])
+#' infer(own, exponentiate = TRUE)
+#' plot(own)
+#' @export
+adapt <- function(object, labelled = NULL, mean = NULL, size = Inf, target = NULL, threads = NULL) {
+  object <- check_saved(object)
+  runtime <- new_runtime(threads)
+  if (!is.null(target)) object$target <- read_new_target(object, target)
+  rows <- if (!is.null(labelled)) read_target_labels(object, labelled)
+  known <- read_known_mean(object, mean, size)
+
+  adapted <- learn(as_new_source(object, runtime), rows, known, runtime)
+  warn_conflicts(adapted)
+  call <- match.call()
+  call[[1]] <- quote(cgdro::adapt)
+  # Under do.call() the call holds the arguments themselves, which would double the fit's size.
+  if (is.language(call$object)) adapted$call <- lean_call(call)
+  adapted
+}
+
+#' The model of a new source of the fit `object`, without its estimates yet, or `object` itself if it is adapted already
+#' @param runtime A list from `new_runtime()`.
+#' @noRd
+as_new_source <- function(object, runtime) {
+  if (inherits(object, "cgdro_adapted")) {
+    return(object)
+  }
+  pooling <- pooled_model(object, runtime)
+  settings <- replace(pooled_settings(object$settings), "method", "adapted")
+  settings$predictor <- if (shares_learner(settings)) "flexible" else "linear"
+  model <- problem_of(object)
+  # An older fit has its weights' and clusters' names only in its call.
+  if (!is.null(model$blueprint$terms)) model$blueprint$sampling <- design_terms(object)
+  model[c("sources", "left_out")] <- list(list(target = no_labelled_rows(object)), list())
+  parts <- list(
+    settings = settings, seed = object$seed, basis = pooling$basis, weights = c(target = 1), converged = TRUE,
+    pooling = pooling[intersect(c("basis", "population", "trained"), names(pooling))], means = list(),
+    borrowed = c(sources = pooling$population$sources, rows = sum(source_sizes(object$sources))),
+    format_version = format_version
+  )
+  structure(c(model, parts), class = c("cgdro_adapted", predictor_of(settings)$class))
+}
+
+#' The list `model` from `as_new_source()`, with its estimates from all that it knows and from some more
+#' @param rows A table of labelled rows, or `NULL`.
+#' @param known A list from `read_known_mean()`, or `NULL`.
+#' @param runtime A list from `new_runtime()`.
+#' @noRd
+learn <- function(model, rows, known, runtime) {
+  if (!is.null(rows)) model$sources$target <- add_labelled_rows(model$sources$target, rows)
+  if (!is.null(known)) model$means <- add_known_mean(model$means, known)
+  running <- model
+  running$settings$runtime <- runtime
+  with_offset <- function(rows) c(core_sample(rows), list(offset = shared_links(running, rows$x)))
+  labelled <- model$sources$target
+  request <- list(
+    basis = model$basis, population = model$pooling$population, labelled = if (labelled$n > 0) with_offset(labelled),
+    means = lapply(model$means, function(known) replace(known, "target", list(with_offset(known$target))))
+  )
+  found <- run_core("adapt", c(request, outcome_request(model)), runtime, "Adapting")
+
+  dimnames(found$coefficients) <- list(model$columns, link_names(model))
+  found$coefficients[is_aliased(model$basis), ] <- NA
+  model$pooling$theta <- matrix(found$theta)
+  replace(model, names(found), found)
+}
+
+#' An `adapted` fit as it was before it learnt of the target's outcomes
+#' @noRd
+forget <- function(adapted) {
+  adapted[c("sources", "means")] <- list(list(target = no_labelled_rows(adapted)), list())
+  learn(adapted, NULL, NULL, new_runtime())
+}
+
+#' The names of the terms in which what an `adapted` fit knows of the target conflicts with the sources
+#' @noRd
+conflicting_terms <- function(adapted) {
+  slopes <- adapted$columns[seq_along(adapted$columns) > adapted$intercept]
+  c(if (adapted$basis$level == 1) "(Intercept)", slopes[adapted$basis$covariates])[adapted$conflicts]
+}
+
+#' Warn if what an `adapted` fit knows of the target conflicts with the sources
+#' @noRd
+warn_conflicts <- function(adapted) {
+  if (length(adapted$conflicts) == 0) {
+    return(invisible())
+  }
+  terms <- conflicting_terms(adapted)
+  warn_cgdro("conflict", c(
+    "What is known of the target conflicts with the sources in {.var {terms}}, at the 0.1% level.",
+    i = if ("(Intercept)" %in% terms) "The target's level of the outcome is far from any that the sources suggest.",
+    i = "Check the units and coding, and that the rows were not chosen by their outcomes. If all is right, the target is
+         unlike the sources, and the intervals may miss."
+  ))
+}
+
+#' Refuse the function named by the string `caller` for an adapted fit
+#' @noRd
+refuse_for_adapted <- function(caller) {
+  if (!endsWith(caller, ")")) caller <- paste0(caller, "()")
+  stop_cgdro("adapted", c(
+    "{.code {caller}} is about the sources, and an adapted fit is the target's own model: it has no source weights.",
+    i = "Use it on the fit that you gave to {.fn adapt}."
+  ))
+}
+
+#' A few labelled rows cannot show how a number varies about the target's model, so it borrows that from the sources
+#' @export
+#' @noRd
+sigma.cgdro_adapted <- function(object, ...) sqrt(check_saved(object)$noise)
+
+#' The coefficients rest on the sources' rows too
+#' @method df.residual cgdro_adapted
+#' @export
+#' @noRd
+df.residual.cgdro_adapted <- function(object, ...) NextMethod() + object$borrowed[["rows"]]
+
+#' @export
+coef.cgdro_adapted <- function(object, ...) {
+  if (inherits(object, "cgdro_flexible")) {
+    stop_cgdro("learner", c(
+      "An adapted fit with an {.arg outcome_learner} has no coefficients, and so no intervals.",
+      i = "It adds to that learner's predictions. Read it with {.fn predict}, and judge it with {.fn assess}."
+    ))
+  }
+  NextMethod()
+}

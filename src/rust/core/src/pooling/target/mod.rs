@@ -1,0 +1,14 @@
+//! The target's own model. The target is one more source, whose evidence is whatever is known of it.
+
+mod adapt;
+mod conflict;
+mod known_mean;
+mod laws;
+mod noise;
+mod population;
+
+pub use adapt::{Adaptation, Knowledge};
+pub use known_mean::KnownMean;
+pub use laws::{Likelihood, OwnModel};
+pub use noise::Noise;
+pub use population::Population;
