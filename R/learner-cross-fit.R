@@ -119,6 +119,8 @@ run_folds <- function(step, learner, job, runtime, label) {
                owner, unlist(folds))
   job$sources <- NULL
   job$threads <- runtime$threads
+  # The folds share one search for the packages that their models need.
+  job$searched <- new.env(parent = emptyenv())
   if (has_workers()) {
     job$threads <- 1
     learner <- lean_learner(learner)
@@ -132,7 +134,8 @@ run_fold <- function(task, step, learner, job) {
     where <- sprintf("`%s` on fold %d of %s", role, task$fold, source_label(task$name))
     functions <- learner_functions(learner, role, job$threads)
     model <- train_learner(functions, x, y, weights, classes, job$columns, where)
-    list(predict = function(x) predict_learner(model, functions, x), model = if (job$keep) keep_model(model, learner))
+    kept <- if (job$keep) keep_model(model, learner, job$searched)
+    list(predict = function(x) predict_learner(model, functions, x), model = kept)
   }
   with_seed(derive_seeds(job$seed, task$fold)[task$fold], step(task$source, task$fold, job, train))
 }

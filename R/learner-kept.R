@@ -35,9 +35,10 @@ predict_split <- function(split, x, game) {
 
 #' A `model` from `train_learner()` with the packages whose methods it may need in a new session
 #' @param learner The learner that made it.
+#' @param searched An environment, as for `model_packages()`.
 #' @noRd
-keep_model <- function(model, learner) {
-  packages <- if (learner$kind == "custom") find_needs(model$model)$packages else learner$kind
+keep_model <- function(model, learner, searched) {
+  packages <- if (learner$kind == "custom") model_packages(model$model, searched) else learner$kind
   c(model, list(packages = packages))
 }
 

@@ -182,3 +182,29 @@ test_that("a learner's helpers, methods and attached packages reach the bootstra
   expect_identical(callr::r(elsewhere, list(model)), expected)
 })
 # nolint end
+
+test_that("empty arguments in code and in lists are passed over", {
+  odd <- list(alist(a = ), function(m, unused) m[, packed_column]) # nolint: spaces_inside_linter, object_usage_linter.
+  local_workspace(packed_column <- 2)
+  expect_identical(find_needs(odd)$workspace, list(packed_column = 2))
+  expect_identical(model_packages(odd, new.env()), find_needs(odd)$packages)
+})
+
+test_that("models that are alike are searched once, and one with a new class inside is searched too", {
+  searches <- 0
+  counted <- function(value) {
+    searches <<- searches + 1
+    find_needs(value)
+  }
+  packages_of <- rlang::set_env(model_packages, rlang::env(environment(model_packages), find_needs = counted))
+  searched <- new.env()
+  as_function <- function(inner) {
+    rlang::new_function(alist(x = ), quote(predict(inner, x)), rlang::env(globalenv(), inner = inner)) # nolint
+  }
+  for (mean in 1:3) {
+    expect_false("splines" %in% packages_of(as_function(list(mean = mean)), searched))
+  }
+  expect_identical(searches, 1)
+  expect_true("splines" %in% packages_of(as_function(list(mean = splines::bs(1:9))), searched))
+  expect_identical(searches, 2)
+})
