@@ -6,7 +6,7 @@ export PATH := $(PATH):$(HOME)/.cargo/bin
 CORE := --manifest-path src/rust/Cargo.toml --locked --package cgdro-core
 # A regular expression that picks R test files, as in `make test-r TESTS=^infer`.
 export CGDRO_TESTS = $(value TESTS)
-ARITHMETIC := ^(fit-(gaussian|moments|penalty|regret|solver)|infer$$|properties|result-(averages|predict)|saving)
+export ARITHMETIC := ^(fit-(gaussian|moments|penalty|regret|solver)|infer$$|properties|result-(averages|predict)|saving)
 # Where `make platforms` and the conda targets keep their tools between runs.
 PLATFORM_ROOT ?= $(BUILD)/debian-13
 CONDA_R ?= $(BUILD)/conda/r
@@ -62,7 +62,7 @@ docs: install
 
 tarball:
 	@sh tools/setup.sh develop
-	sh tools/tarball.sh
+	sh tools/tarball.sh build
 
 check: tarball
 	sh tools/check.sh build/check not-in-debian
@@ -76,9 +76,11 @@ check-ci: tarball
 check-conda: tarball
 	_R_CHECK_COMPILATION_FLAGS_KNOWN_=-march=nocona $(IN_CONDA) sh tools/check.sh build/conda/check not-in-conda --no-tests
 
-platforms: tarball
+# Its tarball has no vignettes, which would need a native build and which no step reads.
+platforms:
 	@sh tools/setup.sh platforms
-	PLATFORM_ROOT="$(PLATFORM_ROOT)" sh tools/platforms/run.sh $(STEPS)
+	sh tools/tarball.sh build/platforms --no-build-vignettes
+	PLATFORM_ROOT="$(PLATFORM_ROOT)" CGDRO_TESTS="$${CGDRO_TESTS:-"$$ARITHMETIC"}" sh tools/platforms/run.sh $(STEPS)
 
 site: install
 	@sh tools/setup.sh site

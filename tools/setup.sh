@@ -13,7 +13,7 @@ case "$1" in
   bench) packages="$packages $tests" ;;
   develop) packages="$packages $tests $documents lintr" commands="checkbashisms pandoc qpdf xz" ;;
   site) packages="$packages $tests $documents pkgdown" commands="pandoc" ;;
-  platforms) commands="debootstrap" ;;
+  platforms) commands="debootstrap xz" ;;
   *) echo "usage: setup.sh run|test|bench|develop|site|platforms" >&2; exit 2 ;;
 esac
 

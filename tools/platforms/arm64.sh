@@ -2,9 +2,8 @@
 # In the root: runs the core's tests for arm64 under qemu, and the kernels' own again in portable form.
 # $1 is the tarball.
 set -eu
-work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
-tar xzf "$1" -C "$work"
+work=/var/cache/cgdro/arm64
+sh tools/platforms/unpack.sh "$1" $work
 cd "$work/cgdro/src/rust"
 tar xf vendor.tar.xz
 mkdir .cargo

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Makes a Debian 13 root in $PLATFORM_ROOT, or adds what it lacks: R, and the compilers for arm64 and Windows.
+# Makes a Debian 13 root in $PLATFORM_ROOT, or adds what it lacks: R for x86-64 and arm64, and the cross compilers.
 # Run as root, on Debian, from the package's folder.
 set -eu
 root=${PLATFORM_ROOT:?}
@@ -7,7 +7,10 @@ enter() { sh tools/platforms/enter.sh "$@"; }
 
 packages="r-base-core r-base-dev cargo rustc
   libstd-rust-dev:arm64 gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user rust-clippy
-  rust-src gcc-mingw-w64-ucrt64 clang"
+  rust-src gcc-mingw-w64-ucrt64 clang rsync"
+# What the package and the tests of its arithmetic use.
+arm64_r_packages="$(sh tools/packages.sh imports) AER callr carData glmnet mlmRev nnet palmerpenguins quadprog survival
+  testthat"
 
 if [ ! -f "$root/bootstrapped" ]; then
   # shellcheck disable=SC2016
@@ -30,6 +33,13 @@ if [ "$(cat "$root/installed" 2>/dev/null)" != "$packages" ]; then
   enter env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $packages >/dev/null
   enter apt-get clean
   echo "$packages" > "$root/installed"
+fi
+
+if [ "$(cat "$root/unpacked" 2>/dev/null)" != "$arm64_r_packages" ]; then
+  echo "Unpacking R for arm64"
+  # shellcheck disable=SC2046,SC2086
+  enter sh tools/platforms/arm64-unpack.sh $(printf 'r-cran-%s ' $arm64_r_packages | tr '[:upper:]' '[:lower:]')
+  echo "$arm64_r_packages" > "$root/unpacked"
 fi
 
 # Debian ships no Rust library for Windows, so it is compiled. Cargo in the root stays offline, so its crates are

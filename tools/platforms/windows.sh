@@ -3,9 +3,8 @@
 # with a space in its name. MinGW stands in for Rtools, and the names that libR.so exports for R.dll.
 set -eu
 tools=x86_64-w64-mingw32ucrt
-work=$(mktemp -d "/tmp/My Documents.XXXXXX")
-trap 'rm -rf "$work"' EXIT
-tar xzf "$1" -C "$work"
+work="/var/cache/cgdro/My Documents"
+sh tools/platforms/unpack.sh "$1" "$work"
 cd "$work/cgdro"
 
 R_HOME=$(R RHOME)
