@@ -4,13 +4,22 @@ normal_rows <- function(n, columns, mean = 0, sd = 1) matrix(rnorm(n * columns, 
 
 logit_outcomes <- function(x, slopes) rbinom(nrow(x), 1, plogis(x %*% slopes))
 
-# The share of `replications` in which each row of `intervals()` holds its entry of `truth`.
-coverage <- function(replications, truth, intervals) {
-  covers <- function() {
-    ends <- quietly(intervals())
-    ends[, 1] <= truth & truth <= ends[, 2]
-  }
-  unname(rowMeans(matrix(replicate(replications, covers()), ncol = replications)))
+# For each row of `intervals()`: the share of `replications` in which it holds its entry of `truth`, and its median
+# length as a multiple of the length of a 95% normal interval that knows how much its middle varies.
+interval_study <- function(replications, truth, intervals) {
+  runs <- replicate(replications, quietly(intervals()), simplify = FALSE)
+  low <- do.call(cbind, lapply(runs, function(ends) unname(ends[, 1])))
+  high <- do.call(cbind, lapply(runs, function(ends) unname(ends[, 2])))
+  needed <- 2 * qnorm(0.975) * apply((low + high) / 2, 1, sd)
+  data.frame(coverage = rowMeans(low <= truth & truth <= high), length = apply(high - low, 1, median) / needed)
+}
+
+coverage <- function(replications, truth, intervals) interval_study(replications, truth, intervals)$coverage
+
+# Every row of a `study` from `interval_study()` covers often enough, and is short enough.
+expect_covers <- function(study, at_least = 0.9, longest = 1.3) {
+  testthat::expect_gte(min(study$coverage), at_least)
+  testthat::expect_lt(max(study$length), longest)
 }
 
 # Three sites with a number as the outcome.

@@ -112,6 +112,7 @@ test_that("every measure's error covers, for a small source and a large one with
       found <- score(replicate(500, draw(model$family, clusters), simplify = FALSE))
       for (place in seq(1, length(found), 2)) {
         expect_within(mean(abs(found[[place]] - truth[[place]]) < 1.96 * found[[place + 1]]), 0.945, 0.04)
+        expect_lt(median(found[[place + 1]]) / sd(found[[place]]), 1.2)
       }
     }
   }

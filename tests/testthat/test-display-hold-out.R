@@ -58,11 +58,12 @@ test_that("the summary ends by saying what the evidence favours", {
 
 test_that("the interval of a difference covers when sources of unequal size also differ in truth", {
   withr::local_seed(1)
-  covers <- replicate(400, {
+  study <- interval_study(400, 0.02, function() {
     found <- summary(scores_with(own = rnorm(6, 0.02, 0.01) + rnorm(6) * 0.3 / sqrt(c(30, 60, 200, 500, 2000, 5000))))
-    found$conf.low[2] < 0.02 && 0.02 < found$conf.high[2]
+    cbind(found$conf.low[2], found$conf.high[2])
   })
-  expect_gte(mean(covers), 0.93)
+  # With six sources, the t quantile alone is 1.31 times the normal one.
+  expect_covers(study, at_least = 0.93, longest = 1.5)
 })
 
 test_that("augment() gives the predictions behind each score, also of a table that was cut or bound", {

@@ -22,21 +22,77 @@ test_that("for classes it is the mixture of the sources' laws whose weights clos
   }
 })
 
-test_that("for a number the weights follow each loss's formula", {
+test_that("for a number the weights of the regret and the reward follow their formulas", {
   skip_if_not_installed("quadprog")
   data <- toy_numbers(seed = 2)$data
   data$y <- data$y + withr::with_seed(3, rnorm(450, 0, rep(c(2, 3, 1), each = 150)))
   for (estimator in c("targeted", "partial")) {
     means <- do.call(cbind, own_laws(data, family = "gaussian", estimator = estimator))
-    for (loss in c("regret", "reward", "squared")) {
+    for (loss in c("regret", "reward")) {
       model <- fit_flexible(data, family = "gaussian", estimator = estimator, loss = loss)
-      noise <- estimator_of(model$settings)$laws$noise(model)
-      expect_within(noise / c(2, 3, 1)^2, 1.3, 0.7)
       gram <- crossprod(scale(means, loss == "reward", FALSE)) / 400
-      weights <- plain_programme(gram, ((loss != "reward") * diag(gram) + (loss == "squared") * noise) / 2)
+      weights <- plain_programme(gram, (loss == "regret") * diag(gram) / 2)
       expect_within(predict(model), means %*% weights, 1e-5)
     }
   }
+})
+
+test_that("the squared error leans towards the noisier source, as far as the true noise says", {
+  withr::local_seed(1)
+  noise <- c(1, 3)
+  x <- lapply(c(8000, 12000), normal_rows, 1)
+  y <- Map(function(x, slope, noise) slope * c(x) + rnorm(length(x), 0, sqrt(noise)), x, c(1, -1), noise)
+  target <- normal_rows(2000, 1)
+  # At this weight the two sources' risks are equal.
+  second <- 0.5 + diff(noise) / (2 * mean((2 * target)^2))
+  for (estimator in c("targeted", "partial")) {
+    model <- fit(x, y, target, family = "gaussian", predictor = "flexible", estimator = estimator, loss = "squared")
+    expect_within(source_weights(model)[[2]], second, 0.02)
+  }
+})
+
+test_that("with weights and clusters it mixes weighted learners that were trained on whole clusters", {
+  skip_if_not_installed("quadprog")
+  withr::local_seed(1)
+  data <- transform(toy_numbers()$data, w = exp(x / 2), home = rep(1:90, each = 5))
+  target <- transform(toy()$target, w = exp(-x / 2))
+  trained_on <- list()
+  regression <- learner(function(x, y, weights) {
+    trained_on[[length(trained_on) + 1]] <<- match(y, data$y)
+    lm.wfit(cbind(1, x), y, weights)$coefficients
+  }, function(model, x) cbind(1, x) %*% model)
+  model <- fit_flexible(data, target, y ~ x + z, family = "gaussian", loss = "squared", outcome_learner = regression,
+                        shift = FALSE, folds = 3, weights = w, cluster = home)
+  expect_length(trained_on, 9)
+  for (rows in trained_on) expect_setequal(table(data$home[rows]), 5)
+
+  means <- matrix(0, nrow(target), 3, dimnames = list(NULL, c("a", "b", "c")))
+  errors <- numeric(nrow(data))
+  for (rows in trained_on) {
+    site <- data$site[rows[1]]
+    held <- setdiff(which(data$site == site), rows)
+    line <- lm(y ~ x + z, data[rows, ], weights = w)
+    means[, site] <- means[, site] + predict(line, target) / 3
+    errors[held] <- (data$y[held] - predict(line, data[held, ]))^2
+  }
+  noise <- c(rowsum(data$w * errors, data$site) / rowsum(data$w, data$site))
+  gram <- crossprod(means, proportions(target$w) * means)
+  expect_within(predict(model), means %*% plain_programme(gram, (diag(gram) + noise) / 2), 1e-5)
+})
+
+test_that("under partial pooling, weights undo a sample that was drawn by its outcome", {
+  withr::local_seed(1)
+  people <- data.frame(site = rep(c("a", "b"), c(4000, 8000)), x = rnorm(12000), home = rep(1:3000, each = 4))
+  people$y <- abs(people$x) + rnorm(3000, 0, 0.5)[people$home] + rnorm(12000)
+  people$w <- ifelse(people$y > 1, 1, 4)
+  drawn <- people[runif(12000) < 1 / people$w, ]
+  target <- data.frame(x = rnorm(500))
+  error <- function(...) {
+    model <- fit_flexible(drawn, target, y ~ x, family = "gaussian", estimator = "partial", cluster = home, ...)
+    sqrt(mean((predict(model) - abs(target$x))^2))
+  }
+  expect_lt(error(weights = w), 0.2)
+  expect_gt(error(), 0.5)
 })
 
 test_that("boxes and balls hold the weights, which no allowed mixture beats, and an early stop has a true gap", {

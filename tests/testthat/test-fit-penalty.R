@@ -17,6 +17,40 @@ test_that("a penalised ERM is the ridge regression on the standardised columns",
   }
 })
 
+test_that("with weights, a penalised ERM is the weighted ridge regression on Kish's effective rows", {
+  withr::local_seed(1)
+  x <- lapply(c(150, 60), normal_rows, 6)
+  y <- lapply(x, logit_outcomes, rep(0.5, 6))
+  weights <- Map(function(x, unit) unit * exp(x[, 1] / 2), x, c(1, 3))
+  # The target's spread is the larger, so it sets the columns' scale.
+  target <- normal_rows(100, 6, 0, 2)
+  model <- fit(x, y, target, method = "erm", penalty = 10, weights = weights)
+  columns <- function(rows) cbind(1, scale(rows, FALSE, apply(target, 2, sd)))
+  z <- columns(do.call(rbind, x))
+  w <- unlist(weights) / mean(unlist(weights))
+  ridge <- diag(c(0, rep(10, 6))) / (sum(w)^2 / sum(w^2))
+  expected <- plain_minimum(-colMeans(w * unlist(y) * z), z, ridge = ridge, weights = w)$theta
+  expect_within(predict(model, type = "link"), columns(target) %*% expected, 1e-7)
+})
+
+test_that("copies of a row in one cluster do not weaken a penalty, as they do when they pass for new rows", {
+  withr::local_seed(1)
+  data <- data.frame(site = rep(c("a", "b"), c(250, 150)), normal_rows(400, 6), person = 1:400)
+  data$y <- logit_outcomes(as.matrix(data[2:7]), rep(0.4, 6))
+  data$w <- exp(data$X1 / 3)
+  copies <- data[rep(1:400, 4), ]
+  for (method in c("cgdro", "group_dro", "erm")) {
+    slopes <- function(rows, ...) {
+      model <- fit_toy(rows, data[2:7], reformulate(names(data)[2:7], "y"), method = method, estimator = "partial",
+                       penalty = 100, weights = w, ...)
+      coef(model)[-1]
+    }
+    once <- slopes(data)
+    distance <- function(found) sqrt(sum((found - once)^2) / sum(once^2))
+    expect_lt(distance(slopes(copies, cluster = person)), min(0.15, distance(slopes(copies)) / 2))
+  }
+})
+
 test_that("for a number, the automatic ridge maximises the marginal likelihood with the noise", {
   data <- wide_sources(0, columns = 40)
   columns <- plain_columns(data$x, data$target)

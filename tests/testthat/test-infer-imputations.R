@@ -49,10 +49,10 @@ test_that("fits of different models are refused", {
 
 test_that("pooled intervals cover with a third of a covariate missing at random, where one imputation's do not", {
   withr::local_seed(1)
-  found <- coverage(200, imputation_truth[c(2, 2)], function() {
+  found <- interval_study(200, imputation_truth[c(2, 2)], function() {
     fits <- fit_imputations(c(100, 400), 5)
     rbind(confint(fits, 2, draws = 50, threads = 1), confint(fits[[1]], 2, draws = 50, threads = 1))
   })
-  expect_gte(found[1], 0.92)
-  expect_lt(found[2], found[1] - 0.03)
+  expect_covers(found[1, ], at_least = 0.92)
+  expect_lt(found$coverage[2], found$coverage[1] - 0.03)
 })
