@@ -35,7 +35,15 @@ moment_estimator <- function(name, nuisances, label_copies, check, why_infinite)
     shrinkable = name,
     predicting_learner = nothing,
     laws = NULL,
-    summaries = new_summaries(check_settings = nothing, make = summarise_moments, check = check_moment_summary),
+    summaries = new_summaries(
+      check_settings = nothing,
+      options = character(),
+      make = summarise_moments,
+      agreed = target_parts,
+      check = check_moment_summary,
+      fields = moment_summary_fields,
+      contents = moment_contents
+    ),
     intervals = new_intervals(
       why_none = nothing,
       complete_plan = function(object, plan) plan,

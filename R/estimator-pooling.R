@@ -11,13 +11,22 @@ partial_estimator <- function() {
     basis = function(problem, settings) pooling_of(settings)$basis(problem, settings),
     nuisances = no_nuisances,
     reduce = reduce_by_pooling,
-    check = function(game) pooling_of(game$settings)$check(game),
+    check = function(game) {
+      pooling_of(game$settings)$check(game)
+      warn_second_round(game)
+    },
     reliability = function(object) setNames(object$pooling$reliability, names(object$sources)),
     shrinkable = "targeted",
     predicting_learner = own_learner,
     laws = NULL,
-    summaries = no_summaries(
-      "estimator", "To pull site summaries together, use {.code prior = prior_shrink()} in {.fn fit}."
+    summaries = new_summaries(
+      check_settings = check_summaries_unlearnt,
+      options = c("start", "min_rows"),
+      make = summarise_evidence,
+      agreed = column_parts,
+      check = check_evidence_summary,
+      fields = evidence_summary_fields,
+      contents = evidence_contents
     ),
     intervals = new_intervals(
       why_none = function(settings) pooling_of(settings)$why_no_intervals,

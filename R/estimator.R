@@ -31,11 +31,14 @@ new_estimator <- function(label, fields, check_settings, least_rows, check_clust
 #' How an estimator takes a source that cannot share its rows
 #' @param check_settings A function of the settings and the names of some summarised sources, that refuses settings
 #'   that need rows.
-#' @param make A function of one site's problem, its settings and a seed: the named list of what the site sends,
-#'   beside the counts and descriptions that every summary has.
+#' @param options A character vector: the arguments of `site_summary()` that only it takes.
+#' @param make A function of one site's problem and its settings: the named list of what the site sends, beside the
+#'   counts and descriptions that every summary has.
+#' @param agreed A function of a problem: a named list of what sites and the fit must agree on, beside `shared_parts()`.
 #' @param check A function like `check_moment_summary()`, that refuses a summary that this fit cannot use.
+#' @param fields,contents Functions of a summary: its lines in `print()`, and a phrase for each thing that it holds.
 #' @noRd
-new_summaries <- function(check_settings, make, check) members()
+new_summaries <- function(check_settings, options, make, agreed, check, fields, contents) members()
 
 #' An estimator's intervals
 #' @param why_none A function of the settings: `NULL`, or a list of an error's `kind` and `message`.
@@ -104,16 +107,14 @@ predictions_on_target <- function(problem) as.double(nrow(problem$target$x)) * m
 
 #' The summaries of an estimator that needs rows
 #' @param option A string: the option of `fit()` that chose it.
-#' @param hint A cli template, or `NULL`.
 #' @noRd
-no_summaries <- function(option, hint = NULL) {
+no_summaries <- function(option) {
   refuse <- function(settings, names) {
-    stop_cgdro("summary", c(
-      "{.code {option} = \"{settings[[option]]}\"} needs rows, but {.val {names}} {?is a summary/are summaries}.",
-      i = hint
-    ))
+    stop_cgdro("summary", "{.code {option} = \"{settings[[option]]}\"} needs rows, but {.val {names}}
+                           {?is a summary/are summaries}.")
   }
-  new_summaries(check_settings = refuse, make = NULL, check = NULL)
+  new_summaries(check_settings = refuse, options = NULL, make = NULL, agreed = NULL, check = NULL, fields = NULL,
+                contents = NULL)
 }
 
 #' The intervals of an estimator that has none

@@ -106,9 +106,7 @@ fit.formula <- function(formula, data, source = NULL, target = NULL, ..., weight
       i = "{.fn with} cannot supply it. For imputations, fit each frame of {.code mice::complete(imputed, \"all\")}."
     ))
   }
-  summary <- if (rlang::is_bare_list(data)) Find(is_site_summary, data)
-  adopts_family <- !is.null(summary[["family"]]) && !"family" %in% ...names()
-  settings <- if (adopts_family) new_settings(..., family = summary$family) else new_settings(...)
+  settings <- rlang::inject(new_settings(..., !!!options_of_summaries(data, ...names())))
   sampling <- list(weights = rlang::enquo(weights), cluster = rlang::enquo(cluster), subset = rlang::enquo(subset))
   problem <- problem_from_frames(as_formula(formula, parent.frame()), data, source, target, settings, sampling)
   call <- match.call()
@@ -117,7 +115,8 @@ fit.formula <- function(formula, data, source = NULL, target = NULL, ..., weight
     call$formula <- as_formula(call$formula)
     environment(call$formula) <- environment(problem$blueprint$formula)
   }
-  fit_problem(problem, adopt_summaries(problem, settings, ...names()), call)
+  check_summaries(problem, settings)
+  fit_problem(problem, settings, call)
 }
 
 #' @rdname fit

@@ -17,7 +17,8 @@ check_pooling_settings <- function(settings) {
 #' @param settings A list from `new_settings()`.
 #' @noRd
 check_pooled_clusters <- function(problem, settings) {
-  counts <- lengths(lapply(problem$sources, function(source) unique(source[["cluster"]])))
+  at_sites <- vapply(problem$sources, function(source) source[["evidence"]]$clusters %||% 0, 0)
+  counts <- at_sites + lengths(lapply(problem$sources, function(source) unique(source[["cluster"]])))
   if (all(counts == 1) && any(source_sizes(problem$sources) > 1)) {
     stop_cgdro("cluster", c(
       "Every source is a single cluster, so its sampling error cannot be estimated.",
@@ -25,7 +26,7 @@ check_pooled_clusters <- function(problem, settings) {
            groups of rows within a source, such as households."
     ))
   }
-  total <- length(unique(unlist(lapply(problem$sources, `[[`, "cluster"), use.names = FALSE)))
+  total <- sum(at_sites) + length(unique(unlist(lapply(problem$sources, `[[`, "cluster"), use.names = FALSE)))
   if (total %in% 1:19) {
     warn_cgdro("cluster", c("The sources have few clusters: {total} in all.",
                             i = "With fewer than 20 clusters, standard errors tend to be too small."))
@@ -46,9 +47,9 @@ check_pooling <- function(game) {
 #' Warn of the columns of a `game` that vary only on the target, and give their names
 #' @noRd
 warn_constant_columns <- function(game) {
-  first <- game$sources[[1]]$x[1, ]
+  first <- game$sources[[1]][["evidence"]]$means %||% game$sources[[1]]$x[1, ]
   is_constant <- function(j) {
-    never_varies <- function(rows) all(rows$x[, j] == first[j])
+    never_varies <- function(rows) is_always(rows, j, first[j])
     all(vapply(game$sources, never_varies, TRUE)) && !never_varies(game$target)
   }
   # The sources' mean clears most columns, and spares them a pass.
@@ -63,6 +64,13 @@ warn_constant_columns <- function(game) {
     ))
   }
   constant
+}
+
+#' Whether column number `j` of a table of `rows`, or of the rows behind a summary, is the number `value` throughout
+#' @noRd
+is_always <- function(rows, j, value) {
+  evidence <- rows[["evidence"]]
+  if (is.null(evidence)) all(rows$x[, j] == value) else evidence$means[j] == value && evidence$products[j, j] == 0
 }
 
 #' Warn of the levels that lack a class in every source of a `game`, and give the columns that may be theirs

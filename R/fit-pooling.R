@@ -72,5 +72,5 @@ pooled_settings <- function(settings) {
 #' What the core needs to rebuild the hierarchical model of a `problem`, given the list `pooling` so far
 #' @noRd
 pooling_request <- function(problem, pooling) {
-  c(list(sources = lapply(problem$sources, core_sample), pooling = pooling), outcome_request(problem))
+  c(list(sources = lapply(problem$sources, core_source), pooling = pooling), outcome_request(problem))
 }

@@ -28,6 +28,10 @@ given_weights <- function(source) source[["given_weights"]] %||% source[["weight
 
 sources_with_rows <- function(problem) Filter(Negate(is_site_summary), problem$sources)
 
+#' What the hierarchical model reads of a `source`: its rows, or the evidence of its summary
+#' @noRd
+core_source <- function(source) if (is_site_summary(source)) list(evidence = source$evidence) else core_sample(source)
+
 source_sizes <- function(sources) vapply(sources, `[[`, 0L, "n")
 
 #' The sources' rows in turn, as one source
@@ -74,7 +78,7 @@ sort_sources <- function(sources, settings) {
   sizes <- source_sizes(sources)
   small <- sizes < limits$rows_per_source
   if (any(small) && settings$small_sources == "error") stop_small(sources[small])
-  merging <- small & sizes > 0
+  merging <- small & sizes > 0 & !vapply(sources, is_site_summary, TRUE)
   if (settings$small_sources == "merge" && sum(sizes[merging]) >= limits$rows_per_source) {
     name <- utils::tail(make.unique(c(names(sources), "merged")), 1)
     inform_cgdro("small", "Merged the small sources {.val {names(sources)[merging]}} into source {.val {name}}.")

@@ -3,11 +3,16 @@
 #' Those parts of a problem, as a summary keeps them
 #' @noRd
 shared_parts <- function(problem) {
+  list(formula = plain_text(problem$blueprint$formula), constants = problem$blueprint$constants,
+       family = problem$family, classes = problem$classes, columns = problem$columns)
+}
+
+#' Those that the paper's estimators add, whose moments are about the target's very rows
+#' @noRd
+target_parts <- function(problem) {
   weights <- problem$target$weights
   unequal <- !is.null(weights) && any(weights != weights[1])
   list(
-    formula = plain_text(problem$blueprint$formula), constants = problem$blueprint$constants,
-    family = problem$family, classes = problem$classes, columns = problem$columns,
     target_rows = nrow(problem$target$x), target_sums = telling_sums(problem$target$x),
     target_weight_sums = if (unequal) telling_sums(matrix(weights / mean(weights)))
   )
@@ -39,7 +44,7 @@ same_sums <- function(found, expected, rows) {
 #' @noRd
 open_summaries <- function(input, settings) {
   if (is.null(input$target)) {
-    stop_cgdro("summary", "With site summaries, {.arg target} must be the data frame that the sites were given.")
+    stop_cgdro("summary", "With site summaries, {.arg target} must be a data frame of the target's covariates.")
   }
   Map(function(summary, name) {
     summary <- check_saved(summary, "cgdro_site_summary", paste0("data$", name))
@@ -48,29 +53,39 @@ open_summaries <- function(input, settings) {
   }, input$summaries, names(input$summaries))
 }
 
-#' The settings with the summaries' estimator, once each summary is known to fit the problem
+#' A list of the options that a fit takes from the first summary in `data`, unless the user gave them
+#' @param data What the user gave.
 #' @param named A character vector: the options that the user gave.
 #' @noRd
-adopt_summaries <- function(problem, settings, named) {
+options_of_summaries <- function(data, named) {
+  first <- if (rlang::is_bare_list(data)) match(TRUE, vapply(data, is_site_summary, TRUE)) else NA
+  if (is.na(first)) {
+    return(list())
+  }
+  summary <- check_saved(data[[first]], "cgdro_site_summary", paste0("data$", source_names(data, "data")[first]))
+  unclass(summary)[setdiff(c("family", "estimator", "shift"), named)]
+}
+
+#' Refuse the summaries of a `problem` that do not fit it, or its list of `settings`
+#' @noRd
+check_summaries <- function(problem, settings) {
   summaries <- Filter(is_site_summary, problem$sources)
   if (length(summaries) == 0) {
-    return(settings)
+    return(invisible())
   }
-  estimator_of(settings)$summaries$check_settings(settings, names(summaries))
+  kind <- estimator_of(settings)$summaries
+  kind$check_settings(settings, names(summaries))
   summaries <- lapply(summaries, with_outcome_units)
-  adopted <- setdiff(c("estimator", "shift"), named)
-  settings[adopted] <- summaries[[1]][adopted]
-  expected <- c(shared_parts(problem), settings[c("estimator", "shift")])
+  expected <- c(shared_parts(problem), kind$agreed(problem), settings[c("estimator", "shift")])
   # The fit need not know a constant of the outcome, but the sites must still agree on it.
-  owners <- c(list("the fit" = expected), setNames(summaries, source_label(names(summaries))))
+  agreed <- first_constants(c(list("the fit" = expected), setNames(summaries, source_label(names(summaries)))))
   for (name in names(summaries)) {
     check_part(summaries[[name]], name, expected, "formula", "another formula")
-    check_constants(summaries[[name]], name, owners)
+    check_constants(summaries[[name]], name, agreed)
     check_part(summaries[[name]], name, expected, "classes", "other classes")
     check_part(summaries[[name]], name, expected, "estimator", "another estimator")
-    estimator_of(settings)$summaries$check(summaries[[name]], name, expected)
+    kind$check(summaries[[name]], name, expected)
   }
-  settings
 }
 
 #' A `summary` with the units of its outcome among its constants. Release 0.2.0 wrote them only for a duration.
@@ -109,15 +124,24 @@ check_part <- function(summary, name, expected, part, what) {
   }
 }
 
+#' A list of each constant's first `value` and its `owner`, which are both named by constant
 #' @param owners A list of the fit's parts and of all summaries, named for messages.
 #' @noRd
-check_constants <- function(summary, name, owners) {
+first_constants <- function(owners) {
+  constants <- lapply(owners, `[[`, "constants")
+  values <- c(character(), unlist(unname(constants)))
+  first <- !duplicated(names(values))
+  list(value = values[first], owner = setNames(rep(names(owners), lengths(constants)), names(values))[first])
+}
+
+#' @param agreed A list from `first_constants()`.
+#' @noRd
+check_constants <- function(summary, name, agreed) {
   for (constant in names(summary$constants)) {
-    values <- unlist(lapply(owners, function(owner) unname(owner$constants[names(owner$constants) == constant])))
     own <- summary$constants[[constant]]
-    if (!same_constant(own, values[1])) {
+    if (!same_constant(own, agreed$value[[constant]])) {
       stop_summary(name, paste0("another value of `", constant, "`"),
-                   paste0("It has ", own, ", where ", names(values)[1], " has ", values[1], "."))
+                   paste0("It has ", own, ", where ", agreed$owner[[constant]], " has ", agreed$value[[constant]], "."))
     }
   }
 }

@@ -1,30 +1,63 @@
 #' Summarise a source that cannot share its rows
 #'
-#' Each site runs `site_summary()` on its own rows and the target's covariates, and sends the result.
-#' [fit()] takes summaries in place of data frames, alone or beside them, and gives the fit and the
-#' intervals that the pooled rows would give with the same nuisances. Partial pooling, the flexible
-#' predictor, Group DRO, ERM, the bootstrap and `hold_out()` need rows, and cannot use summaries. To let small sites
-#' borrow from the others, use [prior_shrink()].
+#' @description
+#' Each site runs `site_summary()` on its own rows, and sends the result. [fit()] takes summaries in place of data
+#' frames, alone or beside them. There are two kinds, and all the summaries of a fit must be of one.
+#'
+#' * With `estimator = "partial"`, a summary serves partial pooling, in which small sites borrow from the others. The
+#'   site needs none of the target's rows, and the summary's size does not depend on its own. The fit has intervals,
+#'   [source_coef()] and [adapt()], and can be [forecast][forecast.cgdro_fit].
+#' * With the default estimator, `"dml"` or `"mean"`, each site must be sent the target's covariates. The fit and its
+#'   intervals are those that the pooled rows would give with the same nuisances.
+#'
+#' Group DRO, ERM, the bootstrap and a learner that the sites share need rows, and cannot use summaries. [hold_out()]
+#' holds out those sources that have rows. `vignette("sites")` follows one exchange from start to end.
+#'
+#' @section Summaries for partial pooling:
+#' Here `target` only defines the model's columns. A few invented rows will do, if they hold every level of each factor.
+#'
+#' A summary holds the site's log-likelihood as a quadratic in the coefficients. For a continuous outcome that is exact,
+#' so the estimates are those that the rows would give. The standard errors are nearly so, since they rest on the site's
+#' residuals about its own regression and not the pooled one. With clusters the estimates rest on those too, and may
+#' differ by a small part of a standard error.
+#'
+#' For classes the quadratic is accurate near the site's own coefficients. Small sites and rare classes can leave those
+#' far from the pooled ones, and then `fit()` asks for a second round, in a warning of class `cgdro_warning_round`. Send
+#' the sites the fit, [without its rows][without_rows]. Each runs the same call with that as `start`, and you fit the
+#' new summaries.
 #'
 #' @section What must agree:
-#' Every site, and the fit, must use the same formula, family, classes, target and weights of the
-#' target. Any object or function that the formula names, such as `cutoff` in `bmi > cutoff`, must
-#' have the same value. A summary that differs is refused by name. The fit takes `family`, `estimator`
-#' and `shift` from the summaries unless they are given.
+#' Every site, and the fit, must use the same formula, family and classes. Any object or function that the formula
+#' names, such as `cutoff` in `bmi > cutoff`, must have the same value. A summary that differs is refused by name. The
+#' fit takes `family`, `estimator` and `shift` from the summaries unless they are given.
 #'
-#' Since sites share only the target, it alone decides the order of a factor's levels and the units
-#' of a covariate. The outcome's columns must have the same units at every site. An outcome that depends
-#' on other rows, such as `x > median(x)`, is refused.
+#' `target` alone decides the order of a factor's levels, the units of a covariate, and the knots or centre of a term
+#' such as `ns(age, 3)`. For partial pooling these must be the same in every `target`, the fit's too, so write knots and
+#' centres into the formula. For the other estimators the target's rows and weights must be the same.
 #'
-#' A cluster that spans sites cannot be counted: each site's part is taken to be independent of the
-#' others, so intervals may be too short.
+#' The outcome's columns must have the same units at every site. An outcome that depends on other rows, such as
+#' `x > median(x)`, is refused. A cluster that spans sites cannot be counted: each site's part is taken to be
+#' independent of the others, so intervals may be too short.
 #'
 #' @section What a summary reveals:
-#' It holds no source row, weight or cluster, and no fitted learner, but it is not private in any
-#' formal sense. It has:
+#' It holds no source row, weight or cluster, and no fitted learner, but it is not private in any formal sense. Its
+#' printout lists what it holds, for whoever must approve it. Every summary has:
 #' * the numbers of rows used, dropped and missing in each column, and which levels and classes occur
 #'   together at the site;
-#' * each single value that the formula takes from the workspace, and a checksum of any other object;
+#' * each single value that the formula takes from the workspace, and a checksum of any other object.
+#'
+#' One for partial pooling adds, as `evidence`:
+#' * the means and covariances of the model's columns, the mean and variance of a continuous outcome, the effective
+#'   number of rows under any weights, and the number of clusters;
+#' * the coefficients of a regression on the site's rows, and there the mean loss, its gradient and Hessian, and the
+#'   gradient's sampling covariance. For a continuous outcome, it also has the mean squared error's sampling variance.
+#'
+#' Sums over few rows give those rows away. So a site with under `min_rows` rows for each of the model's columns is
+#' refused. A level or class that fewer rows hold, or a column that fewer rows stand apart in, gets a warning of class
+#' `cgdro_warning_disclosure`. Two summaries of nearly the same rows give away the rows that differ, so use the same
+#' rows in each round.
+#'
+#' One for another estimator has no such limits, and adds:
 #' * the site's moment vector and its covariance matrix, which are sums over its rows. With a rare
 #'   level or class, a sum may cover very few people;
 #' * the site's predicted class probabilities, or means, for every target row, so its size grows with the
@@ -34,7 +67,8 @@
 #'
 #' @param formula A two-sided formula.
 #' @param data A data frame of the site's labelled rows.
-#' @param target A data frame of the target's covariates, with the same rows in the same order everywhere.
+#' @param target A data frame of the target's covariates, with the same rows in the same order everywhere. For partial
+#'   pooling, any rows that have the target's columns and levels.
 #' @param classes A vector of all the outcome's classes, reference first, whether or not this site has them.
 #'   A continuous outcome has none.
 #' @param ... The options `family`, `shift`, `estimator`, `outcome_learner`, `ratio_learner`, `folds`,
@@ -43,19 +77,27 @@
 #' @param source `NULL`, or a string: a column that `.` in `formula` leaves out. A column with a single
 #'   value, which the target lacks, is taken to name the site and is left out with a message.
 #' @param weights,cluster,subset As in [fit()], evaluated in `data` and in `target`.
+#' @param start `NULL`, or an earlier model from [fit()] or [without_rows()], for a second round of partial pooling.
+#' @param min_rows A number, for partial pooling: the rows that a site needs for each column, and that a level or class
+#'   needs to pass without a warning. With 0 there is no limit.
 #' @return A plain list of class `cgdro_site_summary`, to be saved with [saveRDS()].
 #' @examplesIf requireNamespace("carData", quietly = TRUE)
 #' regions <- split(carData::Chile, carData::Chile$region)
-#' model <- vote ~ age + statusquo
-#' summaries <- lapply(regions[c("C", "N", "S")], function(rows) {
-#'   site_summary(model, rows, target = regions$SA, classes = c("A", "N", "U", "Y"))
+#' model <- vote == "Y" ~ age + sex + statusquo
+#' invented <- data.frame(age = c(30, 60), sex = c("F", "M"), statusquo = 0)
+#' summaries <- lapply(regions[c("C", "M", "N", "S")], function(rows) {
+#'   site_summary(model, rows, invented, classes = c(FALSE, TRUE), estimator = "partial")
 #' })
 #' summaries$C
 #' fit(model, summaries, target = regions$SA)
 #' @export
 site_summary <- function(formula, data, target, classes, ..., source = NULL, weights = NULL, cluster = NULL,
-                         subset = NULL) {
+                         subset = NULL, start = NULL, min_rows = 3) {
   settings <- site_settings(...)
+  check_site_options(settings, c(start = !is.null(start), min_rows = !missing(min_rows)))
+  is_limit <- is_numbers(min_rows) && length(min_rows) == 1 && is.finite(min_rows) && min_rows >= 0
+  check_that(is_limit, min_rows, "min_rows", "a number of rows, or 0 for no limit")
+  settings[c("start", "min_rows")] <- list(start, min_rows)
   absent <- setdiff(c("formula", "data", "target"), names(match.call()))
   if (length(absent) > 0) stop_cgdro("argument", "{.arg {absent[1]}} is missing, and every site must be given it.")
   check_plain_data(data, "data")
@@ -66,7 +108,8 @@ site_summary <- function(formula, data, target, classes, ..., source = NULL, wei
   sampling <- list(weights = rlang::enquo(weights), cluster = rlang::enquo(cluster), subset = rlang::enquo(subset))
   formula <- as_formula(formula, parent.frame())
   problem <- problem_from_frames(formula, list(`this site` = data), source, target, settings, sampling, site)
-  sent <- estimator_of(settings)$summaries$make(problem, settings, draw_seed())
+  kind <- estimator_of(settings)$summaries
+  sent <- c(kind$make(problem, settings), kind$agreed(problem))
   new_site_summary(sent, problem, settings, intersect(all.vars(formula[[2]]), names(data)))
 }
 
@@ -86,6 +129,16 @@ site_settings <- function(...) {
   settings
 }
 
+#' Refuse the arguments of `site_summary()` that the estimator in the list `settings` has no use for
+#' @param given A logical vector, named by argument: whether the user gave it.
+#' @noRd
+check_site_options <- function(settings, given) {
+  unused <- setdiff(names(which(given)), estimator_of(settings)$summaries$options)
+  if (length(unused) > 0) {
+    stop_cgdro("argument", c("{.arg {unused}} {?is/are} for partial pooling.", i = "Add {.code estimator = \"partial\"}."))
+  }
+}
+
 #' @param sent A named list: what the estimator makes of the site's rows.
 #' @param problem A list from `new_problem()` with one source, and `settings` one from `new_settings()`.
 #' @param outcome_columns A character vector: the columns that the outcome reads.
@@ -103,10 +156,10 @@ new_site_summary <- function(sent, problem, settings, outcome_columns) {
 }
 
 #' What a site sends for the paper's estimators: its moments and their columns, without the parts that are by cluster
-#' @param problem,settings,seed As for `prepare_fit()`.
+#' @param problem,settings As for `prepare_fit()`.
 #' @noRd
-summarise_moments <- function(problem, settings, seed) {
-  game <- prepare_fit(problem, settings, seed)
+summarise_moments <- function(problem, settings) {
+  game <- prepare_fit(problem, settings, draw_seed())
   moments <- game$moments[[1]]
   basis <- game$basis
   moments$cluster_codes <- moments$cluster_scores <- basis$sketch <- NULL

@@ -1,7 +1,7 @@
 //! The parts of the hierarchical model, as R keeps them.
 
 use cgdro_core::pooling::target::{Likelihood, Noise, OwnModel, Population};
-use cgdro_core::pooling::{ColumnSpread, Columns, OnGrid, Pooling, Source, Units, Variances};
+use cgdro_core::pooling::{ColumnSpread, Columns, OnGrid, Pooling, Source, Summary, Units, Variances};
 use cgdro_core::{Family, Matrix, Result, Sample, Table};
 
 use crate::decode;
@@ -10,18 +10,60 @@ use crate::value::{flags, malformed, positions, record, Input, Output};
 /// A source, as the request holds it.
 pub enum Given<'a> {
     Rows(Sample<'a>, Option<Table<'a>>),
+    Summary(Box<Summary>),
 }
 
 impl<'a> Given<'a> {
     pub fn decode(source: &'a Input, family: Family) -> Result<Self> {
+        if let Some(evidence) = source.optional("evidence") {
+            return Ok(Self::Summary(Box::new(decode_summary(evidence, family)?)));
+        }
         Ok(Self::Rows(decode::labelled(source, family)?, source.maybe("offset", Input::table)?))
     }
 
     pub fn source(&self) -> Source<'_> {
         match self {
             Self::Rows(sample, offsets) => Source::Rows(sample, *offsets),
+            Self::Summary(summary) => Source::Summary(summary),
         }
     }
+}
+
+pub fn encode_summary(summary: Summary) -> Output {
+    record! {
+        rows: summary.rows,
+        effective_rows: summary.effective_rows,
+        clusters: summary.clusters,
+        means: summary.means,
+        products: summary.products,
+        outcome_mean: summary.outcome_mean,
+        outcome_variance: summary.outcome_variance,
+        at: summary.at,
+        loss: summary.loss,
+        gradient: summary.gradient,
+        hessian: summary.hessian,
+        gradient_covariance: summary.gradient_covariance,
+        squared_error_variance: summary.squared_error_variance,
+    }
+}
+
+fn decode_summary(kept: &Input, family: Family) -> Result<Summary> {
+    let summary = Summary {
+        rows: kept.number("rows")?,
+        effective_rows: kept.number("effective_rows")?,
+        clusters: kept.maybe("clusters", Input::number)?,
+        means: kept.vector("means")?,
+        products: kept.table("products")?.to_matrix(),
+        outcome_mean: kept.number("outcome_mean")?,
+        outcome_variance: kept.number("outcome_variance")?,
+        at: kept.vector("at")?,
+        loss: kept.number("loss")?,
+        gradient: kept.vector("gradient")?,
+        hessian: kept.table("hessian")?.to_matrix(),
+        gradient_covariance: kept.table("gradient_covariance")?.to_matrix(),
+        squared_error_variance: kept.number("squared_error_variance")?,
+    };
+    summary.check(family).map(|()| summary)
 }
 
 pub fn encode_columns(columns: Columns) -> Output {

@@ -13,6 +13,7 @@ mod nuisances;
 mod pooling;
 mod predict;
 mod queries;
+mod site;
 mod solve;
 mod task;
 mod validation;
@@ -32,6 +33,7 @@ pub fn perform(task: &str, request: &Input) -> Result<Output> {
         "predict_kept" => kept::PredictKept::run(request),
         "links" => predict::FindLinks::run(request),
         "moments" => moments::EstimateMoments::run(request),
+        "summarise" => site::Summarise::run(request),
         "pooling_columns" => pooling::FindColumns::run(request),
         "pool" => pooling::Pool::run(request),
         "ridge" => pooling::Ridge::run(request),

@@ -129,6 +129,7 @@ impl<'a> Task<'a> for Pool<'a> {
             spreads: model.spreads(&pooling).map(Vec::from),
             reliability: reliability,
             rests_on_prior: flags(&rests_on_prior),
+            second_round: model.second_round(&pooling),
             population: encode_population(population),
             state: encode_pooling(pooling.clone()),
         };

@@ -27,6 +27,11 @@ pub(super) trait Evidence: Send + Sync {
 
     /// For a number, the sampling variance of the mean squared error at `at`.
     fn squared_error_variance(&self, at: &Vector) -> f64;
+
+    /// The mean squared distance of the links at `at` from the nearest at which the loss is known exactly.
+    fn extrapolation(&self, _at: &Vector) -> f64 {
+        0.0
+    }
 }
 
 /// How a number is standardised. Classes have the origin zero and the unit one.

@@ -2,6 +2,7 @@
 
 use super::evidence::{Evidence, Units};
 use super::rows::LabelledRows;
+use super::summary::{Summarised, Summary};
 use crate::design::Basis;
 use crate::table::{Spread, Table};
 use crate::{Family, Matrix, Result, Sample};
@@ -11,6 +12,8 @@ use crate::{Family, Matrix, Result, Sample};
 pub enum Source<'a> {
     /// Its labelled rows, with any offsets: links that the source's own are added to.
     Rows(&'a Sample<'a>, Option<Table<'a>>),
+    /// A site's summary of its rows, which has been checked.
+    Summary(&'a Summary),
 }
 
 impl<'a> Source<'a> {
@@ -18,6 +21,7 @@ impl<'a> Source<'a> {
     pub(super) fn covariates(self) -> Vec<Spread> {
         match self {
             Self::Rows(sample, _) => sample.spreads(),
+            Self::Summary(summary) => summary.covariates(),
         }
     }
 
@@ -25,6 +29,7 @@ impl<'a> Source<'a> {
     pub(super) fn products(self, centre: &[f64]) -> Matrix {
         match self {
             Self::Rows(sample, _) => sample.products(centre),
+            Self::Summary(summary) => summary.products_about(centre),
         }
     }
 
@@ -32,12 +37,14 @@ impl<'a> Source<'a> {
     pub(super) fn outcomes(self) -> Spread {
         match self {
             Self::Rows(sample, _) => sample.spread(&sample.outcomes),
+            Self::Summary(summary) => summary.outcomes(),
         }
     }
 
     pub(super) fn has_offsets(self) -> bool {
         match self {
             Self::Rows(_, offsets) => offsets.is_some(),
+            Self::Summary(_) => false,
         }
     }
 
@@ -45,6 +52,7 @@ impl<'a> Source<'a> {
     pub(super) fn evidence(self, family: Family, basis: &Basis, units: Units) -> Result<Box<dyn Evidence + 'a>> {
         match self {
             Self::Rows(sample, offsets) => Ok(Box::new(LabelledRows::new(family, basis, (sample, offsets), units)?)),
+            Self::Summary(summary) => Ok(Box::new(Summarised::new(family, basis, summary, units)?)),
         }
     }
 }

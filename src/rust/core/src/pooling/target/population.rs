@@ -27,7 +27,7 @@ pub struct Population {
 }
 
 impl Population {
-    pub(super) fn check(&self, coupling: Coupling) -> Result<()> {
+    pub(in crate::pooling) fn check(&self, coupling: Coupling) -> Result<()> {
         let size = coupling.size();
         let sized = self.centre.len() == size && self.covariance.shape() == (size, size);
         require(sized && self.spreads.len() == coupling.width, "a population must have the model's columns")
