@@ -43,7 +43,7 @@ pub use buffer::{prefer_large_pages, zero_matrix, zeros, Buffer};
 pub use elementwise::{add_scaled, class_pairs, dot, multiply, multiply_add, Pairing};
 pub use products::{dots, gram, project, triangle, GRAM_SCRATCH};
 pub use softmax::{add_log_odds, softmax, Rest};
-pub use triangular::{forward_substitute, invert_column};
+pub use triangular::{factor_corner, multiply_strips, strip_of, substitute_strips, substitute_twice, Quad, GROUP};
 
 /// Block heights are multiples of this.
 pub const STEP: usize = 16;
