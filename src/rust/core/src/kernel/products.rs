@@ -122,23 +122,46 @@ dispatch! {
 
 #[inline(always)]
 fn gram_on<L: Lanes>(weights: &[f64], x: &[f64], height: usize, scratch: &mut [f64], out: &mut [f64]) {
-    let (count, width) = (weights.len() / height, x.len() / height);
-    let stride = triangle(width);
-    let column = |j: usize| &x[j * height..][..height];
-    if count >= 3 {
-        // The products of two columns are shared by all the weights, and stay in the first cache.
-        let mut pairs = (0..width).flat_map(|j| (0..=j).map(move |k| (j, k)));
-        for start in (0..stride).step_by(GRAM_SCRATCH) {
-            let products = &mut scratch[..GRAM_SCRATCH.min(stride - start) * height];
-            for (product, (j, k)) in products.chunks_exact_mut(height).zip(&mut pairs) {
-                multiply_on::<L>(column(j), column(k), product);
-            }
-            dots_on::<L>(weights, products, height, &mut out[start..], stride);
-        }
-        return;
+    // Each entry is a product of three columns. Two are multiplied first, in the way that the most entries share.
+    match weights.len() / height {
+        0..=2 => gram_of_each::<L>(weights, x, height, scratch, out),
+        3..=GRAM_SCRATCH => gram_of_few::<L>(weights, x, height, scratch, out),
+        _ => gram_of_many::<L>(weights, x, height, scratch, out),
     }
-    // With too few weights to fill a tile, it is cheaper to scale the columns.
-    for (weight, out) in weights.chunks_exact(height).zip(out.chunks_exact_mut(stride)) {
+}
+
+/// The products of two columns are shared by all the weights, and stay in the first cache.
+#[inline(always)]
+fn gram_of_many<L: Lanes>(weights: &[f64], x: &[f64], height: usize, scratch: &mut [f64], out: &mut [f64]) {
+    let (width, column) = (x.len() / height, |j: usize| &x[j * height..][..height]);
+    let stride = triangle(width);
+    let mut pairs = (0..width).flat_map(|j| (0..=j).map(move |k| (j, k)));
+    for start in (0..stride).step_by(GRAM_SCRATCH) {
+        let products = &mut scratch[..GRAM_SCRATCH.min(stride - start) * height];
+        for (product, (j, k)) in products.chunks_exact_mut(height).zip(&mut pairs) {
+            multiply_on::<L>(column(j), column(k), product);
+        }
+        dots_on::<L>(weights, products, height, &mut out[start..], stride);
+    }
+}
+
+/// A column's products with the weights are shared by all the columns up to it.
+#[inline(always)]
+fn gram_of_few<L: Lanes>(weights: &[f64], x: &[f64], height: usize, scratch: &mut [f64], out: &mut [f64]) {
+    let (scaled, stride) = (&mut scratch[..weights.len()], triangle(x.len() / height));
+    for (j, column) in x.chunks_exact(height).enumerate() {
+        for (weight, scaled) in weights.chunks_exact(height).zip(scaled.chunks_exact_mut(height)) {
+            multiply_on::<L>(weight, column, scaled);
+        }
+        dots_on::<L>(scaled, &x[..(j + 1) * height], height, &mut out[triangle(j)..], stride);
+    }
+}
+
+/// With too few weights to fill a tile, each scales three columns at a time.
+#[inline(always)]
+fn gram_of_each<L: Lanes>(weights: &[f64], x: &[f64], height: usize, scratch: &mut [f64], out: &mut [f64]) {
+    let (width, column) = (x.len() / height, |j: usize| &x[j * height..][..height]);
+    for (weight, out) in weights.chunks_exact(height).zip(out.chunks_exact_mut(triangle(width))) {
         for first in (0..width).step_by(3) {
             let end = width.min(first + 3);
             let (scaled, sums) = scratch.split_at_mut(3 * height);
@@ -191,6 +214,6 @@ mod tests {
 
     fn shapes() -> impl Iterator<Item = (usize, usize, usize)> {
         let widths = (1..10).chain([17, 35]);
-        widths.flat_map(|width| (1..8).map(move |count| (16 * (1 + count % 3), width, count)))
+        widths.flat_map(|width| (1..13).map(move |count| (16 * (1 + count % 3), width, count)))
     }
 }
