@@ -53,6 +53,18 @@ fn the_programme_meets_its_optimality_condition_at_any_rank() {
 }
 
 #[test]
+fn a_vast_source_without_weight_costs_the_programme_no_digits() {
+    for seed in 0..100 {
+        let (factor, linear) = (normal_matrix(6, 5, seed), Vector::from(normal_matrix(5, 1, seed + 999).column(0)));
+        let alone = WeightSet::simplex(5).maximize(factor.clone(), linear.clone());
+        let mut wider = factor.resize(7, 6, 0.0);
+        wider[(6, 5)] = 1e7;
+        let weights = WeightSet::simplex(6).maximize(wider, linear.push(-100.0));
+        assert!((weights - alone.push(0.0)).amax() < 1e-10, "seed {seed}");
+    }
+}
+
+#[test]
 fn the_worst_risk_in_a_ball_has_its_closed_form() {
     let set = WeightSet::within_ball(Vector::repeat(3, 1.0 / 3.0), 0.1).unwrap();
     let worst = set.worst(&Vector::from_vec(vec![1.0, 2.0, 3.0]));

@@ -14,6 +14,8 @@ use crate::{Matrix, Vector};
 pub(super) struct Quadratic<'a> {
     factor: Matrix,
     linear: Vector,
+    /// Of the columns of `factor`.
+    lengths: Vector,
     bounds: &'a Bounds,
     /// Columns of `factor' factor`, made when their weight first leaves zero.
     products: Vec<Option<Vector>>,
@@ -23,41 +25,52 @@ pub(super) struct Quadratic<'a> {
 
 impl<'a> Quadratic<'a> {
     pub fn new(mut factor: Matrix, mut linear: Vector, bounds: &'a Bounds) -> Self {
-        // The weights sum to one, so only differences between sources matter. Removing the common
-        // part keeps those differences accurate when the sources are alike.
-        let common = factor.column_mean();
-        factor.column_iter_mut().for_each(|mut column| column -= &common);
-        linear -= factor.tr_mul(&common);
-        linear.add_scalar_mut(-linear.mean());
         let alone = Vector::from_fn(linear.len(), |l, _| linear[l] - factor.column(l).norm_squared() / 2.0);
         let weights = bounds.best_vertex(&alone);
+        // The weights sum to one, so only differences between sources matter. Taking them from the start keeps them
+        // accurate when the sources are alike. Their mean would not serve: a source without weight can be vast.
+        let common = &factor * &weights;
+        factor.column_iter_mut().for_each(|mut column| column -= &common);
+        linear -= factor.tr_mul(&common);
+        linear.add_scalar_mut(-linear.dot(&weights));
+        let lengths = Vector::from_iterator(linear.len(), factor.column_iter().map(|column| column.norm()));
         let inside = |&l: &usize| bounds.lower[l] < weights[l] && weights[l] < bounds.upper[l];
         let free = (0..linear.len()).filter(inside).collect();
-        Self { products: vec![None; linear.len()], factor, linear, bounds, weights, free }
+        Self { products: vec![None; linear.len()], factor, linear, lengths, bounds, weights, free }
     }
 
     /// The size of the objective's slopes.
     pub fn scale(&self) -> f64 {
-        self.factor.column_iter().map(|column| column.norm_squared()).fold(self.linear.amax(), f64::max)
+        self.lengths.max().powi(2).max(self.linear.amax())
+    }
+
+    /// The size of the terms in the slopes of the sources that have weight, which sets the rounding of those slopes.
+    ///
+    /// Where these sources leave a direction flat, another's column has no bound, and nor has [`Self::scale`].
+    fn scale_in_use(&self) -> f64 {
+        let mixed_length = self.lengths.dot(&self.weights);
+        let used = (0..self.weights.len()).filter(|&l| self.weights[l] > 0.0);
+        used.map(|l| self.linear[l].abs() + self.lengths[l] * mixed_length).fold(0.0, f64::max)
     }
 
     /// The solution under a further penalty of `pull / 2` times the squared distance from `centre`.
     pub fn solve(&mut self, pull: f64, centre: &Vector) -> Vector {
-        let scale = self.scale() + pull;
+        let ridge = pull + ROUNDING * (self.scale() + pull);
         for _ in 0..100 + 20 * self.weights.len() {
             checkpoint();
             let slopes = self.slopes(pull, centre);
-            let Some((up, down)) = self.steepest_exchange(&slopes, LEVEL_SLOPES * scale) else { break };
+            let tolerance = LEVEL_SLOPES * (self.scale_in_use() + pull);
+            let Some((up, down)) = self.steepest_exchange(&slopes, tolerance) else { break };
             // Free no more weights until the free ones are balanced.
             let on_face = self.free.iter().map(|&l| slopes[l]);
             let imbalance = on_face.clone().fold(f64::MIN, f64::max) - on_face.fold(f64::MAX, f64::min);
-            if let Some(&level) = self.free.first().filter(|_| imbalance <= LEVEL_SLOPES / 4.0 * scale) {
+            if let Some(&level) = self.free.first().filter(|_| imbalance <= tolerance / 4.0) {
                 let rises = slopes[up] - slopes[level] > slopes[level] - slopes[down];
                 self.free.push(if rises { up } else { down });
             } else if self.free.is_empty() {
                 self.free.extend([up, down]);
             }
-            self.step(&slopes, pull + ROUNDING * scale);
+            self.step(&slopes, ridge);
         }
         if let [only] = self.free[..] {
             // Exact at a vertex, so that draws which land there are seen to be equal.
