@@ -21,6 +21,27 @@ const INVERSE_FACTORIALS: [f64; 14] = {
     terms
 };
 
+/// The polynomial with an even number of `terms`, from the constant up. Its even and odd terms are summed side by side,
+/// as four sums alone would leave the processor waiting for half of the time.
+#[inline(always)]
+fn polynomial<L: Lanes>(terms: &[f64], x: [L; 4]) -> [L; 4] {
+    let (lower, highest) = terms.split_at(terms.len() - 2);
+    let (mut even, mut odd, mut square) = ([L::splat(highest[0]); 4], [L::splat(highest[1]); 4], x);
+    for i in 0..4 {
+        square[i] = x[i].mul(x[i]);
+    }
+    for pair in lower.chunks_exact(2).rev() {
+        for i in 0..4 {
+            even[i] = even[i].mul_add(square[i], L::splat(pair[0]));
+            odd[i] = odd[i].mul_add(square[i], L::splat(pair[1]));
+        }
+    }
+    for i in 0..4 {
+        even[i] = odd[i].mul_add(x[i], even[i]);
+    }
+    even
+}
+
 /// e^x for x under 709. Arguments under -700 count as -700.
 #[inline(always)]
 pub fn exp<L: Lanes>(mut x: [L; 4]) -> [L; 4] {
@@ -33,11 +54,10 @@ pub fn exp<L: Lanes>(mut x: [L; 4]) -> [L; 4] {
         let whole = power.sub(rounder);
         *x = whole.mul_add(L::splat(-LN_2_LOW), whole.mul_add(L::splat(-LN_2_HIGH), *x));
     }
-    let mut series = [L::splat(INVERSE_FACTORIALS[13]); 4];
-    for &term in INVERSE_FACTORIALS[..13].iter().rev() {
-        for i in 0..4 {
-            series[i] = series[i].mul_add(x[i], L::splat(term));
-        }
+    let mut series = polynomial(&INVERSE_FACTORIALS[2..], x);
+    for i in 0..4 {
+        // The two largest terms come last, so that the rounding of the others does not show.
+        series[i] = series[i].mul_add(x[i], L::splat(1.0)).mul_add(x[i], L::splat(1.0));
     }
     for i in 0..4 {
         series[i] = series[i].mul(power[i].bits_to_exponent());
