@@ -39,6 +39,7 @@ pub fn perform(task: &str, request: &Input) -> Result<Output> {
         "ridge" => pooling::Ridge::run(request),
         "shrink" => solve::Shrink::run(request),
         "solve" => solve::Solve::run(request),
+        "unpenalise" => solve::Unpenalise::run(request),
         "solve_mixture" => flexible::SolveMixture::run(request),
         "separation" => moments::FindSeparation::run(request),
         "predict" => predict::Predict::run(request),

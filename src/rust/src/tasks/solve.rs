@@ -1,7 +1,7 @@
 //! The saddle point, and the pulled sources of a prior that shrinks.
 
 use cgdro_core::design::Basis;
-use cgdro_core::solver::{Solution, Solver, WeightSet};
+use cgdro_core::solver::{Penalised, Solution, Solver, WeightSet};
 use cgdro_core::{Result, Table, Vector};
 
 use super::games::{GameRequest, OnTarget};
@@ -61,6 +61,36 @@ impl<'a> Task<'a> for Solve<'a> {
             }
         };
         Ok(encode_solution(solution, Some(&self.basis)))
+    }
+}
+
+/// A penalised fit's risks without its penalty.
+pub struct Unpenalise<'a> {
+    basis: Basis,
+    game: GameRequest<'a>,
+    fit: Penalised,
+}
+
+impl<'a> Task<'a> for Unpenalise<'a> {
+    fn decode(request: &'a Input) -> Result<Self> {
+        let (basis, theta) = (decode::basis(request)?, request.vector("theta")?);
+        let anchors = request.maybe("anchors", Input::table)?;
+        let anchors = anchors.map(|given| Penalised::working_anchors(&basis, given)).transpose()?;
+        let fit = Penalised { theta, risks: request.vector("risks")?, anchors };
+        Ok(Self { basis, game: GameRequest::decode(request)?, fit })
+    }
+
+    fn perform(&self) -> Result<Output> {
+        let found = match &self.game {
+            GameRequest::Conditional(request) => {
+                request.game(&self.basis.rows(&request.target)?)?.unpenalised(&self.fit, &request.set)?
+            }
+            GameRequest::Grouped(request) => {
+                let game = request.game(&self.basis)?;
+                game.unpenalised(&self.fit, request.set.as_ref().unwrap_or(&WeightSet::fixed(game.shares())))?
+            }
+        };
+        Ok(record! { risks: found.risks, risk: found.risk })
     }
 }
 

@@ -37,6 +37,11 @@ pub(crate) trait Game: Sync {
         Self::SHARED_CURVATURE || set.is_fixed()
     }
 
+    /// The weights that are all on one `source`.
+    fn only(&self, source: usize) -> Vector {
+        Vector::from_fn(self.sources(), |l, _| f64::from(u8::from(l == source)))
+    }
+
     /// The best coefficients for `weights`.
     fn best_at(&self, weights: &Vector) -> Minimum {
         let loss = self.mixture(weights);

@@ -14,7 +14,7 @@ mod solution;
 mod weights;
 
 pub(crate) use game::Game;
-pub use games::{Conditional, Flexible, Grouped, Objective, SourceRisk};
+pub use games::{Conditional, Flexible, Grouped, Objective, Penalised, SourceRisk, Unpenalised};
 pub use minimize::{minimize, Minimum, Status};
 pub(crate) use minimize::{minimize_from, minimize_near};
 pub(crate) use offsets::Offsets;

@@ -43,7 +43,7 @@ impl Offsets {
 
 /// The infimum of one source's risk. No coefficients attain it where the source rules out a class.
 fn least_risk(game: &impl Game, source: usize) -> f64 {
-    let best = game.best_at(&Vector::from_fn(game.sources(), |l, _| f64::from(u8::from(l == source))));
+    let best = game.best_at(&game.only(source));
     match best.status {
         // Towards infinity, a search stalls once rounding hides what is left to gain.
         Status::Converged | Status::Flat | Status::Stalled => best.value,

@@ -36,7 +36,7 @@ impl From<Vector> for SourceRisk {
 pub struct Conditional<'a> {
     pub(crate) objective: &'a Objective,
     pub(crate) target: &'a Rows<'a>,
-    sources: &'a [SourceRisk],
+    pub(super) sources: &'a [SourceRisk],
     /// The paper's `U`, with a column per source.
     pub(crate) moments: Matrix,
     start: Vector,

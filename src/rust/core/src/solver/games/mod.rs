@@ -8,8 +8,10 @@ mod flexible;
 mod grouped;
 mod objective;
 mod squares;
+mod unpenalised;
 
 pub use conditional::{Conditional, SourceRisk};
 pub use flexible::Flexible;
 pub use grouped::Grouped;
 pub use objective::Objective;
+pub use unpenalised::{Penalised, Unpenalised};
