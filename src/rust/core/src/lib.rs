@@ -20,6 +20,7 @@ pub mod inference;
 #[allow(unsafe_code)]
 pub mod kernel;
 pub mod learner;
+mod levels;
 mod linalg;
 pub mod loss;
 pub mod moments;

@@ -7,6 +7,8 @@
 pub const COLLINEAR: f64 = 1e-11;
 /// Likewise for a column of a covariance matrix, which then has no noise of its own.
 pub const SINGULAR: f64 = 1e-12;
+/// Rows that have under this share of a sample's sum of squares in some direction leave it open.
+pub const OPEN_DIRECTION: f64 = 1e-9;
 /// Values are constant when their deviation is under this share of their mean.
 pub const CONSTANT: f64 = 1e-12;
 /// Curvature under this means probabilities within rounding of zero or one.

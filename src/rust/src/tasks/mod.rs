@@ -28,6 +28,7 @@ pub fn perform(task: &str, request: &Input) -> Result<Output> {
         "basis" => basis::FindBasis::run(request),
         "folds" => nuisances::Folds::run(request),
         "target_folds" => nuisances::TargetFolds::run(request),
+        "lone_rows" => nuisances::LoneRows::run(request),
         "cross_fit" => nuisances::CrossFit::run(request),
         "train" => nuisances::Train::run(request),
         "predict_kept" => kept::PredictKept::run(request),

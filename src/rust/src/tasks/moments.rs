@@ -62,7 +62,6 @@ fn encode_moments(source: Moments) -> Output {
         }
     });
     let (codes, scores) = source.by_cluster.map(|parts| (positions(&parts.codes), parts.scores)).unzip();
-    let (unseen, separating) = source.separation.map(|found| (found.unseen, found.effects)).unzip();
     let balance = source.balance;
     record! {
         moment: source.moment,
@@ -73,8 +72,8 @@ fn encode_moments(source: Moments) -> Output {
         balance: record! { gap: balance.gap, statistic: balance.statistic, column: balance.column + 1 },
         residual: source.residual.map(|residual| residual.value),
         residual_variance: source.residual.map(|residual| residual.variance),
-        unseen: unseen,
-        separating: separating,
+        unseen: source.unseen,
+        separating: source.separating,
         cluster_codes: codes,
         cluster_scores: scores,
     }

@@ -72,6 +72,19 @@ impl<'a> Task<'a> for TargetFolds<'a> {
     }
 }
 
+/// For each source, the rows whose level the other folds lack.
+pub struct LoneRows<'a>(Folded<'a>);
+
+impl<'a> Task<'a> for LoneRows<'a> {
+    fn decode(request: &'a Input) -> Result<Self> {
+        Folded::decode(request).map(Self)
+    }
+
+    fn perform(&self) -> Result<Output> {
+        Ok(self.0.splits().iter().map(|split| positions(&split.lone_rows())).collect())
+    }
+}
+
 /// A built-in learner.
 enum BuiltIn {
     Ridge(Ridge),

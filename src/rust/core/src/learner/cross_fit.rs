@@ -20,6 +20,10 @@ impl Split<'_> {
         self.folds.iter().max().map_or(0, |last| last + 1)
     }
 
+    pub(super) fn rows_of(&self, fold: usize) -> Vec<usize> {
+        (0..self.folds.len()).filter(|&row| self.folds[row] == fold).collect()
+    }
+
     /// The rows' weights, with zero in `fold`.
     pub(super) fn weights_without(&self, fold: usize) -> Vec<f64> {
         let weight = |(row, &own): (usize, &usize)| if own == fold { 0.0 } else { self.source.weight(row) };
@@ -66,7 +70,7 @@ pub(super) fn out_of_fold<L: Learner>(
     let mut predictions = Matrix::zeros(split.folds.len(), family.columns());
     for fold in 0..models.len() {
         let predicted = learner.predict(&[&models[fold..=fold]], family, rows).remove(0);
-        for row in (0..split.folds.len()).filter(|&row| split.folds[row] == fold) {
+        for row in split.rows_of(fold) {
             predictions.set_row(row, &predicted.row(row));
         }
     }

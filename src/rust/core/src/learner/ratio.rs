@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use super::cross_fit::{out_of_fold, prepare};
 use super::{Learner, Part, Split};
+use crate::levels::Levels;
 use crate::runtime::map_tasks;
-use crate::{Family, Result, Sample};
+use crate::{Family, Matrix, Result, Sample};
 
 /// The target is the reference class.
 const TARGET_OR_SOURCE: Family = Family::Multinomial { classes: 2 };
@@ -35,6 +36,15 @@ impl Split<'_> {
             roles.get_or_insert_with(|| vec![Role::Free; target.rows()])[row] = Role::Own;
         }
         roles.filter(|roles| roles.iter().any(|&role| role != Role::Free))
+    }
+
+    /// The rows of the source whose level the other folds lack.
+    ///
+    /// The classifier that leaves such a row out finds its level in the target alone, and gives it a vast ratio. So
+    /// its ratio is bounded by the greatest that it gets from the other classifiers, which saw it.
+    pub fn lone_rows(&self) -> Vec<usize> {
+        let Some(levels) = Levels::new(self.source.x, self.source.weights.as_deref()) else { return Vec::new() };
+        (0..self.fold_count()).flat_map(|fold| levels.lacking_elsewhere(&self.rows_of(fold))).collect()
     }
 }
 
@@ -71,7 +81,7 @@ fn density_ratio<'a, L: Learner>(
     if prior_odds.contains(&0.0) {
         return Ok(ones);
     }
-    let (_, probabilities) = out_of_fold(learner, split, TARGET_OR_SOURCE, rows, |fold, sibling| {
+    let (models, probabilities) = out_of_fold(learner, split, TARGET_OR_SOURCE, rows, |fold, sibling| {
         let (ours, theirs) = (split.weights_without(fold), target_weights(fold));
         let parts = [
             Part { sample: target, rows: target_rows, outcomes: None, weights: theirs.as_deref() },
@@ -79,11 +89,21 @@ fn density_ratio<'a, L: Learner>(
         ];
         learner.train(&parts, TARGET_OR_SOURCE, seed, sibling)
     })?;
-    let own_share = split.in_target.iter().map(|&row| target.weight(row)).sum::<f64>() / target.rows() as f64;
-    let ratio = |(row, &fold): (usize, &usize)| {
-        let against_rest = probabilities[(row, 0)] / probabilities[(row, 1)] / prior_odds[fold];
-        // Ratios average one, so none can exceed the number of rows. That keeps them finite when a classifier is certain.
-        (own_share + (1.0 - own_share) * against_rest).min(ones.len() as f64)
+    let against_rest = |probabilities: &Matrix, row: usize, fold: usize| {
+        probabilities[(row, 0)] / probabilities[(row, 1)] / prior_odds[fold]
     };
-    Ok(split.folds.iter().enumerate().map(ratio).collect())
+    let mut ratios: Vec<f64> =
+        split.folds.iter().enumerate().map(|(row, &fold)| against_rest(&probabilities, row, fold)).collect();
+    let lone = split.lone_rows();
+    if !lone.is_empty() {
+        let by_fold = learner.predict(&models.chunks(1).collect::<Vec<_>>(), TARGET_OR_SOURCE, rows);
+        for row in lone {
+            let others = (0..models.len()).filter(|&fold| fold != split.folds[row]);
+            let greatest = others.map(|fold| against_rest(&by_fold[fold], row, fold)).fold(0.0, f64::max);
+            ratios[row] = ratios[row].min(greatest);
+        }
+    }
+    let own_share = split.in_target.iter().map(|&row| target.weight(row)).sum::<f64>() / target.rows() as f64;
+    // Ratios average one, so none can exceed the number of rows. That keeps them finite when a classifier is certain.
+    Ok(ratios.into_iter().map(|ratio| (own_share + (1.0 - own_share) * ratio).min(ones.len() as f64)).collect())
 }

@@ -4,6 +4,7 @@ mod balance;
 mod carry;
 mod diagnostics;
 mod estimator;
+mod rare;
 mod residual;
 mod separation;
 mod source;
@@ -12,7 +13,7 @@ mod tilt;
 pub use balance::Balance;
 pub use diagnostics::Diagnostics;
 pub use estimator::{Estimator, Nuisance};
-pub use separation::{pooled_separation, Separation};
+pub use separation::pooled_separation;
 pub use source::Moments;
 
 use crate::design::{Basis, Block};

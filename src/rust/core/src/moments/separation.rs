@@ -17,7 +17,7 @@ const PENALTY: f64 = 1e-4;
 const RUNAWAY: f64 = 0.5;
 
 /// What a separation means for a source's estimate.
-pub struct Separation {
+pub(super) struct Separation {
     /// The covariance that one event of each class would add, among the rows where that class is ruled out.
     pub unseen: Matrix,
     /// How far each of the user's columns moves the links along the separating direction.
@@ -26,7 +26,7 @@ pub struct Separation {
 
 impl Separation {
     /// `weights` include the density ratios. An unpenalised Newton `step` that is at hand may spare the search.
-    pub(super) fn find(
+    pub fn find(
         family: Family,
         basis: &Basis,
         (source, rows): (&Sample<'_>, &Rows<'_>),

@@ -1,8 +1,10 @@
 //! All that a moment needs of its source's rows.
 
 use super::balance::Shape;
+use super::rare::RareRows;
+use super::separation::Separation;
 use super::tilt::Tilt;
-use super::{Balance, Diagnostics, Estimator, Nuisance, Separation};
+use super::{Balance, Diagnostics, Estimator, Nuisance};
 use crate::design::{Basis, Block, Rows};
 use crate::kernel::dot;
 use crate::loss::{ClusterScores, Scores};
@@ -24,8 +26,10 @@ pub struct Moments {
     pub effective_rows: f64,
     /// For a continuous outcome, the mean squared error on the target of the source's best linear fit there.
     pub residual: Option<Mean>,
-    /// If the covariates rule out some class in some of the source's rows.
-    pub separation: Option<Separation>,
+    /// What outcomes that the source never saw would add to the covariance: those of rare levels, and of a separation.
+    pub unseen: Option<Matrix>,
+    /// If the covariates rule out some class in some of the source's rows, how far each of the user's columns takes part.
+    pub separating: Option<Vector>,
     /// How far the weighted source is from the target.
     pub balance: Balance,
     /// How far the nuisances can be trusted, if there are any.
@@ -61,6 +65,11 @@ impl<'a> Reduced<'a> {
         let ones = vec![1.0; sample.rows()];
         let ratios = nuisance.map_or(&ones[..], |nuisance| nuisance.density_ratio);
         let weights = sample.weights_times(ratios);
+        let rare = match estimator {
+            Estimator::Targeted(_) => RareRows::find(sample, ratios),
+            Estimator::Mean | Estimator::Dml(_) => None,
+        };
+        let ratios = rare.as_ref().map_or(ratios, |rare| &rare.ratios);
 
         let rows = basis.rows(sample)?;
         let error = |block: &Block<'_>, out: &mut [f64]| {
@@ -75,9 +84,17 @@ impl<'a> Reduced<'a> {
         };
         let errors = rows.scores(family.links(), 1, |block, _, out| error(block, out), |_, scores| scores).remove(0);
         let tilt = match estimator {
-            Estimator::Targeted(nuisance) => Some(Tilt::new(family, sample, &rows, &weights, nuisance.predictions)?),
-            _ => None,
+            Estimator::Targeted(given) => {
+                Some(Tilt::new(family, sample, &rows, Nuisance { density_ratio: ratios, ..given }, rare.as_ref())?)
+            }
+            Estimator::Mean | Estimator::Dml(_) => None,
         };
+        let diagnostics = nuisance.map(|nuisance| Diagnostics::new(family, sample, nuisance));
+        let common = rare.as_ref().map_or(&weights, |rare| &rare.common);
+        let separation =
+            Separation::find(family, basis, (sample, &rows), common, tilt.as_ref().map(|tilt| &tilt.next_step));
+        let (of_separation, separating) = separation.map(|found| (found.unseen, found.effects)).unzip();
+        let of_rare = rare.as_ref().zip(diagnostics).map(|(rare, found)| rare.covariance(family, &rows, found.error));
         let design_effect =
             if errors.by_cluster.is_some() { design_effect(family, &rows, &errors, error) } else { 1.0 };
         let moments = Moments {
@@ -87,15 +104,10 @@ impl<'a> Reduced<'a> {
             on_target: level.map(|level| Matrix::repeat(target.rows(), 1, level)),
             effective_rows: effective_rows(&weights) / design_effect,
             residual: None,
-            separation: Separation::find(
-                family,
-                basis,
-                (sample, &rows),
-                &weights,
-                tilt.as_ref().map(|tilt| &tilt.next_step),
-            ),
+            unseen: of_separation.into_iter().chain(of_rare).reduce(|total, more| total + more),
+            separating,
             balance: Balance::new(sample, &weights, shape),
-            diagnostics: nuisance.map(|nuisance| Diagnostics::new(family, sample, nuisance)),
+            diagnostics,
         };
         Ok(Self { moments, sample, nuisance, weights, tilt })
     }

@@ -1,12 +1,13 @@
 //! The targeting step: a ratio-weighted regression on top of the predicted links.
 
+use super::rare::RareRows;
+use super::Nuisance;
 use crate::design::Rows;
 use crate::error::require;
 use crate::kernel::zero_matrix;
 use crate::linalg::Cholesky;
 use crate::loss::{outcome_sums, Loss, Order, Term};
 use crate::solver::{minimize, Status};
-use crate::table::Table;
 use crate::{Family, Matrix, Result, Sample, Vector};
 
 /// The tilt costs half this times its mean square on the target, which in working columns is its norm.
@@ -24,17 +25,18 @@ pub(super) struct Tilt {
 }
 
 impl Tilt {
-    /// The tilt of `predictions` that best fits the source's outcomes under `weights`.
+    /// The tilt of the `nuisance`'s predictions that best fits the source's outcomes, weighted by its ratios.
     pub fn new(
         family: Family,
         source: &Sample<'_>,
         rows: &Rows<'_>,
-        weights: &[f64],
-        predictions: Table<'_>,
+        nuisance: Nuisance<'_>,
+        rare: Option<&RareRows>,
     ) -> Result<Self> {
         let (count, width) = (source.rows(), rows.width());
+        let weights = &source.weights_times(nuisance.density_ratio);
         let mut offset = zero_matrix(count, family.links());
-        family.add_links(predictions, 0..count, count, offset.as_mut_slice());
+        family.add_links(nuisance.predictions, 0..count, count, offset.as_mut_slice());
         // Dividing by the total weight keeps the loss near one, where the solver's tolerances apply.
         let scale = 1.0 / weights.iter().sum::<f64>().max(1.0);
         let term = Term { scale, weights: Some(weights), offset: Some((&offset).into()), ..Term::mean(family, rows) };
@@ -46,7 +48,13 @@ impl Tilt {
 
         let at = fit.evaluate(&tilt.theta, Order::Hessian);
         let next_step = -Cholesky::damped(&at.hessian).solve(&at.gradient);
-        let mut hessian = at.hessian * (rows.scale / scale);
+        let mut hessian = match rare {
+            None => at.hessian * (rows.scale / scale),
+            Some(rare) => {
+                let common = Term { scale: rows.scale, weights: Some(&rare.common), ..term };
+                common.evaluate(&tilt.theta, Order::Hessian).hessian + rare.hessian(family, rows)
+            }
+        };
         let damping = if family.is_bounded() { PENALTY * rows.scale } else { CARRY_DAMPING };
         hessian.set_diagonal(&hessian.diagonal().add_scalar(damping));
         Ok(Self { theta: tilt.theta, hessian, next_step })
