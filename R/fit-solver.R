@@ -50,7 +50,17 @@ solve_linear <- function(game) {
                        function() stop_infinite(game))
   solution$coefficients[is_aliased(game$basis), ] <- NA
   dimnames(solution$coefficients) <- list(game$columns, link_names(game))
+  if (!is.null(game[["penalty"]])) solution[c("risks", "risk")] <- unpenalised_risks(game, solution)
   solution
+}
+
+#' The `risks` and the worst `risk` of a penalised `game`'s `solution`, without the ridge that the solver counted
+#' @noRd
+unpenalised_risks <- function(game, solution) {
+  request <- c(game_request(game), solution[c("theta", "risks")])
+  # Under partial pooling, each source's ridge is about its own coefficients.
+  request$anchors <- game[["pooling"]][["theta"]]
+  run_core("unpenalise", request, game$settings$runtime, "Solving")
 }
 
 #' @param object A fit.

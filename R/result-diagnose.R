@@ -4,7 +4,8 @@
 #' @return A data frame with a row per source:
 #' * `source`, `n` and `weight`: its name, usable rows and weight.
 #' * `risk`: the fit's loss on the target, if outcomes there followed this source's law. For Group DRO
-#'   and ERM, its loss on the source's own rows. The loss is the cross-entropy, or the fit's `loss`.
+#'   and ERM, its loss on the source's own rows. The loss is the cross-entropy, or the fit's `loss`,
+#'   without any `penalty`.
 #' * `ess`: its effective sample size after weighting to the target, and allowing for its own weights
 #'   and clusters. Without those, far below `n` means poor overlap.
 #' * `mean_ratio`, `max_ratio`: the mean and largest density ratio. A mean far from 1 means poor

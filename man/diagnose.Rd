@@ -14,7 +14,8 @@ A data frame with a row per source:
 \itemize{
 \item \code{source}, \code{n} and \code{weight}: its name, usable rows and weight.
 \item \code{risk}: the fit's loss on the target, if outcomes there followed this source's law. For Group DRO
-and ERM, its loss on the source's own rows. The loss is the cross-entropy, or the fit's \code{loss}.
+and ERM, its loss on the source's own rows. The loss is the cross-entropy, or the fit's \code{loss},
+without any \code{penalty}.
 \item \code{ess}: its effective sample size after weighting to the target, and allowing for its own weights
 and clusters. Without those, far below \code{n} means poor overlap.
 \item \code{mean_ratio}, \code{max_ratio}: the mean and largest density ratio. A mean far from 1 means poor

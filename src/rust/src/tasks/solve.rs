@@ -74,8 +74,7 @@ pub struct Unpenalise<'a> {
 impl<'a> Task<'a> for Unpenalise<'a> {
     fn decode(request: &'a Input) -> Result<Self> {
         let (basis, theta) = (decode::basis(request)?, request.vector("theta")?);
-        let anchors = request.maybe("anchors", Input::table)?;
-        let anchors = anchors.map(|given| Penalised::working_anchors(&basis, given)).transpose()?;
+        let anchors = request.maybe("anchors", Input::table)?.map(|anchors| anchors.to_matrix());
         let fit = Penalised { theta, risks: request.vector("risks")?, anchors };
         Ok(Self { basis, game: GameRequest::decode(request)?, fit })
     }

@@ -1,14 +1,13 @@
 //! What a penalised fit loses, without its penalty.
 
 use super::{Conditional, Grouped, Objective};
-use crate::design::Basis;
 use crate::error::require;
 use crate::linalg::Cholesky;
 use crate::loss::{Loss, Order};
 use crate::runtime::map_tasks;
 use crate::solver::{minimize_from, Game, WeightSet};
 use crate::tolerance::COLLINEAR;
-use crate::{ClassLoss, Criterion, Error, Matrix, Result, SquaredLoss, Table, Vector};
+use crate::{ClassLoss, Criterion, Error, Matrix, Result, SquaredLoss, Vector};
 
 /// The solution of a game with a penalty.
 pub struct Penalised {
@@ -43,16 +42,6 @@ impl Grouped<'_> {
 }
 
 impl Penalised {
-    /// Anchors in the columns of `basis`, from a column per source of coefficients in the user's.
-    pub fn working_anchors(basis: &Basis, given: Table<'_>) -> Result<Matrix> {
-        let (to_user, width) = (basis.to_user(), basis.width());
-        require(to_user.is_square() && given.rows() % width == 0, "an anchor needs every coefficient")?;
-        let by_link = Matrix::from_vec(width, given.rows() / width * given.columns(), given.to_matrix().data.into());
-        let working = to_user.solve_upper_triangular(&by_link);
-        let working = working.ok_or_else(|| Error::Invalid("a penalty's columns must be independent".into()))?;
-        Ok(Matrix::from_vec(given.rows(), given.columns(), working.data.into()))
-    }
-
     /// `is_best_at_anchor` says whether a source's own best fit is its anchor, which spares the search for that.
     fn strip(
         &self,
