@@ -37,6 +37,7 @@ as_class_columns <- function(prob, rows, classes) {
   if (!is.numeric(prob)) {
     return(prob)
   }
+  prob <- plain_shape(prob)
   names <- clean_text(colnames(prob) %||% character())
   # parsnip and mlr3 put a prefix before each class.
   if (length(names) > 0 && !all(classes %in% names)) colnames(prob) <- names <- sub("^(\\.pred_|prob\\.)", "", names)
@@ -46,6 +47,18 @@ as_class_columns <- function(prob, rows, classes) {
     prob <- matrix(c(1 - prob, prob), rows, dimnames = list(NULL, order))
   }
   prob
+}
+
+#' The numbers `x` as a vector or a matrix, if they are an array with one dimension or with further ones of one entry
+#'
+#' mgcv predicts the first kind, and glmnet's multinomial model the second.
+#' @noRd
+plain_shape <- function(x) {
+  shape <- dim(x)
+  if (length(shape) == 1) {
+    return(as.vector(x))
+  }
+  if (length(shape) > 2 && all(shape[-(1:2)] == 1)) array(x, shape[1:2], dimnames(x)[1:2]) else x
 }
 
 #' Checked numbers on the `kept` rows, from the `values` that the user gave for the string `what`, or an error of `kind`

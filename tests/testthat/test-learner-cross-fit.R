@@ -69,3 +69,14 @@ test_that("a learner that cannot do its role is refused by name", {
   expect_refusal(fit_toy(outcome_learner = learner_linear()))
   expect_refusal(fit_toy(formula = x ~ z, family = "gaussian", outcome_learner = learner_logit()))
 })
+
+test_that("a learner may predict an array of one dimension, or with a spare one", {
+  shaped <- function(shape) {
+    learner(function(x, y) stats::glm.fit(cbind(1, x), y, family = stats::binomial())$coefficients,
+            function(model, x) shape(stats::plogis(drop(cbind(1, x) %*% model))))
+  }
+  run <- function(shape) coef(fit_toy(outcome_learner = shaped(shape), ratio_learner = shaped(shape), folds = 2))
+  expected <- run(identity)
+  expect_identical(run(function(p) array(p, length(p), list(seq_along(p)))), expected)
+  expect_identical(run(function(p) array(p, c(length(p), 1, 1))), expected)
+})
