@@ -11,6 +11,8 @@ noise_share <- function(object, runtime = new_runtime()) {
     own_loss <- object[["own_loss"]] %||% solve_linear(object)$own_loss
     # With the weights held fixed neither of these matters, and a regret would cost a search for each source.
     object$settings[c("loss", "prior")] <- list(family_of(object)$plain_loss, NULL)
+    # The variance of unseen outcomes guards a level's interval. It is far too large to be priced to second order.
+    for (name in names(object[["moments"]])) object$moments[[name]]$unseen <- NULL
     find_intervals(object, plan, list(kind = "noise"))$excess / own_loss
   }))
   if (is_numbers(share)) share else NA_real_

@@ -10,13 +10,34 @@ outcomes_in_r <- function(learner, job, runtime, label) {
 }
 
 ratios_in_r <- function(learner, job, runtime, label) {
-  by_source <- map_folds(ratio_fold, learner, job, runtime, label)
+  by_source <- map_folds(ratio_fold, learner, add_lone_rows(job), runtime, label)
   Map(function(folds, source) {
-    against_rest <- gather_folds(folds, source$fold)[, 1]
+    against_rest <- bound_lone_rows(gather_folds(folds, source$fold)[, 1], folds)
     own <- own_share(source, job)
     # Ratios average one, so none can exceed the number of rows. That keeps them finite when a classifier is certain.
     pmin(own + (1 - own) * against_rest, length(against_rest))
   }, by_source, job$sources)
+}
+
+#' The `job` with the `lone` rows of each source: those whose level the other folds lack
+#' @noRd
+add_lone_rows <- function(job) {
+  request <- c(list(sources = job$sources, target = list(x = job[["target"]])), outcome_request(job))
+  found <- run_core("lone_rows", request, new_runtime(1))
+  job$sources <- Map(function(source, lone) c(source, list(lone = lone)), job$sources, found)
+  job
+}
+
+#' A source's out-of-fold `ratios`, with each lone row's bounded by the greatest from the classifiers that saw it
+#'
+#' The one that did not see it found its level in the target alone, and gave it a vast ratio.
+#' @param folds A list of results from `ratio_fold()`.
+#' @noRd
+bound_lone_rows <- function(ratios, folds) {
+  rows <- unlist(lapply(folds, `[[`, "seen_rows"))
+  seen <- unlist(lapply(folds, `[[`, "seen_ratios"))
+  for (row in unique(rows)) ratios[row] <- min(ratios[row], max(seen[rows == row]))
+  ratios
 }
 
 #' The share of the target's weight that is on a source's own rows, whose density ratio is exactly 1
@@ -73,6 +94,8 @@ outcome_fold <- function(source, fold, job, train) {
 }
 
 #' One fold's density ratios, against the target's rows that are neither the source's own nor in the fold's clusters
+#'
+#' Besides those `held_out`, it gives the `seen_ratios` of the `seen_rows`: the lone rows that it was trained on.
 #' @noRd
 ratio_fold <- function(source, fold, job, train) {
   used <- source$fold != fold
@@ -87,8 +110,12 @@ ratio_fold <- function(source, fold, job, train) {
   if (!is.null(source[["weights"]]) || !is.null(job[["target_weights"]])) {
     weights <- c(training_weights(source[["weights"]], used), training_weights(job[["target_weights"]], target_used))
   }
-  prob <- train(x, labels, weights, c("source", "target"), "ratio_learner")$predict(source$x[!used, , drop = FALSE])
-  list(held_out = matrix(prob[, 2] / prob[, 1] * sum(used) / sum(target_used)))
+  trained <- train(x, labels, weights, c("source", "target"), "ratio_learner")
+  seen_rows <- intersect(source$lone, which(used))
+  prob <- trained$predict(source$x[c(which(!used), seen_rows), , drop = FALSE])
+  ratios <- prob[, 2] / prob[, 1] * sum(used) / sum(target_used)
+  held_out <- seq_len(sum(!used))
+  list(held_out = matrix(ratios[held_out]), seen_rows = seen_rows, seen_ratios = ratios[-held_out])
 }
 
 #' The `weights`, a numeric vector or `NULL` for equal ones, where the logical `used` holds, scaled to average 1

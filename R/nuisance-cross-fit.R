@@ -59,7 +59,7 @@ learner_job <- function(problem, folds, seed) {
     sources = Map(function(source, fold) c(core_sample(source), list(fold = fold)), sources, assigned),
     target = problem$target$x, target_weights = problem$target[["weights"]], classes = problem$classes,
     columns = problem$columns[slope_places(problem)], places = seq_len(ncol(problem$target$x)),
-    seed = seed, keep = FALSE
+    family = problem$family, seed = seed, keep = FALSE
   )
 }
 
