@@ -1,4 +1,4 @@
-# What every plot shares.
+# What every plot shares. Bars are in display-plot-bars.R, and shortened labels in display-plot-labels.R.
 
 accent <- "#0072B2"
 caution <- "#D55E00"
@@ -9,14 +9,15 @@ most_rows <- 30
 #' The theme, and the words of a plot
 #' @param ... Strings for `ggplot2::labs()`.
 #' @param subtitle,caption Character vectors of sentences, which are wrapped to a plot six inches wide.
-#' @param assumption A string that gets a line of its own under the caption, or `NULL`.
+#' @param assumption A character vector of paragraphs that go under the caption, or `NULL`.
 #' @noRd
 plot_words <- function(..., subtitle = NULL, caption = NULL, assumption = NULL) {
   wrap <- function(sentences, width) if (length(sentences) > 0) strwrap(paste(sentences, collapse = " "), width)
   join <- function(lines) if (length(lines) > 0) paste(lines, collapse = "\n")
+  titles <- lapply(list(...), function(title) join(wrap(title, 65)))
   list(
-    ggplot2::labs(..., subtitle = join(wrap(subtitle, 95)),
-                  caption = join(c(wrap(caption, 105), wrap(assumption, 105)))),
+    ggplot2::labs(!!!titles, subtitle = join(wrap(subtitle, 95)),
+                  caption = join(c(wrap(caption, 105), strwrap(assumption, 105)))),
     ggplot2::theme_bw(),
     ggplot2::theme(
       panel.grid.minor = ggplot2::element_blank(), legend.position = "bottom", legend.margin = ggplot2::margin(),
@@ -28,24 +29,42 @@ plot_words <- function(..., subtitle = NULL, caption = NULL, assumption = NULL) 
 }
 
 #' A vertical axis of `count` labels, which get smaller as they get more. It goes after `plot_words()`.
+#' @param labels A function of the rows' names, or a character vector that is named by them.
 #' @noRd
-row_axis <- function(count) {
-  list(ggplot2::scale_y_discrete(labels = short_labels),
+row_axis <- function(count, labels = short_labels) {
+  list(ggplot2::scale_y_discrete(labels = labels),
        if (count > 20) ggplot2::theme(axis.text.y = ggplot2::element_text(size = if (count > 40) 5 else 7)))
 }
 
 #' A horizontal axis whose numbers never collide
 #' @param ... Arguments of the scale.
-#' @param log A flag.
+#' @param log A flag. Such an axis is one of ratios, and has a tick at 1.
+#' @param panels A count of the panels that stand side by side.
 #' @noRd
-number_axis <- function(..., log = FALSE) {
-  guide <- ggplot2::guide_axis(check.overlap = TRUE)
+number_axis <- function(..., log = FALSE, panels = 1) {
   if (!log) {
-    return(ggplot2::scale_x_continuous(..., guide = guide))
+    return(ggplot2::scale_x_continuous(..., guide = ggplot2::guide_axis(check.overlap = TRUE)))
   }
-  # The ticks of base R's own log axes: 0.5, 1, 2, 5 over a short range, and powers of ten over a long one.
-  breaks <- function(limits) grDevices::axisTicks(log10(limits), log = TRUE, nint = 5)
-  ggplot2::scale_x_log10(..., breaks = breaks, labels = function(x) vapply(x, format, ""), guide = guide)
+  # Hiding the labels that overlap could hide the 1, so there are few enough to fit.
+  most <- c(7, 5, 4, 3)[min(panels, 4)]
+  labels <- function(ratios) vapply(ratios, format, "", scientific = 2, digits = 12)
+  ggplot2::scale_x_log10(..., breaks = function(limits) ratio_breaks(limits, most), labels = labels)
+}
+
+#' At `most` so many round ratios between the two `limits`, which include 1 if the limits do
+#' @noRd
+ratio_breaks <- function(limits, most) {
+  ends <- pmin(pmax(log10(limits), -300), 300)
+  decades <- 10^seq(floor(ends[1]), ceiling(ends[2]))
+  # From the finest to the coarsest. Even steps serve where the axis is too short to look logarithmic.
+  ladders <- c(
+    if (diff(ends) < log10(5)) lapply(most:1, function(count) signif(pretty(limits, count), 12)),
+    list(c(outer(c(1, 2, 5), decades)), c(outer(c(1, 3), decades))),
+    lapply(c(1, 2, 3, 5, 10, 20, 50, 100, 300), function(step) decades[round(log10(decades)) %% step == 0])
+  )
+  inside <- lapply(ladders, function(ticks) ticks[ticks >= limits[1] & ticks <= limits[2]])
+  has_one <- limits[1] <= 1 && 1 <= limits[2]
+  Find(function(ticks) length(ticks) <= most && (1 %in% ticks || !has_one), inside)
 }
 
 reference_line <- function(at) ggplot2::geom_vline(xintercept = at, linetype = "dashed", colour = "grey50")
@@ -55,14 +74,6 @@ whole_breaks <- function(limits) unique(round(pretty(limits)))
 #' The strings `labels` as a factor whose `order` runs down the vertical axis
 #' @noRd
 top_down <- function(labels, order = labels) droplevels(factor(labels, rev(unique(order))))
-
-#' The strings `labels`, without the middle of any that is longer than `most`
-#' @noRd
-short_labels <- function(labels, most = 36) {
-  size <- nchar(labels)
-  half <- (most - 3) %/% 2
-  ifelse(size > most, paste0(substr(labels, 1, half), "...", substring(labels, size - half + 1)), labels)
-}
 
 #' A sentence on what a crowded plot leaves out, or `NULL`
 #' @param shown,all Counts.
