@@ -1,75 +1,106 @@
 # Calibration curves.
 
-#' @param x,words As for `plot_scores()`.
-#' @param labels A data frame of each row's `source` and `method`.
+#' @param x,labels,words As for `plot_forest()`.
 #' @noRd
 plot_calibration <- function(x, labels, words) {
   items <- predictions_of(x)
   outcomes <- lapply(items, function(item) family_of(item$model)$scoring$calibrated(item, predicted_means(item)))
   kinds <- unique(unlist(lapply(outcomes, names)))
-  ranked <- worst_first(labels$source, x[[loss_column(x)]])
-  shown <- utils::head(ranked, if (length(kinds) == 1) 19 else 4)
-  panels <- c(if (length(ranked) > 1) setNames(list(ranked), paste("All", words$rows)), setNames(nm = as.list(shown)))
+  panels <- calibration_panels(x, labels, words, most = if (length(kinds) == 1) 11 else 3)
+  methods <- levels(labels$method)
 
-  curve <- function(panel, method, kind) {
-    chosen <- labels$source %in% panels[[panel]] & labels$method == method
-    rows <- do.call(rbind, lapply(outcomes[chosen], `[[`, kind))
-    if (!is.null(rows)) data.frame(panel, method, kind, calibration_bins(rows))
+  curves <- expand.grid(panel = names(panels$sources), method = methods, kind = kinds)
+  rows_of <- function(panel, method, kind) {
+    chosen <- labels$source %in% panels$sources[[panel]] & as.integer(labels$method) == method
+    do.call(rbind, lapply(outcomes[chosen], `[[`, kinds[kind]))
   }
-  grid <- expand.grid(panel = seq_along(panels), method = levels(labels$method), kind = kinds, stringsAsFactors = FALSE)
-  table <- do.call(rbind, Map(curve, grid$panel, grid$method, grid$kind))
-  table$panel <- factor(table$panel, seq_along(panels), make.unique(short_labels(names(panels), 16)))
-  table$kind <- factor(table$kind, kinds)
+  rows <- do.call(Map, c(rows_of, lapply(curves, as.integer)))
+  curves <- curves[lengths(rows) > 0, ]
+  rows <- rows[lengths(rows) > 0]
+  by_curve <- function(places, summarise) {
+    do.call(rbind, lapply(places, function(place) cbind(curves[place, ], summarise(rows[[place]]), row.names = NULL)))
+  }
+  intervals <- scored_family(x)$scoring$bin_intervals
+  table <- by_curve(seq_along(rows), function(rows) calibration_bins(rows, intervals))
 
-  facets <- if (length(kinds) == 1) {
-    ggplot2::facet_wrap(ggplot2::vars(.data$panel))
-  } else {
-    ggplot2::facet_grid(ggplot2::vars(.data$kind), ggplot2::vars(.data$panel))
-  }
+  # Each panel's histogram is that of its first method.
+  firsts <- which(!duplicated(curves[c("panel", "kind")]))
+  bulk <- lapply(rows[firsts], function(rows) stats::quantile(rows[, "predicted"], c(0.01, 0.99)))
+  window <- bar_window(table, keep = c(table$predicted, table$estimate, unlist(bulk)))
+  histogram <- by_curve(firsts, function(rows) prediction_histogram(rows, window))
+
+  count <- length(panels$sources) * length(kinds)
   what <- if (length(kinds) == 1) kinds else "probability"
-  ends <- range(table$predicted, table$observed)
-  notes <- c(left_out_note(length(shown), length(ranked), paste(words$rows, "with the highest loss")), words$note)
-  ggplot2::ggplot(table, ggplot2::aes(.data$predicted, .data$observed, colour = .data$method, shape = .data$method)) +
+  key <- c("Points: means of rows with like predictions. Bars: 95% intervals. Dashed: the ideal.",
+           paste0("Grey: a histogram of the ", if (length(methods) > 1) "first method's ", "predictions."))
+  ggplot2::ggplot(table, ggplot2::aes(.data$predicted, .data$estimate, colour = .data$method, shape = .data$method)) +
+    ggplot2::geom_rect(ggplot2::aes(xmin = .data$from, xmax = .data$to, ymin = .data$floor, ymax = .data$top),
+                       histogram, fill = "grey75", inherit.aes = FALSE) +
     ggplot2::geom_abline(linetype = "dashed", colour = "grey50") +
-    ggplot2::geom_line(linewidth = 0.3, data = table[is_repeated(table[c("panel", "method", "kind")]), ]) +
-    ggplot2::geom_point(size = if (length(panels) > 4) 0.9 else 1.6) +
-    facets +
-    method_scales(levels(labels$method)) +
-    number_axis(limits = ends, n.breaks = if (length(panels) > 4) 4) +
-    ggplot2::scale_y_continuous(limits = ends, n.breaks = if (length(panels) > 4) 4) +
-    plot_words(x = paste("Predicted", what), y = paste("Observed", what), title = words$title, caption = notes,
-               subtitle = "Points: means of rows with similar predictions. Dashed: perfect calibration.") +
+    ggplot2::geom_line(data = table[is_repeated(table[names(curves)]), ], linewidth = 0.3, show.legend = FALSE) +
+    interval_bars(vertical = TRUE, size = if (count > 4) 0.9 else 1.6, linewidth = if (count > 4) 0.2 else 0.35) +
+    calibration_facets(length(panels$sources), kinds) +
+    ggplot2::coord_fixed(xlim = window, ylim = window) +
+    method_scales(methods, words$methods) +
+    number_axis(n.breaks = if (count > 2) 4, labels = plain_numbers) +
+    ggplot2::scale_y_continuous(n.breaks = if (count > 2) 4, labels = plain_numbers) +
+    plot_words(x = paste("Predicted", what), y = "Observed", title = words$title, subtitle = key,
+               caption = c(panels$notes, words$note, cut_note(table, window)), inches = 4.5) +
     ggplot2::theme(panel.spacing.x = ggplot2::unit(0.8, "lines"),
-                   strip.text = ggplot2::element_text(margin = ggplot2::margin(2, 2, 2, 2)))
+                   strip.text = ggplot2::element_text(size = if (count > 4) 7, margin = ggplot2::margin(2, 2, 2, 2)))
 }
+
+#' A list of the `sources` in each panel, which is named by the panels' headings, and of `notes` on the choice
+#' @param x,labels,words As for `plot_forest()`.
+#' @param most A count: how many sources get a panel of their own.
+#' @noRd
+calibration_panels <- function(x, labels, words, most) {
+  ranked <- worst_first(labels$source, x[[loss_column(x)]])
+  shown <- utils::head(ranked, most)
+  # Curves of different methods can be compared only on the same rows.
+  common <- Reduce(intersect, split(labels$source, labels$method))
+  is_partial <- length(common) < length(ranked)
+  sources <- setNames(nm = as.list(shown))
+  if (length(common) > 1) {
+    heading <- if (is_partial) paste(length(common), "of", length(ranked)) else "All"
+    sources <- c(setNames(list(common), paste(heading, words$rows)), sources)
+  }
+  sizes <- vapply(sources, function(chosen) sum(labels$n[match(chosen, labels$source)]), 0)
+  headings <- sized_labels(names(sources), sizes, if (length(sources) > 1) 18 else 36, between = "\n")
+  notes <- c(
+    left_out_note(length(shown), length(ranked), paste(words$rows, "with the highest loss")),
+    if (is_partial && length(common) > 1) paste("The first panel has the", words$rows, "that every method scored.")
+  )
+  list(sources = setNames(sources, make.unique(headings)), notes = notes)
+}
+
+#' @param panels A count.
+#' @param kinds A string for each class that has a curve.
+#' @noRd
+calibration_facets <- function(panels, kinds) {
+  classes <- ggplot2::labeller(kind = setNames(short_labels(kinds, 18), kinds))
+  if (length(kinds) == 1) {
+    ggplot2::facet_wrap(ggplot2::vars(.data$panel), ncol = if (panels > 6) 4)
+  } else if (panels == 1) {
+    ggplot2::facet_wrap(ggplot2::vars(.data$kind, .data$panel), labeller = classes)
+  } else {
+    ggplot2::facet_grid(ggplot2::vars(.data$kind), ggplot2::vars(.data$panel), labeller = classes)
+  }
+}
+
+plain_numbers <- function(numbers) vapply(numbers, format, "", digits = 12)
 
 is_repeated <- function(rows) duplicated(rows) | duplicated(rows, fromLast = TRUE)
 
-#' A data frame of the `predicted` and `observed` means of up to ten bins of about equal size, which keep ties together
-#' @param rows A matrix with the columns `predicted`, `observed` and `weight`.
+#' A data frame of the bars of a histogram, which stands on the bottom of a panel whose limits are the `window`
+#' @param rows A matrix as for `calibration_bins()`.
 #' @noRd
-calibration_bins <- function(rows) {
-  count <- min(max(nrow(rows) %/% 30, 2), 10)
-  bins <- ceiling(count * rank(rows[, "predicted"]) / nrow(rows))
-  sums <- rowsum(rows[, c("predicted", "observed"), drop = FALSE] * rows[, "weight"], bins)
-  data.frame(sums / c(rowsum(rows[, "weight"], bins)), row.names = NULL)
-}
-
-#' For each class that has a curve, a matrix for `calibration_bins()`
-#' @param item A scored item.
-#' @param means Its matrix from `predicted_means()`.
-#' @noRd
-calibrated_classes <- function(item, means) {
-  classes <- item$model$classes
-  curves <- lapply(setNames(seq_along(classes), classes), function(class) {
-    cbind(predicted = means[, class], observed = item$y == class, weight = item[["weights"]] %||% 1)
-  })
-  if (length(classes) == 2) setNames(curves[2], paste("probability of", event_name(item$model))) else curves
-}
-
-#' The same for a continuous outcome
-#' @noRd
-calibrated_numbers <- function(item, means) {
-  curve <- cbind(predicted = means[, 1], observed = item$y, weight = item[["weights"]] %||% 1)
-  setNames(list(curve), item$model$outcome)
+prediction_histogram <- function(rows, window) {
+  size <- diff(window)
+  breaks <- seq(window[1], window[2], length.out = 31)
+  bins <- factor(findInterval(rows[, "predicted"], breaks, rightmost.closed = TRUE), 1:30)
+  totals <- c(tapply(rows[, "weight"], bins, sum, default = 0))
+  floor <- window[1] - 0.05 * size
+  bars <- data.frame(from = breaks[-31], to = breaks[-1], floor, top = floor + 0.16 * size * totals / max(totals))
+  bars[totals > 0, ]
 }

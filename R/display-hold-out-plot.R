@@ -1,12 +1,24 @@
 #' Plot scores and calibration
 #'
+#' @description
+#' Methods whose scores are the same are drawn once, and the legend names them all. A bar that is so wide that it would
+#' flatten the others ends in an arrow.
+#'
+#' @details
+#' The intervals follow the rows' weights and clusters, and take the model as given. A measure's is a t interval from
+#' its standard error, on a scale that keeps it among the values that the measure can have: the log of a loss, or the
+#' logit of an AUC. A bin's is Wilson's for a probability, and a t interval for a mean. All can be too short with fewer
+#' than about 30 rows or clusters. Where bars overlap, one method may still be clearly better, since they are scored on
+#' the same rows: [summary()][summary.cgdro_hold_out] compares them.
+#'
 #' @param x A table from [hold_out()] or [assess()], or some of its rows.
 #' @param type A string.
-#'   * `"forest"`: a measure in each source or group, with one standard error either side, and its mean and worst.
-#'     Of more than 30, it shows the worst. The name of a measure gives the same plot.
+#'   * `"forest"`: a measure in each source or group, with its 95% interval and its number of rows, and the mean and
+#'     the worst of them. Of more than 30, it shows the worst. The name of a measure gives the same plot.
 #'   * `"calibration"`: the outcome against its prediction, for all the rows and then for each source or group. Rows
-#'     are sorted by their prediction and cut into up to ten bins, and each point is a bin's weighted means. If the
-#'     panels do not fit, it shows those with the highest loss.
+#'     are sorted by their prediction and cut into up to ten bins. Each point is a bin's weighted means, with a 95%
+#'     interval for its outcome. A histogram of the predictions runs along the bottom. If the panels do not fit, it
+#'     shows those with the highest loss.
 #' @param ... Not used.
 #' @param measure A string: the column that the forest plot shows, such as `"auc"` or `"calibration_slope"`. `NULL`
 #'   means the log loss or squared error.
@@ -22,7 +34,7 @@ plot.cgdro_hold_out <- function(x, type = "forest", ..., measure = NULL) {
   check_unused(...)
   failed <- sum(!is.na(check_whole_hold_out(x)$failure))
   words <- list(title = "Each source held out as the target", rows = "sources",
-                note = if (failed > 0) cli::pluralize("{failed} failed refit{?s} {?is/are} not shown."))
+                note = if (failed > 0) cli::pluralize("Not shown: {failed} refit{?s} that failed."))
   x <- scored_rows(x)
   plot_scores(x, as.character(x$source), as.character(x$method), type, measure, words)
 }
@@ -34,7 +46,11 @@ plot.cgdro_hold_out <- function(x, type = "forest", ..., measure = NULL) {
 #' @noRd
 plot_scores <- function(x, groups, methods, type, measure, words) {
   check_choice(type, "type", c("forest", "calibration", if (is.null(measure)) names(scored_family(x)$scoring$measures)))
-  labels <- data.frame(source = groups, method = factor(methods, unique(methods)))
+  twins <- first_twins(x[[loss_column(x)]], groups, methods)
+  words$methods <- method_names(twins)
+  is_drawn <- methods %in% twins
+  labels <- data.frame(source = groups, method = factor(methods, unique(twins)), n = x[["n"]] %||% NA)[is_drawn, ]
+  x <- x[is_drawn, ]
   if (type == "calibration") {
     check_that(is.null(measure), measure, "measure", "left out of the calibration plot")
     return(plot_calibration(x, labels, words))
@@ -42,54 +58,26 @@ plot_scores <- function(x, groups, methods, type, measure, words) {
   plot_forest(x, labels, read_measure(if (type == "forest") measure else type, x), words)
 }
 
-#' @param x,words As for `plot_scores()`.
-#' @param labels A data frame of each row's `source` and `method`.
-#' @param measure A list from `read_measure()`.
+#' For each distinct string of `methods`, the first method with the same `losses` in the same `groups`
+#'
+#' The fit's own method comes first, so that it keeps its colour.
 #' @noRd
-plot_forest <- function(x, labels, measure, words) {
-  table <- cbind(labels, score = x[[measure$name]], part = "sources",
-                 error = x[[error_column(measure$name, scored_family(x))]] %||% NA)
-  undefined <- length(unique(table$source[is.na(table$score)]))
-  if (all(is.na(table$score))) stop_cgdro("argument", "Every {.var {measure$name}} is missing, so there is no plot.")
-  scores <- comparable_scores(table, "score")
-  overall <- overall_scores(scores, measure)
-  table <- table[!is.na(table$score), ]
-  ranked <- worst_first(table$source, badness(table$score, measure))
-  shown <- utils::head(ranked, most_rows)
-  table <- table[table$source %in% shown, ]
-  if (nrow(scores) > 1 || length(ranked) > 1) {
-    table <- rbind(table, data.frame(source = rep(c("Mean", "Worst"), each = nrow(overall)), method = overall$method,
-                                     score = c(overall$mean, overall$worst), part = "overall", error = NA))
-  }
-  table <- table[!is.na(table$score), ]
-  table$source <- top_down(table$source, c("Worst", "Mean", shown))
-  table$error[is.na(table$error)] <- 0
+first_twins <- function(losses, groups, methods) {
+  methods <- factor(methods, unique(c(intersect("own", methods), methods)))
+  by_method <- lapply(split(setNames(losses, groups), methods), function(own) own[order(names(own))])
+  first_like <- function(own) Position(function(other) isTRUE(all.equal(own, other, tolerance = 1e-7)), by_method)
+  setNames(levels(methods)[vapply(by_method, first_like, 0L)], levels(methods))
+}
 
-  reading <- if (is.finite(measure$best)) {
-    sprintf("Dashed: the ideal, %d.", measure$best)
-  } else {
-    paste(if (measure$best < 0) "Lower" else "Higher", "is better.")
-  }
-  notes <- c(
-    left_out_note(length(shown), length(ranked), paste("worst", words$rows)),
-    if (nrow(scores) != length(shown) && nrow(scores) > 0) paste0("The mean and worst are over ", nrow(scores), "."),
-    if (undefined > 0) paste0("The measure is undefined in ", undefined, " of the ", words$rows, "."), words$note
-  )
-  is_dense <- nrow(table) > 80
-  ggplot2::ggplot(table, ggplot2::aes(.data$score, .data$source, colour = .data$method, shape = .data$method)) +
-    ggplot2::geom_pointrange(
-      ggplot2::aes(xmin = .data$score - .data$error, xmax = .data$score + .data$error, group = -xtfrm(.data$method)),
-      position = ggplot2::position_dodge(0.7), orientation = "y", size = if (is_dense) 0.12 else 0.25,
-      linewidth = if (is_dense) 0.2 else 0.3
-    ) +
-    (if (is.finite(measure$best)) reference_line(measure$best)) +
-    ggplot2::facet_grid(ggplot2::vars(.data$part), scales = "free_y", space = "free_y") +
-    method_scales(levels(table$method)) +
-    plot_words(x = measure$label, y = NULL, title = words$title,
-               subtitle = c(reading, "Bars: one standard error either side."), caption = notes) +
-    number_axis() +
-    row_axis(nlevels(table$source)) +
-    ggplot2::theme(strip.text = ggplot2::element_blank())
+#' What the legend calls each method that is drawn, in a vector that is named by them
+#' @param twins A vector from `first_twins()`.
+#' @noRd
+method_names <- function(twins) {
+  is_known <- names(twins) %in% names(method_labels)
+  phrases <- ifelse(is_known, method_labels[names(twins)], short_labels(names(twins)))
+  leads <- is_known & names(twins) == twins
+  phrases[leads] <- capitalise(phrases[leads])
+  vapply(split(phrases, factor(twins, unique(twins))), paste, "", collapse = "\n= ")
 }
 
 #' The distinct strings of `groups`, from the highest mean of the numbers `badness` to the lowest
@@ -100,16 +88,20 @@ worst_first <- function(groups, badness) {
 }
 
 #' The colours, shapes and legend of the strings `methods`, of which some may be a user's own names
+#' @param labels A string for each, for the legend.
 #' @noRd
-method_scales <- function(methods) {
+method_scales <- function(methods, labels = method_names(setNames(nm = methods))) {
   colours <- c(own = accent, shrunk = "#009E73", group_dro = "#E69F00", pooled = "grey20", partial = caution,
                partial_regret = "#CC79A7")
   shapes <- setNames(c(16, 17, 18, 15, 1, 2), names(colours))
   others <- setdiff(methods, names(colours))
   colours[others] <- rep_len(c("#56B4E9", "#882255", "#999933", "#332288", "grey60"), length(others))
   shapes[others] <- rep_len(c(0, 5, 6, 4, 8, 3), length(others))
-  labels <- ifelse(methods %in% others, methods, capitalise(method_labels[methods]))
-  legend <- if (length(methods) > 1) ggplot2::guide_legend(NULL, ncol = min(length(methods), 3), byrow = TRUE)
+  labels <- unname(labels)
+  has_legend <- length(methods) > 1 || any(grepl("\n", labels, fixed = TRUE))
+  legend <- if (has_legend) {
+    ggplot2::guide_legend(NULL, ncol = min(length(methods), 3), byrow = TRUE, override.aes = list(size = 2))
+  }
   list(
     ggplot2::scale_colour_manual(values = colours, breaks = methods, labels = labels, guide = legend %||% "none"),
     ggplot2::scale_shape_manual(values = shapes, breaks = methods, labels = labels, guide = legend %||% "none")

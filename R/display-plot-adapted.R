@@ -6,7 +6,7 @@
 #' @noRd
 plot_before_and_after <- function(object, view, ...) {
   if ("contrasts" %in% ...names()) {
-    return(plot_coefficients(object, estimates_of(object, ...), view))
+    return(plot_coefficients(object, view, ...))
   }
   found <- estimates_of(object, ...)
   after <- effects_table(object, found, view)
@@ -20,27 +20,22 @@ plot_before_and_after <- function(object, view, ...) {
 
   stages <- c("Before: a new source", "After: the target")
   table <- rbind(cbind(before, stage = stages[1]), cbind(chosen$table, stage = stages[2]))
-  table <- rescale_columns(table, read_scale(view$exponentiate))
   table$stage <- factor(table$stage, rev(stages))
+  table$name <- paste(table$name, c("after", "before")[table$stage])
   plan <- attr(found, "plan")
+  window <- if (!is.null(plan)) term_window(table, view)
+  table <- rescale_columns(table, axis_scale(view))
   learnt <- c("the sources", describe_knowledge(object))
   dodge <- ggplot2::position_dodge(0.55)
   ggplot2::ggplot(table, ggplot2::aes(.data$estimate, .data$term, colour = .data$stage)) +
     reference_line(as.double(view$exponentiate)) +
-    (if (!is.null(plan)) ggplot2::geom_linerange(ggplot2::aes(xmin = .data$conf.low, xmax = .data$conf.high),
-                                                 position = dodge)) +
-    ggplot2::geom_point(position = dodge) +
+    (if (is.null(plan)) ggplot2::geom_point(position = dodge) else interval_bars(position = dodge)) +
+    window$coordinates +
     ggplot2::scale_colour_manual(NULL, values = setNames(c("grey55", accent), stages), breaks = stages) +
     plot_words(x = coefficient_axis(object, view), y = NULL, title = "What the target's outcomes changed",
                subtitle = c(paste0("Learnt from ", paste(learnt, collapse = ", and "), "."),
-                            if (!is.null(plan)) paste0("Bars: ", 100 * plan$level, "% intervals."), "Dashed: no effect."),
-               caption = chosen$notes, assumption = plan[["assumption"]]) +
+                            if (!is.null(plan)) paste0("Bars: ", 100 * plan$level, "% intervals."),
+                            "Dashed: no effect."),
+               caption = c(chosen$notes, window$note), assumption = plan_notes(plan)) +
     term_axes(table, view)
-}
-
-#' The table `found` from `estimates_of()` a fit `object`, as `choose_terms()` takes it, with each row's `place`
-#' @noRd
-effects_table <- function(object, found, view) {
-  table <- cbind(split_terms(object, found), name = found$term, place = seq_len(nrow(found)))
-  if (view$standardize) rescale_columns(table, function(column) column * column_spreads(object)) else table
 }

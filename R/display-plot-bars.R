@@ -83,11 +83,12 @@ bar_window <- function(table, keep = NULL, units = 1) {
   core <- range(keep, if (any(is_bar)) values[is_ordinary, ] else values, finite = TRUE)
 
   size <- if (diff(core) > 0) diff(core) else max(abs(core), 1)
-  values <- values[!is.na(values)]
-  is_below <- values < core[1] - most_stretch * size
-  is_above <- values > core[2] + most_stretch * size
-  # A bar that is cut reaches clearly further than those that are not.
-  range(core, values[!is_below & !is_above]) + 0.15 * size * c(-any(is_below), any(is_above))
+  is_far <- abs(values - mean(core)) > (most_stretch + 0.5) * size
+  # A bar that must be cut anyway asks for no room but its estimate's.
+  is_whole <- rowSums(is_far, na.rm = TRUE) == 0
+  window <- range(core, values[is_whole, ], table$estimate[!is_far[, "estimate"]], na.rm = TRUE)
+  # It reaches clearly further than those that are whole.
+  window + 0.15 * size * c(-any(values < window[1], na.rm = TRUE), any(values > window[2], na.rm = TRUE))
 }
 
 #' Sentences on the rows of a `table` that reach beyond a `window`, or `NULL` if none does
@@ -105,7 +106,7 @@ cut_note <- function(table, window, labels = NULL, scale = identity) {
   if (is.null(labels) || length(cut) > 3) {
     return("An arrow ends a bar that is infinite, or goes on beyond the axis.")
   }
-  figures <- array(vapply(scale(values[cut, ]), format, "", digits = 3), c(length(cut), 3))
+  figures <- array(vapply(signif(scale(values[cut, ]), 3), format, ""), c(length(cut), 3))
   ends <- ifelse(is.na(values[cut, "conf.low"]), "", sprintf(" (%s to %s)", figures[, 2], figures[, 3]))
   paste0("Arrows go on beyond the axis: ", paste0(labels[cut], ", ", figures[, 1], ends, collapse = "; "), ".")
 }

@@ -1,21 +1,44 @@
 # Plots of coefficients. A `view` is a list of the `terms`, `standardize` and `exponentiate` that `plot()` was given.
 
 #' @param object A fit.
-#' @param found A table from `estimates_of()`.
+#' @param ... Arguments of `infer()`.
 #' @noRd
-plot_coefficients <- function(object, found, view) {
-  table <- split_terms(object, found)
-  table$name <- found$term
+plot_coefficients <- function(object, view, ...) {
+  found <- plotted_estimates(object, view, ...)
   of_contrasts <- is_of_contrasts(object, found)
-  if (view$standardize) {
-    check_that(!of_contrasts, TRUE, "standardize", "FALSE with `contrasts`")
-    table <- rescale_columns(table, function(column) column * column_spreads(object))
-  }
+  check_that(!of_contrasts || !view$standardize, TRUE, "standardize", "FALSE with `contrasts`")
+  table <- effects_table(object, found, view)
   if (!of_contrasts) view$terms <- expand_terms(view$terms, object)
   if (is.null(table[["conf.low"]])) {
     return(points_of_terms(table, object, view))
   }
   forest_of_terms(table, attr(found, "plan"), object, view, if (of_contrasts) "Contrasts" else "Coefficients")
+}
+
+#' A table like that of `estimates_of()` a fit `object`, whose plan has what a table of ratios would say of them
+#' @noRd
+plotted_estimates <- function(object, view, ...) {
+  if (!view$exponentiate || !has_intervals(object$settings)) {
+    return(estimates_of(object, ...))
+  }
+  rescale_columns(infer(object, ..., exponentiate = TRUE), log)
+}
+
+#' The table `found` from `estimates_of()` a fit `object`, as `forest_of_terms()` takes it, with each row's `place`
+#' @noRd
+effects_table <- function(object, found, view) {
+  table <- cbind(split_terms(object, found), name = found$term, place = seq_len(nrow(found)), units = 1)
+  if (is_of_contrasts(object, found)) {
+    return(table)
+  }
+  spreads <- column_spreads(object)
+  if (view$standardize) {
+    return(rescale_columns(table, function(column) column * spreads))
+  }
+  # A bar per year of age is short for its units alone, and must not make an indicator's count as wide. Two standard
+  # deviations are about the step from one half of the rows to the other.
+  table$units <- pmax(1, 2 * spreads, na.rm = TRUE)
+  table
 }
 
 #' The data frame `table`, with the function `rescale` applied to its estimates and any intervals
@@ -30,7 +53,7 @@ rescale_columns <- function(table, rescale) {
 points_of_terms <- function(table, object, view) {
   sizes <- abs(table$estimate) * if (view$standardize) 1 else column_spreads(object)
   chosen <- choose_terms(table, view$terms, sizes, "terms with the largest effect per standard deviation")
-  table <- rescale_columns(chosen$table, read_scale(view$exponentiate))
+  table <- rescale_columns(chosen$table, axis_scale(view))
   ggplot2::ggplot(table, ggplot2::aes(.data$estimate, .data$term)) +
     reference_line(as.double(view$exponentiate)) +
     ggplot2::geom_point(colour = accent) +
@@ -40,38 +63,8 @@ points_of_terms <- function(table, object, view) {
     term_axes(table, view)
 }
 
-#' Each source's own coefficients, beside those of the partially pooled fit `object`
-#' @noRd
-plot_source_coefficients <- function(object, view) {
-  own <- source_coef(object)
-  table <- split_terms(object, data.frame(term = names(coef(object)), estimate = unname(coef(object))))
-  table$name <- names(coef(object))
-  spreads <- rep_len(column_spreads(object), nrow(table))
-  by_source <- matrix(own$estimate, nrow(table))
-  differences <- apply(by_source, 1, function(estimates) diff(range(estimates))) * spreads
-  table$place <- seq_len(nrow(table))
-  if (view$standardize) {
-    table$estimate <- table$estimate * spreads
-    by_source <- by_source * spreads
-  }
-  chosen <- choose_terms(table, expand_terms(view$terms, object), differences, "terms in which the sources differ most")
-  scale <- read_scale(view$exponentiate)
-  table <- rescale_columns(chosen$table, scale)
-  sources <- table[rep(seq_len(nrow(table)), ncol(by_source)), ]
-  sources$estimate <- scale(c(by_source[table$place, ]))
-  what <- pooling_of(object$settings)$own_coefficients
-  ggplot2::ggplot(table, ggplot2::aes(.data$estimate, .data$term)) +
-    reference_line(as.double(view$exponentiate)) +
-    ggplot2::geom_point(data = sources, colour = "grey40", shape = "|", size = 3, alpha = 0.6) +
-    ggplot2::geom_point(colour = accent) +
-    plot_words(x = coefficient_axis(object, view), y = NULL, title = "The sources' own coefficients",
-               subtitle = paste0("Grey ticks: ", what, ". Blue points: the fit. Dashed: no effect."),
-               caption = c(chosen$notes, "source_coef() names each source.")) +
-    term_axes(table, view)
-}
-
 #' @param table A data frame with a row per coefficient: its full `name`, its `term`, any `y.level`, and the
-#'   `interval_columns`, on the scale of the links.
+#'   `interval_columns`, on the scale of the links. Any `units` are as for `bar_window()`.
 #' @param plan A list from `interval_plan()`.
 #' @param model A fit, or the parts of one that name its scale.
 #' @param noun A string: what the rows are.
@@ -80,27 +73,45 @@ forest_of_terms <- function(table, plan, model, view, noun) {
   # The reach of the interval towards zero is its least favourable error.
   towards_zero <- ifelse(table$estimate > 0, table$estimate - table$conf.low, table$conf.high - table$estimate)
   chosen <- choose_terms(table, view$terms, abs(table$estimate) / towards_zero, "terms with the strongest evidence")
-  table <- rescale_columns(chosen$table, read_scale(view$exponentiate))
+  window <- term_window(chosen$table, view)
+  table <- rescale_columns(chosen$table, axis_scale(view))
   ggplot2::ggplot(table, ggplot2::aes(.data$estimate, .data$term)) +
     reference_line(as.double(view$exponentiate)) +
-    ggplot2::geom_pointrange(ggplot2::aes(xmin = .data$conf.low, xmax = .data$conf.high), colour = accent, size = 0.2) +
+    interval_bars(colour = accent) +
+    window$coordinates +
     plot_words(x = coefficient_axis(model, view), y = NULL, title = paste(noun, "with", interval_kind(plan)),
                subtitle = c(paste0("Bars: intervals ", interval_recipe(plan), "."), "Dashed: no effect."),
-               caption = chosen$notes, assumption = plan[["assumption"]]) +
+               caption = c(chosen$notes, window$note), assumption = plan_notes(plan)) +
     term_axes(table, view)
+}
+
+#' What a `plan` from `interval_plan()` says under a plot: what its intervals assume, and how to read its odds ratios
+#' @noRd
+plan_notes <- function(plan) c(plan[["assumption"]], plan[["reading"]])
+
+#' The function that puts coefficients on the axis of a `view`
+#' @noRd
+axis_scale <- function(view) if (view$exponentiate) as_ratios else identity
+
+#' A list of the `coordinates` that show a `table` as for `forest_of_terms()`, and any `note` on the bars that they cut
+#' @noRd
+term_window <- function(table, view) {
+  window <- bar_window(table, keep = 0, units = table[["units"]] %||% 1)
+  list(coordinates = ggplot2::coord_cartesian(xlim = axis_scale(view)(window)),
+       note = cut_note(table, window, short_labels(table$name, 48), read_scale(view$exponentiate)))
 }
 
 #' The axes and panels of a `table` from `choose_terms()`
 #' @noRd
 term_axes <- function(table, view) {
   classes <- unique(table[["y.level"]])
-  list(
-    row_axis(nlevels(table$term)), number_axis(log = view$exponentiate),
-    if (!is.null(classes)) {
-      ggplot2::facet_wrap(ggplot2::vars(factor(.data$y.level, classes)), nrow = if (length(classes) <= 6) 1)
-    },
-    ggplot2::theme(panel.spacing.x = ggplot2::unit(1.2, "lines"))
-  )
+  across <- if (length(classes) <= 4) max(length(classes), 1) else 3
+  panels <- if (!is.null(classes)) {
+    names <- short_labels(classes, max(48 %/% across, 14))
+    ggplot2::facet_wrap(ggplot2::vars(factor(.data$y.level, classes, names)), ncol = across)
+  }
+  list(row_axis(nlevels(table$term)), number_axis(log = view$exponentiate, panels = across), panels,
+       ggplot2::theme(panel.spacing.x = ggplot2::unit(1.2, "lines")))
 }
 
 coefficient_axis <- function(model, view) {
@@ -114,8 +125,9 @@ coefficient_axis <- function(model, view) {
 #' @param terms What the user gave, or `NULL`.
 #' @param strength A number for each row: a term with a high one is telling.
 #' @param telling A phrase for such terms.
+#' @param most A count: how many to show if the user named none.
 #' @noRd
-choose_terms <- function(table, terms, strength, telling) {
+choose_terms <- function(table, terms, strength, telling, most = most_rows) {
   all <- unique(table$term)
   is_intercept <- table$term == "(Intercept)"
   if (is.null(terms)) {
@@ -130,12 +142,12 @@ choose_terms <- function(table, terms, strength, telling) {
   wanted <- wanted & !is.na(table$estimate)
   if (!any(wanted)) stop_cgdro("argument", "None of these terms has an estimate to plot.")
   ranked <- unique(table$term[wanted][order(-strength[wanted])])
-  shown <- if (is.null(terms)) utils::head(ranked, most_rows) else ranked
+  shown <- if (is.null(terms)) utils::head(ranked, most) else ranked
   left_out <- left_out_note(length(shown), length(ranked), telling)
   notes <- c(
     left_out, if (!is.null(left_out)) "Choose them with `terms`.",
     if (is.null(terms) && any(is_intercept & !wanted)) "The intercept is not shown.",
-    if (length(unknown) > 0) paste0("No estimate: ", format_some(unknown), ".")
+    if (length(unknown) > 0) paste0("No estimate: ", format_some(short_labels(unknown)), ".")
   )
   table <- table[wanted & table$term %in% shown, ]
   table$term <- top_down(table$term, all)

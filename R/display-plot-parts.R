@@ -8,22 +8,23 @@ most_rows <- 30
 
 #' The theme, and the words of a plot
 #' @param ... Strings for `ggplot2::labs()`.
-#' @param subtitle,caption Character vectors of sentences, which are wrapped to a plot six inches wide.
+#' @param subtitle,caption Character vectors of sentences.
 #' @param assumption A character vector of paragraphs that go under the caption, or `NULL`.
+#' @param inches A number: the width to which the words are wrapped.
 #' @noRd
-plot_words <- function(..., subtitle = NULL, caption = NULL, assumption = NULL) {
+plot_words <- function(..., subtitle = NULL, caption = NULL, assumption = NULL, inches = 6) {
   wrap <- function(sentences, width) if (length(sentences) > 0) strwrap(paste(sentences, collapse = " "), width)
   join <- function(lines) if (length(lines) > 0) paste(lines, collapse = "\n")
-  titles <- lapply(list(...), function(title) join(wrap(title, 65)))
+  titles <- lapply(list(...), function(title) join(wrap(title, 11 * inches)))
   list(
-    ggplot2::labs(!!!titles, subtitle = join(wrap(subtitle, 95)),
-                  caption = join(c(wrap(caption, 105), strwrap(assumption, 105)))),
+    ggplot2::labs(!!!titles, subtitle = join(wrap(subtitle, 15.5 * inches)),
+                  caption = join(c(wrap(caption, 17.5 * inches), strwrap(assumption, 17.5 * inches)))),
     ggplot2::theme_bw(),
     ggplot2::theme(
       panel.grid.minor = ggplot2::element_blank(), legend.position = "bottom", legend.margin = ggplot2::margin(),
       legend.key.height = ggplot2::unit(0.8, "lines"), plot.title.position = "plot", plot.caption.position = "plot",
       plot.subtitle = ggplot2::element_text(size = 9.5), plot.caption = ggplot2::element_text(hjust = 0, size = 8.5),
-      plot.margin = ggplot2::margin(5.5, 14, 5.5, 5.5)
+      axis.title = ggplot2::element_text(size = 10), plot.margin = ggplot2::margin(5.5, 14, 5.5, 5.5)
     )
   )
 }

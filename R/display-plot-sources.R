@@ -1,14 +1,15 @@
 # Plots with a row per source.
 
-#' @param weights,reliability Numeric vectors by source. The second may be `NA`.
+#' @param object A fit.
 #' @param found A table from `infer()` whose draws of the weights to show, or `NULL`.
 #' @noRd
-plot_weights <- function(weights, reliability = NA, found = NULL) {
-  table <- data.frame(source = names(weights), weight = weights, reliability, drawn = 0)
+plot_weights <- function(object, found) {
+  table <- data.frame(source = names(object$weights), weight = object$weights, n = source_sizes(object$sources),
+                      reliability = source_reliability(object), drawn = 0, conf.low = NA_real_, conf.high = NA_real_)
   draws <- attr(found, "draws")$weights
-  has_draws <- NROW(draws) > 1
-  if (has_draws) {
-    table[c("least", "low", "high", "most")] <- t(apply(draws, 2, stats::quantile, c(0, 0.25, 0.75, 1)))
+  plan <- if (NROW(draws) > 1) attr(found, "plan")
+  if (!is.null(plan)) {
+    table[c("conf.low", "conf.high")] <- weight_intervals(draws, object$weights, plan$level)
     table$drawn <- colMeans(draws)
   }
   ranked <- table$source[order(-table$weight, -table$drawn)]
@@ -16,6 +17,7 @@ plot_weights <- function(weights, reliability = NA, found = NULL) {
   notes <- left_out_note(sum(is_shown), nrow(table), "sources with the most weight")
   if (!all(is_shown)) notes <- c(notes, sprintf("Their weights sum to %.2f.", sum(table$weight[!is_shown])))
   table <- table[is_shown, ]
+  labels <- sized_labels(table$source, table$n)
   table$source <- top_down(table$source, ranked)
 
   has_reliability <- nrow(table) > 1 && !anyNA(table$reliability)
@@ -23,23 +25,28 @@ plot_weights <- function(weights, reliability = NA, found = NULL) {
     notes <- c(notes, "Reliability: how much of what sets a source apart is real and not noise, from 0 to 1.",
                if (any(table$reliability < least_reliability)) "It is orange where under a half.")
   }
-  bars <- list(
-    ggplot2::geom_linerange(ggplot2::aes(xmin = .data$least, xmax = .data$most), colour = "grey60"),
-    ggplot2::geom_linerange(ggplot2::aes(xmin = .data$low, xmax = .data$high), colour = "grey60", linewidth = 2)
-  )
-  key <- c("Blue points: each source's weight in the fit.",
-           if (has_draws) "Grey bars: the middle half and the range of its weights when sampling noise is simulated.")
+  bars <- if (!is.null(plan)) {
+    paste0("Bars: ", 100 * plan$level, "% intervals, from its weights when sampling noise is simulated.")
+  }
   ggplot2::ggplot(table, ggplot2::aes(.data$weight, .data$source)) +
-    (if (has_draws) bars) +
-    ggplot2::geom_point(colour = accent, size = if (nrow(table) > 20) 1.5 else 2) +
+    interval_bars(colour = accent) +
     (if (has_reliability) {
       figures_beside(sprintf("%.2f", table$reliability), "Reliability",
                      ifelse(table$reliability < least_reliability, caution, "grey20"))
     }) +
     ggplot2::expand_limits(x = c(0, 1)) +
-    plot_words(x = "Weight", y = NULL, title = "Source weights", subtitle = key, caption = notes,
-               assumption = if (has_draws) attr(found, "plan")[["assumption"]]) +
-    row_axis(nrow(table))
+    plot_words(x = "Weight", y = NULL, title = "Source weights", caption = notes, assumption = plan[["assumption"]],
+               subtitle = c("Points: each source's weight in the fit.", bars)) +
+    row_axis(nrow(table), labels)
+}
+
+#' A matrix of the ends of each source's interval: the middle of its simulated weights, widened to hold the fit's
+#' @param draws A matrix with a column for each of the numbers `weights`.
+#' @param level A number between 0 and 1.
+#' @noRd
+weight_intervals <- function(draws, weights, level) {
+  ends <- apply(draws, 2, stats::quantile, (1 + c(-level, level)) / 2, na.rm = TRUE)
+  cbind(pmin(ends[1, ], weights), pmax(ends[2, ], weights))
 }
 
 #' A column of figures to the right of an axis that runs from 0 to 1
@@ -68,7 +75,7 @@ plot_overlap <- function(object) {
   table <- data.frame(source = top_down(names(shown)), overlap = shown)
   unknown <- setdiff(names(object$sources), names(overlap))
   notes <- c(left_out_note(length(shown), length(overlap), "sources that overlap least"),
-             if (length(unknown) > 0) paste0("Unknown, for want of rows: ", format_some(unknown), "."))
+             if (length(unknown) > 0) paste0("Unknown, for want of rows: ", format_some(short_labels(unknown)), "."))
   ggplot2::ggplot(table, ggplot2::aes(.data$overlap, .data$source)) +
     ggplot2::geom_col(fill = accent, width = 0.7) +
     figures_beside(big_number(source_sizes(object$sources[names(shown)])), "Rows", labels = paste0(0:4 * 25, "%")) +

@@ -43,6 +43,7 @@ classes_scoring <- function() {
     score_names = c("log_loss", "std_error", "brier", "accuracy"),
     error_name = "log_loss",
     calibrated = calibrated_classes,
+    bin_intervals = share_intervals,
     residual_types = function(model) c("response", if (length(model$classes) == 2) c("pearson", "deviance")),
     residuals = class_residuals,
     deviance = class_deviance,

@@ -44,6 +44,7 @@ numbers_scoring <- function() {
     score_names = c("squared_error", "std_error"),
     error_name = "squared_error",
     calibrated = calibrated_numbers,
+    bin_intervals = mean_intervals,
     residual_types = function(model) c("response", "pearson", "deviance"),
     residuals = number_residuals,
     deviance = function(rows, fitted) sum(number_residuals(rows, fitted, "deviance")^2),

@@ -39,12 +39,14 @@ new_reading <- function(read_outcome, find_classes, check_outcome, site_classes,
 #' @param score_names A character vector: the columns of scores that come first in a table.
 #' @param error_name A string: the name of the measure that is the loss.
 #' @param calibrated A function like `calibrated_classes()`: what the calibration plot compares.
+#' @param bin_intervals A function like `share_intervals()`: the bars of that plot.
 #' @param residual_types A function of a model: the types that `residuals()` takes.
 #' @param residuals A function like `number_residuals()`.
 #' @param deviance A function of a table of labelled rows and their `fitted_rows()`.
 #' @param sigma A function of a fit: the standard deviation of its residuals.
 #' @noRd
-new_scoring <- function(measures, score_names, error_name, calibrated, residual_types, residuals, deviance, sigma) {
+new_scoring <- function(measures, score_names, error_name, calibrated, bin_intervals, residual_types, residuals,
+                        deviance, sigma) {
   members()
 }
 

@@ -4,16 +4,19 @@
 #' A measure that the core scores
 #' @param label A string for axes and headings.
 #' @param best A number: the best value that it can have, which is `-Inf` or `Inf` if less or more is always better.
+#' @param range Two numbers, between which its values lie.
 #' @noRd
-new_measure <- function(label, best) members()
+new_measure <- function(label, best, range = c(-Inf, Inf)) members()
 
 class_measures <- function() {
-  c(list(log_loss = new_measure("Log loss", -Inf), auc = new_measure("AUC", Inf)), calibration_measures(),
-    list(brier = new_measure("Brier score", -Inf), accuracy = new_measure("Accuracy", Inf)))
+  c(list(log_loss = new_measure("Log loss", -Inf, c(0, Inf)), auc = new_measure("AUC", Inf, c(0, 1))),
+    calibration_measures(),
+    list(brier = new_measure("Brier score", -Inf, c(0, 2)), accuracy = new_measure("Accuracy", Inf, c(0, 1))))
 }
 
 number_measures <- function() {
-  c(list(squared_error = new_measure("Squared error", -Inf), r_squared = new_measure("R squared", Inf)),
+  c(list(squared_error = new_measure("Squared error", -Inf, c(0, Inf)),
+         r_squared = new_measure("R squared", Inf, c(-Inf, 1))),
     calibration_measures())
 }
 

@@ -24,7 +24,7 @@ test_that("the table prints with its summary and failures, and so do its parts",
 test_that("the plot shows each score, and each method's mean and worst", {
   drawn <- ggplot2::layer_data(plot(scores))
   expect_equal(sort(drawn$x[drawn$PANEL == 1]), c(0.55, 0.6, 0.6, 0.8))
-  expect_equal(sort(drawn$xmin[drawn$PANEL == 2]), c(0.4, 0.5, 0.6, 0.8, 0.9) - 0.1)
+  expect_equal(sort(drawn$x[drawn$PANEL == 2]), c(0.4, 0.5, 0.6, 0.8, 0.9))
   expect_error(plot(scores[scores$method == "shrunk", ]), "No luck", class = "cgdro_error")
   expect_error(plot(scores[1:2]), "all its columns", class = "cgdro_error")
 })
@@ -83,8 +83,8 @@ test_that("augment() gives the predictions behind each score, also of a table th
 test_that("the forest plot takes any measure, and calibration curves hold the rows' means", {
   found <- hold_out(fit_toy(), methods = "pooled")
   drawn <- ggplot2::layer_data(plot(found, measure = "auc"))
-  expect_equal(sort(drawn$xmin[drawn$PANEL == 2]), sort(found$auc - found$auc_std_error))
-  points <- ggplot2::layer_data(plot(found, "calibration"), 3)
+  expect_equal(sort(drawn$x[drawn$PANEL == 2]), sort(found$auc))
+  points <- ggplot2::layer_data(plot(found, "calibration"), 4)
   expect_equal(colMeans(points[points$PANEL == 1, c("x", "y")]), c(x = mean(augment(found)$.pred_yes), y = 0.5))
   withr::local_pdf(NULL)
   for (model in list(fit_toy(toy(classes = 3)$data), fit_numbers())) {

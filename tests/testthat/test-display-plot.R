@@ -11,8 +11,8 @@ test_that("every plot draws, for every method", {
 test_that("plots show the fit's own numbers", {
   model <- fit_toy()
   expect_equal(ggplot2::layer_data(plot(model), 2)$xmin, unname(confint(model)[-1, 1]))
-  expect_equal(ggplot2::layer_data(plot(model, "weights"), 3)$x, unname(source_weights(model)))
-  expect_equal(range(ggplot2::layer_data(plot(infer(model, debias = FALSE), "z"), 2)[c("x", "xend")]),
+  expect_equal(ggplot2::layer_data(plot(model, "weights"), 1)$x, unname(source_weights(model)))
+  expect_equal(range(ggplot2::layer_data(plot(infer(model, debias = FALSE), "z"), 2)[c("xmin", "xmax")]),
                unname(confint(model, debias = FALSE)["z", ]))
   expect_equal(ggplot2::layer_data(plot(model, standardize = TRUE), 2)$x[2], coef(model)[["z"]] * sd(toy()$target$z))
   expect_refusal(plot(model, "residuals"))
@@ -42,7 +42,7 @@ test_that("the draws plot shades the reported interval, and marks the ends that 
   found <- infer(model)
   draws <- attr(found, "draws")
   highs <- draws$estimate[, "x"] + qnorm(0.975) * draws$std.error[, "x"]
-  trimmed <- subset(ggplot2::layer_data(plot(found, "x"), 6), x >= found$conf.high[2] & xend - x > 1e-9)
+  trimmed <- subset(ggplot2::layer_data(plot(found, "x"), 4), x >= found$conf.high[2] & xend - x > 1e-9)
   expect_gt(nrow(trimmed), 0)
   expect_equal(sort(trimmed$xend), sort(highs[highs > found$conf.high[2] + 1e-9]))
   expect_match(plot(infer(model, method = "mixture"))$labels$title, "mixture")
@@ -50,7 +50,7 @@ test_that("the draws plot shades the reported interval, and marks the ends that 
 
 test_that("the weights plot gives each source's reliability", {
   model <- fit_toy(toy()$data[-(1:100), ])
-  expect_identical(ggplot2::layer_data(plot(model, "weights"), 4)$label, sprintf("%.2f", diagnose(model)$reliability))
+  expect_identical(ggplot2::layer_data(plot(model, "weights"), 2)$label, sprintf("%.2f", diagnose(model)$reliability))
 })
 
 test_that("standardized coefficients use the target's weights", {
@@ -70,6 +70,72 @@ test_that("the coefficient plot takes terms, and draws odds ratios on a log axis
   expect_refusal(plot(model, "weights", exponentiate = TRUE))
 })
 
+test_that("a plot of odds ratios says that they are flatter than the sources' own, when their table does", {
+  withr::local_seed(1)
+  data <- data.frame(site = rep(1:3, each = 1500), x = rnorm(4500))
+  data$y <- rbinom(4500, 1, plogis(c(-2, 0, 2)[data$site] + data$x))
+  model <- fit(y ~ x, data, "site", estimator = "partial", loss = "regret")
+  found <- infer(model, exponentiate = TRUE)
+  for (drawn in list(plot(model, exponentiate = TRUE), plot(found))) {
+    expect_match(words(drawn), attr(found, "plan")$reading, fixed = TRUE)
+    expect_true("1" %in% ggplot2::ggplot_build(drawn)$layout$panel_params[[1]]$x$get_labels())
+  }
+  expect_no_match(words(plot(model)), "flatter")
+})
+
+test_that("a rare level's interval is cut, and one that is long only for its units is not", {
+  withr::local_seed(1)
+  data <- data.frame(site = 1:2, days = rnorm(4000, 0, 500), grams = rnorm(4000, 0, 900), age = rnorm(4000, 60, 12),
+                     sex = rbinom(4000, 1, 0.5), rare = rep(1:0, c(6, 3994)))
+  data$y <- rnorm(4000) + 3 * data$rare * rnorm(4000)
+  model <- quietly(fit_erm(y ~ days + grams + age + sex + rare, data, family = "gaussian"))
+  window <- plot(model)$coordinates$limits$x
+  expect_true(window[1] < confint(model)["sex", 1] && confint(model)["sex", 2] < window[2])
+  expect_lt(diff(window), diff(confint(model)["rare", ]) / 5)
+  expect_match(words(plot(model)), paste0("beyond the axis: rare, ", signif(coef(model)[["rare"]], 3), " \\([^;]*$"))
+})
+
+test_that("the sources plot has each source's level, with or without an intercept", {
+  withr::local_pdf(NULL)
+  for (classes in 2:3) for (formula in c(y ~ x + z + g, y ~ 0 + g + x + z)) {
+    data <- toy(classes = classes)$data
+    model <- fit_toy(data, formula = formula, estimator = "partial")
+    centre <- colMeans(model.matrix(formula, data))
+    level <- function(layer) subset(ggplot2::layer_data(plot(model, "sources"), layer), PANEL == 1)$x
+    expect_equal(level(2), c(centre %*% matrix(source_coef(model)$estimate, length(centre))))
+    expect_equal(level(3), c(centre %*% coef(model, matrix = TRUE)))
+    expect_no_warning(print(plot(model, "sources", exponentiate = TRUE)))
+  }
+  expect_identical(nrow(ggplot2::layer_data(plot(model, "sources", terms = "(level)"), 3)), 2L)
+  expect_equal(ggplot2::layer_data(plot(model, "sources", terms = "x"), 3)$x, unname(coef(model, matrix = TRUE)["x", ]))
+})
+
+test_that("the sources plot gives no source its own effect of a term that is constant within each", {
+  data <- transform(toy()$data, teaching = as.double(site == "a"))
+  model <- quietly(fit(y ~ teaching + x, data, "site", estimator = "partial"))
+  drawn <- plot(model, "sources")
+  ticks <- subset(ggplot2::layer_data(drawn, 2), PANEL == 2)
+  expect_equal(ticks$x, subset(source_coef(model), term == "x")$estimate)
+  expect_match(words(drawn), "none has an effect of its own: teaching")
+})
+
+test_that("the bars of the weights cover the true weights", {
+  withr::local_seed(1)
+  laws <- cbind(c(1, 0), c(0, 1.4))
+  mixing <- rbind(c(1, 0.4), c(0, 1))
+  target <- normal_rows(2000, 2) %*% mixing
+  ends <- replicate(60, {
+    x <- lapply(c(150, 400), function(n) normal_rows(n, 2) %*% mixing)
+    y <- lapply(1:2, function(l) c(x[[l]] %*% laws[, l]) + rt(nrow(x[[l]]), 5))
+    model <- quietly(fit(x, y, target, family = "gaussian", loss = "reward"))
+    weight_intervals(attr(infer(model, draws = 200), "draws")$weights, model$weights, 0.95)[1, ]
+  })
+  # The reward is best at the mixture of the laws that explains least.
+  truth <- optimize(function(weight) var(c(target %*% laws %*% c(weight, 1 - weight))), c(0, 1))$minimum
+  expect_gte(mean(ends[1, ] <= truth & truth <= ends[2, ]), 0.88)
+  expect_lt(mean(ends[2, ] - ends[1, ]), 0.4)
+})
+
 test_that("a crowded plot shows its thirty most telling rows, and counts the others", {
   withr::local_seed(1)
   x <- replicate(45, normal_rows(30, 40), simplify = FALSE)
@@ -82,7 +148,7 @@ test_that("a crowded plot shows its thirty most telling rows, and counts the oth
     expect_match(words(plot(model)), "The other 10 are left out")
   }
   for (type in c("weights", "overlap")) expect_match(words(plot(model, type)), "The other 15 are left out")
-  expect_identical(nrow(ggplot2::layer_data(plot(model, "sources"), 2)), 30L * 45L)
+  expect_identical(nrow(ggplot2::layer_data(plot(model, "sources"), 2)), 31L * 45L)
 })
 
 test_that("clusters and weights do not lower the overlap of a perfect match, and a shift does", {
