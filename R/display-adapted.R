@@ -6,7 +6,8 @@
 #' @param x,object A model from [adapt()].
 #' @param digits A whole number of significant digits.
 #' @param type A string, which can only be `"coefficients"`.
-#' @param standardize,terms,exponentiate As in [plot()][plot.cgdro_fit] of a fit, except that the intercept is shown.
+#' @param standardize,terms,exponentiate As in [plot()][plot.cgdro_fit] of a fit, except that the intercept is shown,
+#'   on an axis of its own.
 #' @param ... For `summary()` and `plot()`, arguments of [infer()].
 #' @return `print()` returns `x`. `summary()` gives a list whose `coefficients` are the table from [infer()], or the
 #'   estimates alone if there are no intervals. `plot()` gives a ggplot. `glance()` gives one row: the number `nobs` of

@@ -39,7 +39,7 @@ plot_calibration <- function(x, labels, words) {
     ggplot2::geom_abline(linetype = "dashed", colour = "grey50") +
     ggplot2::geom_line(data = table[is_repeated(table[names(curves)]), ], linewidth = 0.3, show.legend = FALSE) +
     interval_bars(vertical = TRUE, size = if (count > 4) 0.9 else 1.6, linewidth = if (count > 4) 0.2 else 0.35) +
-    calibration_facets(length(panels$sources), kinds) +
+    calibration_facets(names(panels$sources), kinds) +
     ggplot2::coord_fixed(xlim = window, ylim = window) +
     method_scales(methods, words$methods) +
     number_axis(n.breaks = if (count > 2) 4, labels = plain_numbers) +
@@ -74,17 +74,18 @@ calibration_panels <- function(x, labels, words, most) {
   list(sources = setNames(sources, make.unique(headings)), notes = notes)
 }
 
-#' @param panels A count.
+#' @param headings A string for each source's panel.
 #' @param kinds A string for each class that has a curve.
 #' @noRd
-calibration_facets <- function(panels, kinds) {
-  classes <- ggplot2::labeller(kind = setNames(short_labels(kinds, 18), kinds))
+calibration_facets <- function(headings, kinds) {
+  named <- function(labels) ggplot2::labeller(kind = setNames(labels, kinds))
   if (length(kinds) == 1) {
-    ggplot2::facet_wrap(ggplot2::vars(.data$panel), ncol = if (panels > 6) 4)
-  } else if (panels == 1) {
-    ggplot2::facet_wrap(ggplot2::vars(.data$kind, .data$panel), labeller = classes)
+    ggplot2::facet_wrap(ggplot2::vars(.data$panel), ncol = if (length(headings) > 6) 4)
+  } else if (length(headings) == 1) {
+    labels <- paste0(short_labels(kinds, 24), "\n", short_labels(sub("\n", " ", headings), 28))
+    ggplot2::facet_wrap(ggplot2::vars(.data$kind), labeller = named(labels))
   } else {
-    ggplot2::facet_grid(ggplot2::vars(.data$kind), ggplot2::vars(.data$panel), labeller = classes)
+    ggplot2::facet_grid(ggplot2::vars(.data$kind), ggplot2::vars(.data$panel), labeller = named(short_labels(kinds, 16)))
   }
 }
 

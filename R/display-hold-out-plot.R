@@ -99,11 +99,12 @@ method_scales <- function(methods, labels = method_names(setNames(nm = methods))
   shapes[others] <- rep_len(c(0, 5, 6, 4, 8, 3), length(others))
   labels <- unname(labels)
   has_legend <- length(methods) > 1 || any(grepl("\n", labels, fixed = TRUE))
-  legend <- if (has_legend) {
-    ggplot2::guide_legend(NULL, ncol = min(length(methods), 3), byrow = TRUE, override.aes = list(size = 2))
+  legend <- function(...) {
+    if (has_legend) ggplot2::guide_legend(NULL, ncol = min(length(methods), 3), byrow = TRUE, ...) else "none"
   }
   list(
-    ggplot2::scale_colour_manual(values = colours, breaks = methods, labels = labels, guide = legend %||% "none"),
-    ggplot2::scale_shape_manual(values = shapes, breaks = methods, labels = labels, guide = legend %||% "none")
+    ggplot2::scale_colour_manual(values = colours, breaks = methods, labels = labels, guide = legend()),
+    ggplot2::scale_shape_manual(values = shapes, breaks = methods, labels = labels,
+                                guide = legend(override.aes = list(size = 2)))
   )
 }

@@ -87,28 +87,41 @@ bar_window <- function(table, keep = NULL, units = 1) {
   # A bar that must be cut anyway asks for no room but its estimate's.
   is_whole <- rowSums(is_far, na.rm = TRUE) == 0
   window <- range(core, values[is_whole, ], table$estimate[!is_far[, "estimate"]], na.rm = TRUE)
-  # It reaches clearly further than those that are whole.
-  window + 0.15 * size * c(-any(values < window[1], na.rm = TRUE), any(values > window[2], na.rm = TRUE))
+  # It reaches clearly further than those that are whole, and is not cut to save a sliver.
+  all <- range(window, values, na.rm = TRUE)
+  ifelse(abs(all - window) < 0.3 * size, all, window + c(-0.15, 0.15) * size)
 }
 
-#' Sentences on the rows of a `table` that reach beyond a `window`, or `NULL` if none does
-#' @param labels A string for each row, to give the first few cut bars in figures, or `NULL`.
+#' A sentence on the rows of a `table` that reach beyond a `window`, or `NULL` if none does
+#' @param labels A string for each row, to give a few cut bars in figures, or `NULL`.
 #' @param scale A function that puts those figures on the axis's scale.
 #' @noRd
 cut_note <- function(table, window, labels = NULL, scale = identity) {
+  is_cut <- is_cut_by(table, window)
+  arrow_note(table[is_cut, ], labels[is_cut], scale)
+}
+
+#' Whether each row of a `table` gets an arrow, in a panel whose limits are the `window`
+#' @noRd
+is_cut_by <- function(table, window) {
   values <- as.matrix(table[interval_columns])
-  # Limits are drawn with this margin.
+  # A panel has this margin beyond its limits.
   edges <- window + c(-1, 1) * 0.045 * diff(window)
-  cut <- which(rowSums(values < edges[1] | values > edges[2], na.rm = TRUE) > 0)
-  if (length(cut) == 0) {
+  rowSums(values < edges[1] | values > edges[2], na.rm = TRUE) > 0
+}
+
+#' The sentence of `cut_note()`, for a `table` of only the rows that are cut
+#' @noRd
+arrow_note <- function(table, labels, scale) {
+  if (nrow(table) == 0) {
     return(NULL)
   }
-  if (is.null(labels) || length(cut) > 3) {
+  if (is.null(labels) || nrow(table) > 3) {
     return("An arrow ends a bar that is infinite, or goes on beyond the axis.")
   }
-  figures <- array(vapply(signif(scale(values[cut, ]), 3), format, ""), c(length(cut), 3))
-  ends <- ifelse(is.na(values[cut, "conf.low"]), "", sprintf(" (%s to %s)", figures[, 2], figures[, 3]))
-  paste0("Arrows go on beyond the axis: ", paste0(labels[cut], ", ", figures[, 1], ends, collapse = "; "), ".")
+  figures <- lapply(table[interval_columns], function(values) vapply(signif(scale(values), 3), format, ""))
+  ends <- ifelse(is.na(table$conf.low), "", sprintf(" (%s to %s)", figures$conf.low, figures$conf.high))
+  paste0("Arrows go on beyond the axis: ", paste0(labels, ", ", figures$estimate, ends, collapse = "; "), ".")
 }
 
 #' The ratios whose logarithms are `values`. A log axis has no place for zero, so they stop just short of it.

@@ -78,7 +78,7 @@ forest_of_terms <- function(table, plan, model, view, noun) {
   ggplot2::ggplot(table, ggplot2::aes(.data$estimate, .data$term)) +
     reference_line(as.double(view$exponentiate)) +
     interval_bars(colour = accent) +
-    window$coordinates +
+    window$layers +
     plot_words(x = coefficient_axis(model, view), y = NULL, title = paste(noun, "with", interval_kind(plan)),
                subtitle = c(paste0("Bars: intervals ", interval_recipe(plan), "."), "Dashed: no effect."),
                caption = c(chosen$notes, window$note), assumption = plan_notes(plan)) +
@@ -93,11 +93,11 @@ plan_notes <- function(plan) c(plan[["assumption"]], plan[["reading"]])
 #' @noRd
 axis_scale <- function(view) if (view$exponentiate) as_ratios else identity
 
-#' A list of the `coordinates` that show a `table` as for `forest_of_terms()`, and any `note` on the bars that they cut
+#' A list of the `layers` that limit the axis of a `table` as for `forest_of_terms()`, and any `note` on cut bars
 #' @noRd
 term_window <- function(table, view) {
   window <- bar_window(table, keep = 0, units = table[["units"]] %||% 1)
-  list(coordinates = ggplot2::coord_cartesian(xlim = axis_scale(view)(window)),
+  list(layers = ggplot2::coord_cartesian(xlim = axis_scale(view)(window)),
        note = cut_note(table, window, short_labels(table$name, 48), read_scale(view$exponentiate)))
 }
 
@@ -112,6 +112,12 @@ term_axes <- function(table, view) {
   }
   list(row_axis(nlevels(table$term)), number_axis(log = view$exponentiate, panels = across), panels,
        ggplot2::theme(panel.spacing.x = ggplot2::unit(1.2, "lines")))
+}
+
+#' The heading of each row's panel, if a `table` from `choose_terms()` has a panel under another for each class
+#' @noRd
+effect_panels <- function(table) {
+  if (is.null(table[["y.level"]])) "Effects" else paste("Effects on", short_labels(table$y.level))
 }
 
 coefficient_axis <- function(model, view) {

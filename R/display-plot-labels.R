@@ -6,7 +6,7 @@ short_labels <- function(labels, most = 36) {
   labels <- as.character(labels)
   whole <- unique(labels[!is.na(labels)])
   # A label that reads like another moves on to its next form. The last is the label itself.
-  forms <- cbind(without_middle(without_shared_words(whole, most), most), around_difference(whole, most), whole)
+  forms <- cbind(clip_labels(without_shared_words(whole, most), most), around_difference(whole, most), whole)
   form <- rep(1, length(whole))
   repeat {
     short <- forms[cbind(seq_along(whole), form)]
@@ -24,10 +24,14 @@ sized_labels <- function(names, sizes, most = 32, between = " ") {
   setNames(paste0(short_labels(names, most), between, "(n = ", vapply(sizes, big_number, ""), ")"), names)
 }
 
-without_middle <- function(labels, most) {
+#' The `labels`, of which any that is longer than `most` loses its middle, or its end if it has a gap already
+#' @noRd
+clip_labels <- function(labels, most) {
   size <- nchar(labels)
   half <- (most - 3) %/% 2
-  ifelse(size > most, paste0(substr(labels, 1, half), "...", substring(labels, size - half + 1)), labels)
+  both_ends <- paste0(substr(labels, 1, half), "...", substring(labels, size - half + 1))
+  start <- paste0(sub("[ .]+$", "", substr(labels, 1, most - 3)), "...")
+  ifelse(size <= most, labels, ifelse(grepl("...", labels, fixed = TRUE), start, both_ends))
 }
 
 #' Each of the distinct `labels` that is longer than `most`, without as many of the others' words as it must lose

@@ -68,6 +68,34 @@ ratio_breaks <- function(limits, most) {
   Find(function(ticks) length(ticks) <= most && (1 %in% ticks || !has_one), inside)
 }
 
+#' A panel for each level of the column `panel`, one under another, which have their own axes
+#'
+#' `facet_grid()` can size panels but shares their horizontal axis, and `facet_wrap()` does the reverse.
+#' @param rows A count for each panel, which sets its height.
+#' @param limits `NULL`, or a list of the limits of each panel's horizontal axis, after any transformation.
+#' @noRd
+stacked_panels <- function(rows, limits = NULL) {
+  wrapped <- ggplot2::facet_wrap(ggplot2::vars(.data$panel), ncol = 1, scales = "free")
+  ggplot2::ggproto(
+    NULL, wrapped,
+    init_scales = function(self, ...) {
+      scales <- ggplot2::ggproto_parent(wrapped, self)$init_scales(...)
+      for (panel in seq_along(scales$x)) {
+        if (!is.null(limits)) scales$x[[panel]]$limits <- limits[[panel]]
+        # What is beyond the limits is kept, for the bars to end in arrows.
+        scales$x[[panel]]$oob <- function(values, ...) values
+      }
+      scales
+    },
+    draw_panels = function(self, ...) {
+      drawn <- ggplot2::ggproto_parent(wrapped, self)$draw_panels(...)
+      places <- sort(drawn$layout$t[startsWith(drawn$layout$name, "panel")])
+      drawn$heights[places] <- grid::unit(rows + 0.2, "null")
+      drawn
+    }
+  )
+}
+
 reference_line <- function(at) ggplot2::geom_vline(xintercept = at, linetype = "dashed", colour = "grey50")
 
 whole_breaks <- function(limits) unique(round(pretty(limits)))

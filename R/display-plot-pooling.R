@@ -68,7 +68,7 @@ slope_rows <- function(object, view) {
   chosen <- choose_terms(table, expand_terms(view$terms, object), differences, "terms in which the sources differ most",
                          most = max(most_rows %/% max(length(classes), 1), 2))
   table <- chosen$table
-  table$panel <- if (is.null(classes)) "Effects" else paste("Effects on", short_labels(table$y.level))
+  table$panel <- effect_panels(table)
   shared <- unique(as.character(table$term[is_shared[table$place]]))
   constants <- if (length(shared) > 0) {
     paste0("Constant within every source, so none has an effect of its own: ", format_some(short_labels(shared)), ".")
@@ -83,18 +83,4 @@ source_constants <- function(object) {
   basis <- object$pooling$basis
   varies <- utils::tail(basis$varying, length(basis$covariates)) == 1
   object$columns[object$intercept + basis$covariates[!varies]]
-}
-
-#' Panels, one under another, that have their own axes and are as tall as the counts `rows`
-#'
-#' `facet_grid()` can size them but shares their horizontal axis, and `facet_wrap()` does the reverse.
-#' @noRd
-stacked_panels <- function(rows) {
-  wrapped <- ggplot2::facet_wrap(ggplot2::vars(.data$panel), ncol = 1, scales = "free")
-  ggplot2::ggproto(NULL, wrapped, draw_panels = function(self, ...) {
-    drawn <- ggplot2::ggproto_parent(wrapped, self)$draw_panels(...)
-    places <- sort(drawn$layout$t[startsWith(drawn$layout$name, "panel")])
-    drawn$heights[places] <- grid::unit(rows + 0.2, "null")
-    drawn
-  })
 }

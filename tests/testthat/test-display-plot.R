@@ -119,6 +119,23 @@ test_that("the sources plot gives no source its own effect of a term that is con
   expect_match(words(drawn), "none has an effect of its own: teaching")
 })
 
+test_that("an adapted fit's intercept has its own axis, so that it does not flatten the effects", {
+  withr::local_pdf(NULL)
+  data <- transform(toy_numbers()$data, y = y + 1000)
+  own <- adapt(fit_numbers(data, estimator = "partial"), data[1:40, ])
+  built <- ggplot2::ggplot_build(plot(own))
+  ranges <- lapply(built$layout$panel_params, `[[`, "x.range")
+  expect_gt(ranges[[1]][1], 990)
+  expect_lt(diff(ranges[[2]]), 20)
+  expect_equal(sort(subset(built$data[[2]], colour == accent)$xmin), sort(unname(confint(own)[, 1])))
+  data <- toy(classes = 3)$data
+  for (penalty in list(NULL, 3)) {
+    own <- adapt(fit_toy(data, estimator = "partial", penalty = penalty), data[1:40, ])
+    expect_no_warning(print(plot(own, exponentiate = TRUE)))
+    expect_no_warning(print(plot(own, terms = "x")))
+  }
+})
+
 test_that("the bars of the weights cover the true weights", {
   withr::local_seed(1)
   laws <- cbind(c(1, 0), c(0, 1.4))
