@@ -117,7 +117,7 @@ arrow_note <- function(table, labels, scale) {
     return(NULL)
   }
   if (is.null(labels) || nrow(table) > 3) {
-    return("An arrow ends a bar that is infinite, or goes on beyond the axis.")
+    return("An arrow ends a bar that is infinite, or goes on beyond the axis, as its point may too.")
   }
   figures <- lapply(table[interval_columns], function(values) vapply(signif(scale(values), 3), format, ""))
   ends <- ifelse(is.na(table$conf.low), "", sprintf(" (%s to %s)", figures$conf.low, figures$conf.high))

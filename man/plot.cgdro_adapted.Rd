@@ -29,7 +29,8 @@
 
 \item{...}{For \code{summary()} and \code{plot()}, arguments of \code{\link[=infer]{infer()}}.}
 
-\item{standardize, terms, exponentiate}{As in \link[=plot.cgdro_fit]{plot()} of a fit, except that the intercept is shown.}
+\item{standardize, terms, exponentiate}{As in \link[=plot.cgdro_fit]{plot()} of a fit, except that the intercept is shown,
+on an axis of its own.}
 
 \item{digits}{A whole number of significant digits.}
 }

@@ -20,8 +20,9 @@
 \item{x}{A model from \code{\link[=fit]{fit()}}, or a table from \code{\link[=infer]{infer()}}.}
 
 \item{term}{A string or number: the term whose interval to explain. By default, the first that is not an
-intercept. The interval of each simulated draw is a line, and the reported interval is shaded. A table that was
-pooled over imputations has no draws, so its plot is that of its coefficients, and \code{term} may name several.}
+intercept. The interval of each simulated draw is a line, and the reported interval is the blue bar
+under them. A table that was pooled over imputations has no draws, so its plot is that of its coefficients, and
+\code{term} may name several.}
 
 \item{...}{For the first two types, arguments of \code{\link[=infer]{infer()}}.}
 
@@ -29,13 +30,15 @@ pooled over imputations has no draws, so its plot is that of its coefficients, a
 \itemize{
 \item \code{"coefficients"}: estimates and intervals, with a panel per class. A fit without intervals shows its
 estimates alone.
-\item \code{"weights"}: each source's weight in the worst case, how uncertain that is, and the source's
-\link[=diagnose]{reliability}.
+\item \code{"weights"}: each source's weight in the worst case, its number of rows and its \link[=diagnose]{reliability}. If the
+fit's intervals come from simulating the sampling noise, a bar holds 95\% of the source's simulated weights.
 \item \code{"overlap"}: how like the target each source is in its covariates. It is the share of a source's information
 that is left once its rows are reweighted to resemble the target. It comes from the fit's density ratios, or
 from \code{\link[=learner_logit]{learner_logit()}} if the fit has none. Sampling weights and clusters do not lower it, as they do the \code{ess}
 of \code{\link[=diagnose]{diagnose()}}.
-\item \code{"sources"}: each source's own coefficients under partial pooling, beside the fit's.
+\item \code{"sources"}: each source's own level and coefficients under partial pooling, beside the fit's. The \emph{level} is
+the log-odds, or the mean outcome, at the sources' mean covariates. A term that is constant within every source
+has no effect of its own in each, so only the fit's is drawn. See \code{\link[=source_coef]{source_coef()}}.
 \item \code{"gap"}: the solver's progress. The duality gap bounds how far the fit's loss is from the best possible.
 }}
 
@@ -43,15 +46,23 @@ of \code{\link[=diagnose]{diagnose()}}.
 the target, which makes columns in different units comparable. Intercepts are then left out.}
 
 \item{terms}{The coefficients to show: their names or numbers, or the names of the formula's terms, such as a
-factor's. \code{NULL} means all but the intercept, whose size would flatten the others.}
+factor's. \code{NULL} means all but the intercept, whose size would flatten the others. For \code{"sources"},
+\code{"(level)"} names the level, which \code{NULL} includes.}
 
-\item{exponentiate}{A flag: whether to show odds ratios, on a log axis.}
+\item{exponentiate}{A flag: whether to show odds ratios, on a log axis. The caption says if they are flatter than
+the sources' own.}
 }
 \value{
 A ggplot.
 }
 \description{
-A plot with more than 30 rows shows the most telling, and says what it left out.
+A plot with more than 30 rows shows the most telling, and says what it left out. Long names are shortened, and stay
+distinct.
+}
+\details{
+Bars are 95\% intervals, unless you give another \code{level}. One that is infinite, or so wide that it would flatten the
+others, ends in an arrow at the edge of the plot. The caption gives the figures of up to three such bars. To choose
+the limits yourself, add \code{ggplot2::coord_cartesian(xlim = )}.
 }
 \examples{
 \dontshow{if (requireNamespace("carData", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -14,11 +14,12 @@
 
 \item{type}{A string.
 \itemize{
-\item \code{"forest"}: a measure in each source or group, with one standard error either side, and its mean and worst.
-Of more than 30, it shows the worst. The name of a measure gives the same plot.
+\item \code{"forest"}: a measure in each source or group, with its 95\% interval and its number of rows, and the mean and
+the worst of them. Of more than 30, it shows the worst. The name of a measure gives the same plot.
 \item \code{"calibration"}: the outcome against its prediction, for all the rows and then for each source or group. Rows
-are sorted by their prediction and cut into up to ten bins, and each point is a bin's weighted means. If the
-panels do not fit, it shows those with the highest loss.
+are sorted by their prediction and cut into up to ten bins. Each point is a bin's weighted means, with a 95\%
+interval for its outcome. A histogram of the predictions runs along the bottom. If the panels do not fit, it
+shows those with the highest loss.
 }}
 
 \item{...}{Not used.}
@@ -30,7 +31,15 @@ means the log loss or squared error.}
 A ggplot. To choose the sources, plot those rows of the table.
 }
 \description{
-Plot scores and calibration
+Methods whose scores are the same are drawn once, and the legend names them all. A bar that is so wide that it would
+flatten the others ends in an arrow.
+}
+\details{
+The intervals follow the rows' weights and clusters, and take the model as given. A measure's is a t interval from
+its standard error, on a scale that keeps it among the values that the measure can have: the log of a loss, or the
+logit of an AUC. A bin's is Wilson's for a probability, and a t interval for a mean. All can be too short with fewer
+than about 30 rows or clusters. Where bars overlap, one method may still be clearly better, since they are scored on
+the same rows: \link[=summary.cgdro_hold_out]{summary()} compares them.
 }
 \examples{
 \dontshow{if (requireNamespace("carData", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
