@@ -104,7 +104,7 @@ bench-wide bench-flexible: bench-%: install
 
 coverage: install
 	@sh tools/setup.sh bench
-	for study in $(or $(STUDIES),numbers partial alone imputed wide); do \
+	for study in $(or $(STUDIES),numbers partial alone adapt imputed wide); do \
 	  OPENBLAS_NUM_THREADS=1 Rscript bench/coverage-$$study.R || exit 1; \
 	done
 

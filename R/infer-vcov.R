@@ -2,8 +2,8 @@
 #'
 #' For a robust fit it allows for doubt about which sources are the worst. It is the mean, over the draws of
 #' [infer()], of each draw's covariance and its squared distance from the estimate. For pooled regression (ERM) it is
-#' the sandwich, and for Group DRO the bootstrap's. Under partial pooling or [prior_shrink()] it assumes that the
-#' sources vary alike.
+#' the sandwich, and for Group DRO the bootstrap's. Under partial pooling it assumes that the sources vary
+#' alike.
 #'
 #' Intervals made from it are normal approximations, which can be too short: [infer()] is the reference.
 #'

@@ -4,23 +4,35 @@
 #' `infer()` gives an interval and a p-value for each coefficient or contrast. `confint()` gives the same intervals as
 #' R's usual matrix. Both also pool a list of fits to [imputed data][imputations].
 #'
-#' A robust fit depends on which sources are the worst, and in another sample that could be others. An interval that
-#' ignores this is too short. So the default simulates it: each *draw* adds sampling noise to the sources, finds the
-#' source weights again, and gives an ordinary interval at those weights. The reported interval is their union,
-#' \deqn{\bigcup_m \; \hat\theta(\gamma_m) \pm z_{\alpha / 2} \, se(\gamma_m),}{union over m of
-#'   theta(gamma_m) +- z se(gamma_m),}
-#' where \eqn{\gamma_m}{gamma_m} are the weights of draw \eqn{m}, without its few most extreme ends. It need not be
-#' symmetric, and it always holds the interval at the fit's own weights.
+#' The intervals of a worst-case fit are for the coefficients that it would reach with unlimited rows from the same
+#' sources. They are not for the target's own coefficients: for those, see [adapt()]. What they assume depends on the
+#' fit, and is printed under the table.
 #'
-#' The intervals are for the coefficients that the fit would reach with unlimited rows from the same sources. They are
-#' not for the target's own, which no data here can show. With the default estimator they assume nothing about how the
-#' sources differ, and often cover more than `level` says. Under partial pooling or [prior_shrink()] they assume that
-#' the sources vary alike, and can miss badly when one small source differs alone. The table then says so.
+#' | fit | the intervals assume |
+#' |---|---|
+#' | the default estimator | nothing about how the sources differ. They often cover more than `level` says |
+#' | with [prior_shrink()] | the same: they are those of the unshrunk sources, widened to hold the estimate |
+#' | partial pooling | that the sources vary alike. They can cover too seldom when one small source differs alone |
+#' | [adapt()] | that the target is like one more source |
+#'
+#' A fit with a `penalty`, a shared learner or the flexible predictor has no intervals.
+#'
+#' @section How they are made:
+#' A worst-case fit depends on which sources are the worst, and in another sample that could be others. An interval that
+#' ignores this is too short. So the default simulates it: each *draw* adds sampling noise to the sources, finds the
+#' source weights again, and gives an ordinary interval at those weights. The lowest few percent of the draws' lower
+#' ends are set aside, and likewise the highest of their upper ends. The reported interval reaches to the farthest that
+#' are left, so it is a *union* of the draws' intervals. It need not be symmetric, and it always holds the interval at
+#' the fit's own weights.
+#'
+#' Under partial pooling the draws are *cautious*: they take each coefficient to vary between the sources as much as the
+#' data allow, and not only as much as was fitted.
 #'
 #' @section Methods:
-#' * `"perturbation"`, the default for a robust fit, is the union above.
+#' * `"perturbation"`, the default for a worst-case fit on the target, is the union above.
 #' * `"mixture"` averages over the same draws, and takes the quantiles of their normal laws mixed equally.
-#'   It is shorter, and can cover a few points too seldom when a small source is the worst.
+#'   It is shorter, and can cover a few points too seldom when a small source is the worst. It is the default for
+#'   [adapt()], whose draws are of how much sources differ.
 #' * `"wald"`, the default for pooled regression (ERM), is the estimate plus or minus a multiple of its sandwich error,
 #'   with the source weights held fixed. ERM's weights are fixed. For the other methods it ignores their uncertainty,
 #'   and covers too seldom unless one source is clearly the worst.
@@ -38,9 +50,10 @@
 #' \eqn{\alpha / (2 (L - 1))} of the draws' ends is cut on each side. The correction rests on
 #' simulation, not on a theorem: see `vignette("method")`.
 #'
-#' `debias = FALSE` is the paper's interval. Draws with extreme noise are filtered out at a cost of
-#' `alpha0`, the others are refitted exactly, and the union is whole. If any draw has no finite
-#' coefficients, the intervals are infinite, with a warning.
+#' `debias = FALSE` is the paper's interval. It has a *filter*, which discards the draws whose noise is extreme. That
+#' could discard the right one, so a part `alpha0` of the error rate `1 - level` is set aside for it. The other draws are
+#' refitted exactly, and no end is cut. If any draw has no finite coefficients, the intervals are infinite, with a
+#' warning.
 #'
 #' @section Variances:
 #' The paper counts the target's sampling error twice, in the moments and in the log-partition, as if
@@ -48,23 +61,25 @@
 #' the noise's covariance, which depends on the columns' units. `variance = "joint"` does neither,
 #' and `variance = "paper"` does both.
 #'
-#' Variances are sandwiches under the fit's `weights` and `cluster`. Only the regret for classes, under the paper's
-#' estimators, has a small-sample factor: a source's variance is multiplied by `1 + columns / rows`, at most 2.
+#' Variances are sandwiches, which follow any `weights` and `cluster`. Small samples get these allowances. Under the
+#' regret for classes, the paper's estimators multiply a source's variance by `1 + columns / rows`, at most 2. Partial
+#' pooling and [adapt()] add the model's own variance for the degrees of freedom that the fit has used.
+#'
 #' Clusters that span sources, or a source and the target, are counted as such, and so are the rows
 #' that `target = NULL` shares with the sources. For ERM the sources are strata. If clusters span them,
 #' or they have under about 20 rows or clusters each, the pooled rows are one stratum instead, as for
 #' `sandwich::vcovCL()`. Group DRO with such small sources multiplies the variance of each by `n / (n - 1)`, for its
 #' `n` rows or clusters. The bootstrap follows the same design. A standard error that the clusters make zero is refused.
 #'
-#' @param object A model from [fit()], or a list of them that were fitted to [imputations] of the same data.
+#' @param object A model from [fit()] or [adapt()], or a list of them that were fitted to [imputations] of the same data.
 #' @param contrasts `NULL` for every coefficient, or a numeric matrix with a row per linear
 #'   combination; a vector is one row. Columns follow `coef(object)`, or are named for some coefficients.
 #' @param level A number between 0 and 1: the confidence level.
 #' @param method `NULL` for the fit's default, or a string: `"perturbation"`, `"mixture"`, `"wald"` or `"bootstrap"`.
 #' @param variance A string: `"joint"`, or for classes `"paper"`.
 #' @param draws A whole number of perturbations or bootstrap refits, at most 1,000,000.
-#' @param alpha0 A number under `1 - level` that is spent on the filter. `NULL` means no filter, or
-#'   with `debias = FALSE`, `min(0.01, (1 - level) / 5)`.
+#' @param alpha0 A number under `1 - level`: the part of that error rate which is set aside for the paper's filter (see
+#'   Corrected draws). `NULL` means no filter, or with `debias = FALSE`, `min(0.01, (1 - level) / 5)`.
 #' @param seed A whole number, or `NULL` for the fit's own. R's generator is left as it was.
 #' @param threads A whole number, or `NULL` for the default of [fit()].
 #' @param progress A flag: whether a slow step shows a progress bar.

@@ -13,7 +13,7 @@
 #' @param level A number between 0 and 1: the confidence level of those intervals.
 #' @return `source_coef()` gives a data frame with a row per source and coefficient: the `source`, with
 #'   more than two classes the class `y.level`, the `term`, its `estimate` and its posterior `std.error`.
-#'   The errors take the fitted spreads as known, and are `NA` with a `penalty`. A column that is
+#'   The errors are cautious, as in [infer()], and are `NA` with a `penalty`. A column that is
 #'   collinear on the target alone still has a coefficient here. With an `outcome_learner`, the coefficients
 #'   are what each source adds to that learner's log-odds or mean, and have no errors.
 #'

@@ -1,4 +1,4 @@
-# Coverage of 95% intervals when one small source differs alone, which partial pooling and `prior_shrink()` assume away.
+# Coverage of 95% intervals when one small source differs alone, which the narrow intervals assume away.
 # Each figure is the lesser over the first two coefficients. The argument is the number of replications.
 for (helper in c("coverage", "data", "plain", "pooling")) source(sprintf("tests/testthat/helper-%s.R", helper))
 replications <- as.numeric(c(commandArgs(TRUE), 1000)[1])
@@ -14,11 +14,13 @@ designs <- list(
   "one of eight sources stands apart" =
     list(laws = padded(common, c(-1.4, 0, -0.4, 0.3), covariates = 5)[, rep(1:2, c(7, 1))], sizes = c(rep(600, 7), 200))
 )
-fits <- list(default = list(), regret = list(loss = "regret"), shrunk = list(prior = cgdro::prior_shrink()),
-             partial = list(estimator = "partial"))
+shrunk <- list(prior = cgdro::prior_shrink())
+partial <- list(estimator = "partial")
+fits <- list(default = list(), regret = list(loss = "regret"), shrunk = shrunk, partial = partial,
+             shrunk_narrow = c(shrunk, cautious = FALSE), partial_narrow = c(partial, cautious = FALSE))
 
 #' @param design A list of `laws` and `sizes`.
-#' @param options A list of arguments of `fit()`.
+#' @param options A list of arguments of `fit()`, and perhaps the flag `cautious`.
 cover <- function(design, options) {
   set.seed(1)
   population <- normal_rows(4000, nrow(design$laws) - 1, 0.2)
@@ -27,7 +29,9 @@ cover <- function(design, options) {
   100 * min(coverage(replications, truth, function() {
     x <- lapply(design$sizes, normal_rows, ncol(population))
     y <- lapply(seq_along(x), function(l) logit_outcomes(cbind(1, x[[l]]), design$laws[, l]))
-    confint(do.call(cgdro::fit, c(list(x, y, population[sample(4000, replace = TRUE), ]), options)), 2:3)
+    target <- population[sample(4000, replace = TRUE), ]
+    model <- do.call(cgdro::fit, c(list(x, y, target), options[names(options) != "cautious"]))
+    confint(model, 2:3, cautious = is.null(options$cautious))
   }))
 }
 

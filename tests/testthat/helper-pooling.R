@@ -102,7 +102,7 @@ drawn_sources <- function(sizes, links, population, spreads = c(0.4, 0.15), clus
     c(each[, -1] - each[, 1])
   }
   shared <- rep_len(c(-0.4, 0.7, -0.4, 0.2, 0), width * max(links, 1))
-  own <- shared + replicate(length(sizes), by_class(c(spreads[1], rep(spreads[2], width - 1))))
+  own <- shared + replicate(length(sizes), by_class(c(spreads[1], rep_len(spreads[-1], width - 1))))
   noise <- exp(rnorm(length(sizes), 0, 0.2))
   homes <- Map(function(n, l) 1e5 * l + (seq_len(n) - 1) %/% cluster, sizes, seq_along(sizes))
   mixed <- function(home) (rnorm(length(home)) + rnorm(length(home))[match(home, home)]) / sqrt(2)

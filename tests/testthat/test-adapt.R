@@ -212,7 +212,7 @@ test_that("it prints what it learnt from, and reads like any fit", {
 })
 
 test_that("other packages read it, with labelled rows or without", {
-  for (package in c("emmeans", "marginaleffects", "parameters", "car", "lmtest")) skip_if_not_installed(package)
+  for (package in c("emmeans", "parameters", "car", "lmtest")) skip_if_not_installed(package)
   model <- fit_toy()
   for (adapted in list(adapt(model, mean = 0.5), adapt(model, toy_labels()))) {
     errors <- sqrt(diag(vcov(adapted)))
@@ -220,10 +220,13 @@ test_that("other packages read it, with labelled rows or without", {
     expect_within(car::Anova(adapted)["x", "Chisq"], (coef(adapted) / errors)[["x"]]^2, 1e-8)
     expect_within(summary(pairs(emmeans::emmeans(adapted, "g")))$estimate[1], -coef(adapted)[["gv"]], 1e-10)
     expect_within(parameters::model_parameters(adapted)$CI_low, confint(adapted)[, 1], 1e-10)
-    expect_within(mean(marginaleffects::predictions(adapted, type = "link", newdata = toy()$target)$predicted %||%
-                         marginaleffects::predictions(adapted, type = "link", newdata = toy()$target)$estimate),
-                  mean(predict(adapted, type = "link")), 1e-8)
   }
+})
+
+test_that("marginaleffects averages it over the target", {
+  skip_if_not_installed("marginaleffects")
+  adapted <- adapt(fit_toy(), mean = 0.5)
+  expect_within(marginaleffects::avg_predictions(adapted, type = "response")$estimate, 0.5, 1e-6)
 })
 
 test_that("intervals cover a target that is drawn like the sources, and get shorter as it is learnt", {

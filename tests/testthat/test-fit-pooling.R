@@ -32,7 +32,7 @@ test_that("each column's typical and cautious spread are those of its posterior 
       deviances <- sapply(deviations^2, function(variance) plain$deviance(replace(common, j, variance)))
       posterior <- function(prior) proportions(exp((min(deviances) - deviances) / 2) * prior * deviations)
       prior <- if (j == 1) dcauchy(deviations, 0, 0.5) else dlnorm(deviations, log(common[j]) / 2)
-      upper <- deviations[which.max(cumsum(posterior(dexp(deviations))) > 0.95)]
+      upper <- deviations[which.max(cumsum(posterior(dexp(deviations))) > 0.99)]
       # The core holds the other shared coefficients at their means, which the dense model does not.
       expect_within(log(plain$variances[j]) / 2, sum(posterior(prior) * log(deviations)), 0.06)
       expect_within(log(model$pooling$state$cautious[j]) / 2, log(upper), 0.1)

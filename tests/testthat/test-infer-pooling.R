@@ -25,6 +25,7 @@ test_that("errors are the posterior's sandwich, with or without weights and clus
     covariance <- plain$covariance + plain$covariance %*% (scores - plain$curvature) %*% plain$covariance
     each <- diag(3) %x% plain$to_user
     covariance <- each %*% covariance %*% t(each)
+    model$pooling$state$cautious <- NULL
     expect_within(source_coef(model)$std.error / sqrt(diag(covariance)), 1, 1e-3)
 
     z <- cbind(1, data$target)

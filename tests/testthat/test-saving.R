@@ -45,15 +45,15 @@ test_that("a fit and a site summary of format 1 still open", {
     expect_true(all(ends[, 1] < coef(old) & coef(old) < ends[, 2]) && all(diag(vcov(old)) > 0))
     expect_true(all(diagnose(old)$reliability >= 0))
   }
-  expect_refusal(coef(replace(saved$fit, "format_version", 4L)))
+  expect_refusal(coef(replace(saved$fit, "format_version", 5L)))
 })
 
 test_that("fits and site summaries of format 2 still open", {
   saved <- readRDS(test_path("fixtures", "format-2.rds"))
   expect_as_saved <- function(model, then) {
-    now <- list(rows = then$rows, coef = coef(model), confint = confint(model), vcov = vcov(model),
-                predict = predict(model, then$rows), diagnose = diagnose(model),
-                average = c(target_average(model, set = list(x = 1))))
+    now <- list(rows = then$rows, coef = coef(model), confint = confint(model, cautious = FALSE),
+                vcov = vcov(model, cautious = FALSE), predict = predict(model, then$rows), diagnose = diagnose(model),
+                average = c(target_average(model, set = list(x = 1), cautious = FALSE)))
     # That release left out how an average's errors go with those of a target that shares the sources' rows.
     limits <- c("conf.low", "conf.high", "p.value")
     if (target_overlaps(model)) now$average[limits] <- then$average[limits] <- NULL
@@ -75,10 +75,25 @@ test_that("fits and site summaries of format 3 still open", {
   saved <- readRDS(test_path("fixtures", "format-3.rds"))
   merged <- withr::with_seed(1, fit(y ~ x + g, saved$summaries, target = saved$target))
   Map(c(saved$fits, list(merged = merged)), saved$results, f = function(model, then) {
-    now <- list(predict = predict(model, saved$rows), diagnose = diagnose(model),
-                confint = if (!is.null(then$confint)) confint(model))
-    expect_equal(now, then, tolerance = 1e-6)
+    expect_equal(predict(model, saved$rows), then$predict, tolerance = 1e-6)
+    kept <- c("source", "n", "weight", "risk", "reliability")
+    expect_equal(diagnose(model)[kept], then$diagnose[kept], tolerance = 1e-6)
   })
-  expect_equal(augment(hold_out(saved$fits$partial, methods = c("own", "pooled"))), augment(saved$hold_out),
+  expect_equal(confint(merged), saved$results$merged$confint, tolerance = 1e-6)
+  pooled <- function(scores) subset(augment(scores), method == "pooled")
+  expect_equal(pooled(hold_out(saved$fits$partial, methods = c("own", "pooled"))), pooled(saved$hold_out),
                tolerance = 1e-4)
+})
+
+test_that("a partially pooled fit of format 3 gets the cautious intervals, and its own model for the target", {
+  saved <- readRDS(test_path("fixtures", "format-3.rds"))
+  old <- saved$fits$partial
+  anew <- finish_fit(prepare_fit(problem_of(old), c(old$settings, list(runtime = new_runtime())), old$seed))
+  expect_within(confint(old), cbind(pmin(confint(anew)[, 1], coef(old)), pmax(confint(anew)[, 2], coef(old))), 1e-8)
+  # The narrow kind is that of its release, but for the sandwich.
+  then <- saved$results$partial$confint
+  expect_within((confint(old, cautious = FALSE) - then) / (then[, 2] - then[, 1]), 0, 0.1)
+  expect_true(all(source_coef(old)$std.error > 0))
+  expect_equal(coef(adapt(old)), coef(adapt(anew)))
+  for (model in saved$fits) expect_false(anyNA(predict(adapt(model))[model$target$kept]))
 })

@@ -41,14 +41,14 @@ impl Model<'_> {
     ) -> Result<(Matrix, Vec<Belief>)> {
         self.check(pooling)?;
         let map = basis.carry_from(&self.columns.basis, target)?;
-        let cautious = pooling.cautious.clone().map(|own| Variances { sources: Some(own), ..pooling.variances });
-        Ok((self.coefficients(map.as_ref(), &pooling.sources), self.beliefs(pooling, cautious, map.as_ref())))
+        Ok((self.coefficients(map.as_ref(), &pooling.sources), self.beliefs(pooling, map.as_ref())))
     }
 
-    /// The standard errors of [`Model::source_coefficients`].
+    /// The standard errors of [`Model::source_coefficients`], under the cautious variances if there are any.
     pub fn source_errors(&self, pooling: &Pooling) -> Result<Matrix> {
         self.check(pooling)?;
-        let errors = self.beliefs(pooling, None, Some(&self.columns.basis.to_user())).remove(0).errors;
+        let beliefs = self.beliefs(pooling, Some(&self.columns.basis.to_user()));
+        let errors = &beliefs[beliefs.len() - 1].errors;
         let of_source = |l: usize| errors.of_sum(&[(l, 1.0)]).diagonal().map(|variance| variance.max(0.0).sqrt());
         Ok(Matrix::from_columns(&map_tasks(self.sources.len(), of_source)))
     }
@@ -64,11 +64,12 @@ impl Model<'_> {
         })
     }
 
-    fn beliefs(&self, pooling: &Pooling, other: Option<Variances>, map: Option<&Matrix>) -> Vec<Belief> {
+    fn beliefs(&self, pooling: &Pooling, map: Option<&Matrix>) -> Vec<Belief> {
         let expansions = self.expand(&pooling.sources);
         let fitted = self.posterior(&expansions, pooling);
         let observed = self.observe(pooling, &expansions, &fitted);
-        let other = other.map(|variances| Posterior::new(&expansions, &pooling.sizes(), self.prior(&variances)));
+        let cautious = pooling.cautious.clone().map(|own| Variances { sources: Some(own), ..pooling.variances });
+        let cautious = cautious.map(|variances| Posterior::new(&expansions, &pooling.sizes(), self.prior(&variances)));
         let belief = |posterior: &Posterior| {
             let shifts: Vec<Vector> = posterior.sources.iter().zip(&fitted.sources).map(|(a, b)| a - b).collect();
             let errors = observed.errors(posterior);
@@ -77,7 +78,7 @@ impl Model<'_> {
                 errors: Errors(map_tasks(errors.len(), |l| errors[l].mapped(|changes| self.carry(map, changes)))),
             }
         };
-        [&fitted].into_iter().chain(&other).map(belief).collect()
+        [&fitted].into_iter().chain(&cautious).map(belief).collect()
     }
 
     fn observe(&self, pooling: &Pooling, expansions: &[Expansion], fitted: &Posterior) -> Observed {

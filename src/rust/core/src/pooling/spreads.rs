@@ -17,7 +17,7 @@ const RANGE: [f64; 2] = [0.002, 10.0];
 /// The scale of the half-Cauchy prior on the standard deviation of the sources' levels.
 pub(super) const LEVEL_SCALE: f64 = 0.5;
 /// A cautious standard deviation is this quantile of its posterior.
-const CAUTION: f64 = 0.95;
+const CAUTION: f64 = 0.99;
 /// The precision of a column's shared coefficient, where that is integrated out.
 const FREE: f64 = 0.01;
 /// A variance leaves at least this share of a source's information, which rounding could take to zero.

@@ -11,7 +11,7 @@ const NEAR_SHARE: f64 = 0.99;
 /// Distances that differ by under this share are ties, which stay or go together.
 const TIE: f64 = 1e-6;
 /// The far rows may widen a covariate's scale by this factor, which is more than a normal tail does.
-const ORDINARY_TAIL: f64 = 1.25;
+const ORDINARY_TAIL: f64 = 1.1;
 
 impl Columns {
     /// The user's own columns, centred on the `sources` and scaled by the larger of their spread and the `target`'s.
