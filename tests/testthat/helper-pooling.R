@@ -5,12 +5,14 @@
 plain_columns <- function(x, target, penalised = FALSE) {
   pooled <- do.call(rbind, x)
   centred <- function(rows) scale(rows, colMeans(pooled), FALSE)
+  if (penalised) {
+    return(function(rows) cbind(1, scale(rows, colMeans(pooled), pmax(apply(pooled, 2, sd), apply(target, 2, sd)))))
+  }
   metric <- function(rows) (crossprod(centred(pooled)) / nrow(pooled) + crossprod(centred(rows)) / nrow(rows)) / 2
   ranks <- rank(mahalanobis(target, colMeans(pooled), metric(target)), ties.method = "min")
   near <- metric(target[ranks < ceiling(0.99 * nrow(target)), , drop = FALSE])
   parts <- svd(cov2cor(near))
   map <- parts$u %*% diag(parts$d^-0.5, ncol(near)) %*% t(parts$u) / sqrt(diag(near))
-  if (penalised) map <- diag(1 / pmax(apply(pooled, 2, sd), apply(target, 2, sd)), ncol(near))
   function(rows) cbind(1, centred(rows) %*% map)
 }
 

@@ -36,16 +36,16 @@ test_that("tables that are bound together do not claim the first one's interval"
 })
 
 test_that("every table and plot of intervals that assume alike sources says so, and no other does", {
-  shown <- function(model) {
+  shown <- function(model, phrase = "sources vary alike") {
     tables <- list(infer(model), confint(model), confint(model)[1:2, ], summary(model), tidy(model, conf.int = TRUE),
                    predict(model, toy()$target[1:2, ], interval = TRUE), target_average(model),
                    infer(list(model, model)))
     plots <- list(plot(model), plot(model, "weights"), plot(infer(model)))
     text <- c(vapply(tables, printed, ""), vapply(plots, function(drawn) drawn$labels$caption, ""))
-    grepl("sources vary alike", gsub("[#[:space:]]+", " ", text))
+    grepl(phrase, gsub("[#[:space:]]+", " ", text))
   }
   expect_true(all(shown(fit_toy(estimator = "partial"))))
-  expect_true(all(shown(fit_toy(prior = prior_shrink()))))
+  expect_true(all(shown(fit_toy(prior = prior_shrink()), "unshrunk sources")))
   expect_false(any(shown(fit_toy())))
 })
 

@@ -8,7 +8,7 @@ test_that("a penalised ERM is the ridge regression on the standardised columns",
   for (links in 1:2) {
     data <- wide_sources(links, columns = 20, target_rows = 10)
     model <- fit_drawn(data, method = "erm", penalty = 30)
-    columns <- plain_columns(data$x, data$target)
+    columns <- plain_columns(data$x, data$target, penalised = TRUE)
     z <- columns(do.call(rbind, data$x))
     moment <- -colMeans(plain_scores(plain_indicators(as.integer(unlist(data$y)), links + 1), z))
     ridge <- solve((diag(links) + 1) / 2) %x% diag(c(0, rep(30, 20))) / nrow(z)
@@ -53,7 +53,7 @@ test_that("copies of a row in one cluster do not weaken a penalty, as they do wh
 
 test_that("for a number, the automatic ridge maximises the marginal likelihood with the noise", {
   data <- wide_sources(0, columns = 40)
-  columns <- plain_columns(data$x, data$target)
+  columns <- plain_columns(data$x, data$target, penalised = TRUE)
   z <- columns(do.call(rbind, data$x))
   y <- c(scale(unlist(data$y)))
   covariance <- function(logs) exp(logs[1]) * tcrossprod(z[, -1]) + 100 + diag(exp(logs[2]), nrow(z))

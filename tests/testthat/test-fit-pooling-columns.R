@@ -46,7 +46,7 @@ test_that("a wild value in the target changes no source's coefficients", {
   wild <- transform(data, x = replace(x, 1, 1e6))
   for (penalty in list(NULL, 30)) {
     slopes <- function(target) source_coef(quietly(pooled(y ~ x + z, data, target, penalty = penalty)))$estimate
-    expect_within(slopes(wild), slopes(data), if (is.null(penalty)) 0.01 else 0.03)
+    expect_within(slopes(wild), slopes(data), 0.01)
   }
 })
 

@@ -27,7 +27,7 @@ test_that("reliability, the fit and its draws follow the formulas", {
   expect_within(source_weights(model), expected$corners %*% shrunk$weights, 1e-5)
   expect_within(coef(fit_fixture(prior = prior_shrink(), solver = solver_mirror_prox())), shrunk$theta, 2e-3)
 
-  draws <- attr(infer(model, draws = 2000), "draws")$weights
+  draws <- attr(infer(model, draws = 2000, cautious = FALSE), "draws")$weights
   expect_gt(min(solve(expected$corners, t(draws))), -1e-5)
   shrunk[c("u", "moments")] <- plain[c("u", "moments")]
   expect_within(colMeans(draws), colMeans(plain_corrected_draws(shrunk, 2000, expected$corners)), 0.02)

@@ -7,7 +7,8 @@ test_that("the noise share is half the trace of the Hessian times the covariance
     loss <- mean(log1p(rowSums(exp(links)))) - sum(outcomes * model$theta)
     # The share leaves out the small-sample factor of the regret's intervals.
     unwidened <- modifyList(model, list(settings = list(loss = "cross_entropy")))
-    expected <- sum(plain_hessian(plain_probabilities(links), z) * vcov(unwidened, method = "wald")) / 2 / loss
+    covariance <- vcov(unwidened, method = "wald", cautious = FALSE)
+    expected <- sum(plain_hessian(plain_probabilities(links), z) * covariance) / 2 / loss
     expect_equal(noise_share(model), expected, tolerance = 1e-6)
   }
   data <- transform(toy()$data, y = x + log1p(z))

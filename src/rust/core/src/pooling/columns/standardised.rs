@@ -10,13 +10,14 @@ use crate::{Matrix, Result, Sample};
 const NEAR_SHARE: f64 = 0.99;
 /// Distances that differ by under this share are ties, which stay or go together.
 const TIE: f64 = 1e-6;
-/// The far rows may widen a covariate's scale by this factor, which is more than a normal tail does.
-const ORDINARY_TAIL: f64 = 1.1;
+/// A far value is wild if it lies over this many of the other values' scales from the centre.
+const WILD: f64 = 5.0;
 
 impl Columns {
     /// The user's own columns, centred on the `sources` and scaled by the larger of their spread and the `target`'s.
     ///
     /// So a column that hardly varies in the sources is not extrapolated. One that varies nowhere is kept, as zeros.
+    /// The target's spread leaves out wild values.
     pub fn standardised(sources: &[Source<'_>], target: &Sample<'_>, intercept: bool) -> Result<Self> {
         let frame = Frame::new(sources, target, intercept)?;
         let sloped = frame.sloped();
@@ -37,11 +38,13 @@ fn scale(frame: &Frame<'_>, j: usize) -> f64 {
         return in_sources.unwrap_or(frame.pooled[j].mean.abs().max(1.0));
     };
     let distance = |row: usize| (values[row] - frame.centre[j]).abs();
-    let cutoff = near_cutoff((0..values.len()).map(distance).collect());
-    let near_rows = (0..values.len()).filter(|&row| distance(row) <= cutoff);
-    let (near, weights): (Vec<f64>, Vec<f64>) = near_rows.map(|row| (values[row], target.weight(row))).unzip();
-    let tame = Spread::of(&near, Some(&weights)).scale(centred).map(|scale| in_target.min(ORDINARY_TAIL * scale));
-    in_sources.into_iter().chain(tame).reduce(f64::max).unwrap_or(in_target)
+    let within = |cutoff: f64| {
+        let rows = (0..values.len()).filter(|&row| distance(row) <= cutoff);
+        let (kept, weights): (Vec<f64>, Vec<f64>) = rows.map(|row| (values[row], target.weight(row))).unzip();
+        in_sources.into_iter().chain(Spread::of(&kept, Some(&weights)).scale(centred)).reduce(f64::max)
+    };
+    let near = near_cutoff((0..values.len()).map(distance).collect());
+    within(near).and_then(|scale| within(near.max(WILD * scale))).unwrap_or(in_target)
 }
 
 /// The greatest of the target's `distances` that counts as near. At least one row is far, unless it has a tie.
