@@ -10,6 +10,8 @@ reference:
     contents: [fit, flexible, learner, prior_box, prior_shrink, solver_newton, site_summary]
   - title: Read a fit
     contents: [summary.cgdro_fit, infer, coef.cgdro_fit, source_coef, predict.cgdro_fit, target_average, imputations, diagnose, nuisance, plot.cgdro_fit, tidy.cgdro_fit]
+  - title: The target itself
+    contents: [forecast.cgdro_fit, plot.cgdro_forecast, adapt, plot.cgdro_adapted]
   - title: Validate
     contents: [hold_out, assess, summary.cgdro_hold_out, plot.cgdro_hold_out, augment.cgdro_hold_out]
   - title: Work with other packages

@@ -89,7 +89,7 @@ as_new_source <- function(object, runtime) {
     settings = settings, seed = object$seed, basis = pooling$basis, weights = c(target = 1), converged = TRUE,
     pooling = pooling[intersect(c("basis", "population", "trained"), names(pooling))], means = list(),
     borrowed = c(sources = pooling$population$sources, rows = sum(source_sizes(object$sources))),
-    format_version = format_version
+    cluster_sharing = cluster_sharing(object, pooling, runtime), format_version = format_version
   )
   structure(c(model, parts), class = c("cgdro_adapted", predictor_of(settings)$class))
 }

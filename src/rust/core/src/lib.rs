@@ -16,6 +16,7 @@ mod criterion;
 pub mod design;
 mod error;
 mod family;
+pub mod forecast;
 pub mod inference;
 #[allow(unsafe_code)]
 pub mod kernel;

@@ -11,6 +11,10 @@ pub enum Purpose {
     Perturbation = 3,
     Sketch = 4,
     Spreads = 5,
+    Coefficients = 6,
+    Outcomes = 7,
+    Thinning = 8,
+    Sharing = 9,
 }
 
 /// ChaCha is named, where `StdRng` may change, because a saved fit must keep its intervals.

@@ -74,3 +74,5 @@ pub const MULTIPLIER_PRECISION: f64 = 1e-15;
 pub const GREATEST_MULTIPLIER: f64 = 1e100;
 /// An interval's end, or a p-value's quantile, is found to this share of its first bracket.
 pub const ROOT_PRECISION: f64 = 1e-12;
+/// Pairs of rows that weigh under this share of all pairs are rounding error in a sum of ranks.
+pub const SAME_ORDER: f64 = 1e-13;

@@ -3,6 +3,7 @@
 mod adapt;
 mod basis;
 mod flexible;
+mod forecast;
 mod games;
 mod hierarchy;
 mod imputations;
@@ -54,6 +55,8 @@ pub fn perform(task: &str, request: &Input) -> Result<Output> {
         "term_spreads" => pooling::TermSpreads::run(request),
         "adapt" => adapt::Adapt::run(request),
         "adapted_intervals" => adapt::AdaptedIntervals::run(request),
+        "cluster_sharing" => forecast::ClusterSharing::run(request),
+        "forecast" => forecast::Simulate::run(request),
         other => Err(unknown("task", other)),
     }
 }

@@ -1,17 +1,20 @@
 //! The scores of predicted log-odds.
 
 use super::auc::auc;
-use super::logistic::Calibration;
+use super::calibration::calibration;
 use super::measure::{indicator, Measure};
 use super::{Score, Scores};
 use crate::runtime::checkpoint;
 use crate::{Sample, Table};
 
+/// The measures, in the order in which they are given.
+pub const NAMES: [&str; 6] = ["log_loss", "brier", "accuracy", "auc", "calibration_intercept", "calibration_slope"];
+
 /// Every class's link in every row, and what turns them into probabilities.
-struct Odds<'a> {
+pub struct Odds<'a> {
     links: Table<'a>,
     /// Each row's likeliest class, the first of any that tie.
-    likeliest: Vec<usize>,
+    pub likeliest: Vec<usize>,
     /// The logarithm of each row's summed odds, without those of its likeliest class.
     log_others: Vec<f64>,
     /// The same with them.
@@ -19,7 +22,7 @@ struct Odds<'a> {
 }
 
 impl<'a> Odds<'a> {
-    fn new(links: Table<'a>) -> Self {
+    pub fn new(links: Table<'a>) -> Self {
         let mut odds = Self { links, likeliest: Vec::new(), log_others: Vec::new(), log_total: Vec::new() };
         for row in 0..links.rows() {
             let link = |class: usize| link(links, class, row);
@@ -33,12 +36,12 @@ impl<'a> Odds<'a> {
     }
 
     /// It stays finite where the probability would round to zero.
-    fn log_probability(&self, class: usize, row: usize) -> f64 {
+    pub fn log_probability(&self, class: usize, row: usize) -> f64 {
         link(self.links, class, row) - self.log_total[row]
     }
 
     /// The log-odds of `class` against all the others, in each row.
-    fn against_rest(&self, class: usize) -> Vec<f64> {
+    pub fn against_rest(&self, class: usize) -> Vec<f64> {
         if self.links.columns() == 1 {
             return self.links.column(0).to_vec();
         }
@@ -69,14 +72,10 @@ pub fn scores(sample: &Sample<'_>, classes: usize) -> Scores {
     };
     let squared_gap = |row, y, class| (odds.log_probability(class, row).exp() - indicator(class == y)).powi(2);
     let [auc, intercept, slope] = each_against_rest(sample, &odds, classes);
-    vec![
-        ("log_loss", mean(&|row, y| -odds.log_probability(y, row))),
-        ("brier", mean(&|row, y| (0..classes).map(|class| squared_gap(row, y, class)).sum())),
-        ("accuracy", mean(&|row, y| indicator(odds.likeliest[row] == y))),
-        ("auc", auc),
-        ("calibration_intercept", intercept),
-        ("calibration_slope", slope),
-    ]
+    let log_loss = mean(&|row, y| -odds.log_probability(y, row));
+    let brier = mean(&|row, y| (0..classes).map(|class| squared_gap(row, y, class)).sum());
+    let accuracy = mean(&|row, y| indicator(odds.likeliest[row] == y));
+    NAMES.into_iter().zip([log_loss, brier, accuracy, auc, intercept, slope]).collect()
 }
 
 /// The AUC, calibration intercept and slope: of the second of two classes, or else their mean over those that occur.
@@ -94,8 +93,8 @@ fn each_against_rest(sample: &Sample<'_>, odds: &Odds<'_>, classes: usize) -> [S
         checkpoint();
         let links = odds.against_rest(class);
         let is_case: Vec<bool> = sample.outcomes.iter().map(|&y| y as usize == class).collect();
-        let mut calibration = Calibration::new(sample, &links, &is_case);
-        [auc(sample, &links, &is_case), calibration.intercept(), calibration.slope()]
+        let [intercept, slope] = calibration(sample, &links, &is_case);
+        [auc(sample, &links, &is_case), intercept, slope]
     };
     if classes == 2 {
         return measures(1).map(|measure| measure.score(sample));

@@ -3,10 +3,12 @@
 //! The model is taken as given. Its links are the columns of a [`Sample`], whose weights and clusters are followed.
 
 mod auc;
+mod calibration;
 mod classes;
 mod logistic;
 mod measure;
 mod numbers;
+pub(crate) mod tally;
 
 use crate::error::require;
 use crate::kernel::{Buffer, STEP};

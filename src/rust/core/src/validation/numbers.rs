@@ -4,15 +4,15 @@ use super::measure::Measure;
 use super::Scores;
 use crate::Sample;
 
+/// The measures, in the order in which they are given.
+pub const NAMES: [&str; 4] = ["squared_error", "r_squared", "calibration_intercept", "calibration_slope"];
+
 pub fn scores(sample: &Sample<'_>) -> Scores {
     let residuals: Vec<f64> = sample.outcomes.iter().zip(sample.x.column(0)).map(|(y, mean)| y - mean).collect();
     let squared_error = Measure::mean(sample, residuals.iter().map(|residual| residual * residual).collect());
-    vec![
-        ("squared_error", squared_error.score(sample)),
-        ("r_squared", r_squared(sample, &squared_error).score(sample)),
-        ("calibration_intercept", Measure::mean(sample, residuals).score(sample)),
-        ("calibration_slope", slope(sample).score(sample)),
-    ]
+    let r_squared = r_squared(sample, &squared_error);
+    let measures = [squared_error, r_squared, Measure::mean(sample, residuals), slope(sample)];
+    NAMES.into_iter().zip(measures.map(|measure| measure.score(sample))).collect()
 }
 
 /// One less the squared error over the outcome's variance in these rows.

@@ -84,7 +84,7 @@ impl OwnModel {
         self.working(population, self.mode.clone())
     }
 
-    fn working(&self, population: &Population, mut coordinates: Vector) -> Vector {
+    pub(super) fn working(&self, population: &Population, mut coordinates: Vector) -> Vector {
         self.coupling().apply(coordinates.as_mut_slice());
         coordinates *= population.units.unit;
         coordinates[0] += population.units.origin;

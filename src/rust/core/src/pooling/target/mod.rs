@@ -2,6 +2,7 @@
 
 mod adapt;
 mod conflict;
+mod draws;
 mod known_mean;
 mod laws;
 mod noise;

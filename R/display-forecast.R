@@ -1,0 +1,135 @@
+#' Print and plot a forecast
+#'
+#' `print()` says in words what to expect in the target. `plot()` shows how each measure varied over the simulations,
+#' with its median and interval. For the plain table, use `as.data.frame()`.
+#'
+#' @param x A table from [forecast()][forecast.cgdro_fit], or some of its rows.
+#' @param digits A whole number of significant digits.
+#' @param measure `NULL` for all, or a character vector of the measures to plot, such as `c("mean", "auc")`.
+#' @param ... Not used.
+#' @return `print()` returns `x`, and `plot()` a ggplot.
+#' @examplesIf requireNamespace("carData", quietly = TRUE)
+#' m <- fit(vote == "Y" ~ age + statusquo, carData::Chile, "region", "SA", estimator = "partial")
+#' plot(forecast(m, level = 0.8), measure = c("mean", "auc"))
+#' @export
+plot.cgdro_forecast <- function(x, ..., measure = NULL) {
+  check_unused(...)
+  check_that(is_whole_forecast(x), x, "x", "rows of a table from `forecast()`, with all its columns")
+  if (!is.null(measure)) {
+    check_that(is.character(measure) && length(measure) > 0, measure, "measure", "the names of some measures")
+    for (name in measure) check_choice(name, "measure", unique(x$measure))
+    x <- x[x$measure %in% measure, ]
+  }
+  if (all(is.na(x$estimate))) {
+    stop_cgdro("argument", "There is nothing to plot, since the target's rows define none of these measures.")
+  }
+  plot_forecast(x)
+}
+
+#' @rdname plot.cgdro_forecast
+#' @export
+print.cgdro_forecast <- function(x, digits = 3, ...) {
+  if (!is_whole_forecast(x)) {
+    return(NextMethod())
+  }
+  check_count(digits, "digits", most = 22)
+  about <- attr(x, "about")
+  print_note(paste0("What to expect when the outcomes of the target's ", describe_forecast_rows(about), " arrive"))
+  cat("\n")
+  shown <- mapply(format_with_ends, x$estimate, x$conf.low, x$conf.high, digits)
+  ranges <- ifelse(is.na(x$estimate), "undefined", paste(format(shown[2, ], justify = "right"), "to", shown[3, ]))
+  lines <- paste(
+    format(c("", short_labels(forecast_labels(x)))),
+    format(c("expected", shown[1, ]), justify = "right"),
+    format(c(paste0(100 * attr(x, "level"), "% interval"), ranges)),
+    c("", forecast_hints[x$measure]),
+    sep = "  "
+  )
+  writeLines(c(trimws(lines, "right"), ""))
+  print_note(c(undefined_note(x), forecast_assumptions(about)))
+  invisible(x)
+}
+
+#' Three strings with the same decimals: enough for `digits` of the largest number, and to tell the ends apart
+#' @param estimate,low,high,digits Numbers.
+#' @noRd
+format_with_ends <- function(estimate, low, high, digits) {
+  values <- c(estimate, low, high)
+  if (anyNA(values)) {
+    return(rep("", 3))
+  }
+  place <- function(size) if (size > 0) floor(log10(size)) else 0
+  decimals <- max(0, digits - 1 - place(max(abs(values))), -place(high - low))
+  if (decimals > 8 || max(abs(values)) >= 1e9) {
+    return(format_numbers(values, digits))
+  }
+  # Adding zero drops the sign of a negative number that rounds to zero.
+  formatC(round(values, decimals) + 0, decimals, format = "f")
+}
+
+# How to read each measure.
+forecast_hints <- c(
+  mean = "", log_loss = "lower is better", auc = "0.5 is chance, 1 is perfect", brier = "lower is better",
+  accuracy = "share classed rightly", squared_error = "lower is better", r_squared = "1 is perfect",
+  calibration_intercept = "ideally 0", calibration_slope = "ideally 1"
+)
+
+#' Whether `x` still holds rows of one forecast. Binding two keeps the attributes of the first alone.
+#' @noRd
+is_whole_forecast <- function(x) {
+  has_columns <- all(c("measure", "class", "estimate", "conf.low", "conf.high") %in% names(x))
+  has_columns && nrow(x) > 0 && !is.null(attr(x, "about")) && !anyNA(forecast_places(x)) &&
+    !anyDuplicated(forecast_places(x))
+}
+
+#' For each row of the forecast `x`, its column among the simulations
+#' @noRd
+forecast_places <- function(x) {
+  simulated <- attr(x, "simulated")
+  match(paste(x$measure, x$class), paste(simulated$measure, simulated$class))
+}
+
+#' A name in words for each row of the forecast `x`
+#' @noRd
+forecast_labels <- function(x) {
+  about <- attr(x, "about")
+  labels <- vapply(family_of(about)$scoring$measures, `[[`, "", "label")[x$measure]
+  events <- if (length(about$classes) == 2) event_name(about) else paste(about$outcome, "=", x$class)
+  means <- ifelse(is.na(x$class), paste("Mean of", about$outcome), paste("Share with", events))
+  unname(ifelse(x$measure == "mean", means, labels))
+}
+
+#' @param about A list from `about_forecast()`.
+#' @noRd
+describe_forecast_rows <- function(about) {
+  paste0(big_number(about$rows), if (about$weighted) " weighted", " row", if (about$rows > 1) "s",
+         if (about$clusters > 0) paste0(" in ", big_number(about$clusters), " cluster", if (about$clusters > 1) "s"))
+}
+
+#' Sentences on what a forecast rests on
+#' @param about A list from `about_forecast()`.
+#' @noRd
+forecast_assumptions <- function(about) {
+  c(
+    "Assumes that the target is like one more source: it may stray from the sources as far as they do from each other.",
+    if (about$sources == 1) "One source cannot show how much sources differ, so the intervals rest on the prior.",
+    if (about$has_learnt) "It uses what is known of the target, and is for outcomes that the model has not seen.",
+    if (length(about$conflicts) > 0) {
+      paste0("That conflicts with the sources in ", toString(about$conflicts), ", so the intervals may miss.")
+    },
+    if (about$clusters > 0 && !about$knows_clusters) {
+      "No source's rows show how alike a cluster's outcomes are, so they are taken as independent."
+    }
+  )
+}
+
+#' A sentence on the measures of the forecast `x` that over one simulation in twenty did not define, or `NULL`
+#' @noRd
+undefined_note <- function(x) {
+  missed <- colMeans(is.na(attr(x, "simulated")$draws))[forecast_places(x)]
+  often <- missed > 0.05
+  if (any(often)) {
+    shares <- paste0(forecast_labels(x)[often], " (", round(100 * missed[often]), "%)")
+    paste0("Some simulations do not define a measure, and are left out of it: ", toString(shares), ".")
+  }
+}

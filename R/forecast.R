@@ -1,0 +1,144 @@
+#' @importFrom generics forecast
+#' @export
+generics::forecast
+
+#' What to expect in the target
+#'
+#' @description
+#' `forecast()` says what [assess()] will find once the target's outcomes arrive: their mean, and how well `object`
+#' predicts them. It needs only the target's covariates.
+#'
+#' It takes the target to be one more source. Each of many simulations draws that source's coefficients, gives every
+#' row of the target an outcome under them, and scores `object` on those outcomes. So an interval allows for how much
+#' sources differ, for doubt about that, and for chance in a target of this size. That is why the interval of the mean
+#' is wider than that of [target_average()], which is about the model's own average prediction.
+#'
+#' @details
+#' The coefficients come from the posterior that [adapt()] describes, whatever the estimator, method and loss of
+#' `object`. The residual variance of a continuous outcome is drawn too, like a new source's, and its residuals are
+#' normal.
+#'
+#' For an adapted fit the posterior has learnt from the target, so the intervals are usually shorter. The forecast is
+#' for fresh outcomes in all the target's rows, and not for those that it has seen. With a few labelled rows,
+#' `forecast(adapt(m, labelled))` is therefore about the next patients.
+#'
+#' The measures follow the target's weights. If the target has clusters, the outcomes in each are as alike as they are
+#' in the sources' clusters.
+#'
+#' A target of more than 20,000 rows is simulated on that many, which are chosen to match it. Its intervals still have
+#' the smaller noise of its full size, and only one prediction of each row takes longer.
+#'
+#' The simulations follow from the fit's own seed, so a forecast is the same every time.
+#'
+#' @section Limits:
+#' The intervals can miss if the target differs from the sources by more than they differ from each other, as when its
+#' outcome is defined in another way. They take the form of the model as right, and leave out the error of any
+#' `outcome_learner`. With two or three sources they are wide, and rest much on the prior. [hold_out()] shows how the
+#' model did in each real source.
+#'
+#' @param object A model from [fit()] or [adapt()].
+#' @param target `NULL` for the fit's own target, or another's covariates, as [predict()][predict.cgdro_fit] takes them.
+#'   A data frame gives the fit's weights and clusters too, if it has their columns.
+#' @param level A number between 0 and 1: the chance that an interval holds what will be found.
+#' @param draws A whole number of simulations. There must be enough for one to fall beyond each end of an interval.
+#' @param threads As in [fit()].
+#' @param ... Not used.
+#' @return A data frame of class `cgdro_forecast`, with a [print and a plot][plot.cgdro_forecast] method. Its columns
+#'   are:
+#'   * `measure`: `"mean"`, and then each of the measures of [assess()].
+#'   * `class`: for a mean, the class whose share it is. Two classes have a row for the second, and more have a row
+#'     each. Otherwise it is `NA`.
+#'   * `estimate`: the median of the simulations.
+#'   * `conf.low`, `conf.high`: their quantiles.
+#'
+#'   Simulations that do not define a measure, such as the AUC without a case, are left out of it. If most do not, it
+#'   is `NA`.
+#' @seealso `vignette("adapt")` follows one hospital from a forecast to its validation.
+#' @examplesIf requireNamespace("carData", quietly = TRUE)
+#' m <- fit(vote == "Y" ~ age + statusquo, carData::Chile, "region", "SA", estimator = "partial")
+#' forecast(m)
+#' plot(forecast(m))
+#'
+#' # What was then found
+#' assess(m, subset(carData::Chile, region == "SA"))
+#' @method forecast cgdro_fit
+#' @export
+forecast.cgdro_fit <- function(object, target = NULL, level = 0.95, draws = 500, threads = NULL, ...) {
+  check_unused(...)
+  object <- check_saved(object)
+  check_number(level, "level", below = 1)
+  check_forecast_draws(draws, level)
+  runtime <- new_runtime(threads, progress = interactive())
+  if (!is.null(target)) object$target <- read_new_target(object, target)
+
+  model <- as_new_source(object, runtime)
+  simulated <- simulate_scores(object, model, draws, runtime)
+  new_forecast(simulated, level, about_forecast(object, model))
+}
+
+#' @param draws What the user gave.
+#' @param level A number.
+#' @noRd
+check_forecast_draws <- function(draws, level) {
+  check_count(draws, "draws", most = limits$draws)
+  least <- ceiling(signif(2 / (1 - level), 10)) - 1
+  if (draws < least) {
+    stop_cgdro("argument", c("{draws} {.arg draws} cannot show the ends of a {100 * level}% interval.",
+                             i = "Use at least {big_number(least)}, or a lower {.arg level}."))
+  }
+}
+
+#' A list of each simulated quantity's `measure` and `class`, and a matrix of `draws` with a column for each
+#' @param object The fit that is scored.
+#' @param model Its list from `as_new_source()`, which gives the outcomes.
+#' @param draws A whole number.
+#' @param runtime A list from `new_runtime()`.
+#' @noRd
+simulate_scores <- function(object, model, draws, runtime) {
+  model$settings$runtime <- runtime
+  x <- object$target$x
+  request <- list(
+    basis = model$basis, population = model$pooling$population, own_model = model[["own_model"]],
+    target = core_sample(object$target), offset = shared_links(model, x), sharing = model[["cluster_sharing"]],
+    scored = predict_rows(object, x, "link", runtime), draws = draws, seed = object$seed
+  )
+  found <- run_core("forecast", c(request, outcome_request(object)), runtime, "Forecasting")
+
+  classes <- as.character(object$classes)
+  # The first of two classes would only mirror the second.
+  shown <- if (length(classes) == 2) 2 else seq_len(ncol(found$means))
+  measures <- names(family_of(object)$scoring$measures)
+  list(measure = c(rep("mean", length(shown)), measures),
+       class = factor(c(classes[shown], rep(NA, length(measures))), classes),
+       draws = unname(cbind(found$means[, shown], do.call(cbind, found$measures[measures]))))
+}
+
+#' What a forecast's printout and plot say of the fit `object` and of its list `model` from `as_new_source()`
+#' @noRd
+about_forecast <- function(object, model) {
+  target <- object$target
+  c(object[c("family", "outcome")], list(
+    classes = object$classes, rows = nrow(target$x), weighted = !is.null(target[["weights"]]),
+    clusters = length(unique(target[["cluster"]])), knows_clusters = !is.null(model[["cluster_sharing"]]),
+    sources = model$borrowed[["sources"]], has_learnt = !knows_nothing(model),
+    conflicts = if (length(model[["conflicts"]]) > 0) conflicting_terms(model)
+  ))
+}
+
+#' @param simulated A list from `simulate_scores()`.
+#' @param level A number.
+#' @param about A list from `about_forecast()`.
+#' @noRd
+new_forecast <- function(simulated, level, about) {
+  summarise <- function(values) {
+    if (mean(is.na(values)) > 0.5) {
+      return(rep(NA_real_, 3))
+    }
+    # With this type, one more draw falls under a quantile with just that chance, however few the draws are.
+    stats::quantile(values, c(1, 1 - level, 1 + level) / 2, na.rm = TRUE, names = FALSE, type = 6)
+  }
+  found <- apply(simulated$draws, 2, summarise)
+  table <- list2DF(list(measure = simulated$measure, class = simulated$class, estimate = found[1, ],
+                        conf.low = found[2, ], conf.high = found[3, ]))
+  structure(table, level = level, about = about, simulated = simulated, class = c("cgdro_forecast", "data.frame"))
+}

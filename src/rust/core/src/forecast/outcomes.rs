@@ -1,0 +1,152 @@
+//! One draw of the rows' outcomes, from their means.
+//!
+//! An outcome is its mean, plus what its cluster shares, plus noise of its own. Where a row stands for several, the
+//! last two are damped, so that a sum over the rows varies as it would over the whole target.
+
+use std::ops::Range;
+
+use rand::Rng;
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
+
+use super::sharing::Shared;
+use super::thinning::Thinning;
+use crate::design::BLOCK_ROWS;
+use crate::sample::Clusters;
+use crate::{Family, Sample};
+
+/// How the rows that get outcomes relate to one another, and to the target.
+pub struct Layout {
+    weights: Vec<f64>,
+    /// The factor on each row's own noise.
+    damping: Vec<f64>,
+    clustering: Option<Clustering>,
+}
+
+struct Clustering {
+    clusters: Clusters,
+    /// The share of a row's variance that comes from its cluster.
+    sharing: f64,
+    /// The factor on that part.
+    damping: f64,
+}
+
+impl Layout {
+    /// Every row of the `target`.
+    pub fn whole(target: &Sample<'_>, sharing: f64) -> Self {
+        let rows: Vec<usize> = (0..target.rows()).collect();
+        let weights = rows.iter().map(|&row| target.weight(row)).collect();
+        Self::thinned(target, &Thinning { rows, weights }, sharing)
+    }
+
+    /// The rows of the `target` that a `thinning` keeps.
+    pub fn thinned(target: &Sample<'_>, thinning: &Thinning, sharing: f64) -> Self {
+        let Thinning { rows, weights } = thinning;
+        let clustering = target.clusters.as_ref().filter(|_| sharing > 0.0).map(|all| {
+            let clusters = Clusters::new(&rows.iter().map(|&row| all.of_rows[row]).collect::<Vec<_>>());
+            let squares = |totals: Vec<f64>| totals.iter().map(|total| total * total).sum::<f64>();
+            let whole = squares(all.totals((0..target.rows()).map(|row| target.weight(row))));
+            let damping = (whole / squares(clusters.totals(weights.iter().copied()))).sqrt().min(1.0);
+            Clustering { clusters, sharing, damping }
+        });
+        let damping = rows.iter().zip(weights).map(|(&row, weight)| (target.weight(row) / weight).sqrt()).collect();
+        let mean_weight = weights.iter().sum::<f64>() / rows.len() as f64;
+        Self { weights: weights.iter().map(|weight| weight / mean_weight).collect(), damping, clustering }
+    }
+}
+
+/// The state of one draw, which meets the blocks in order.
+pub struct Draw<'a> {
+    family: Family,
+    layout: &'a Layout,
+    /// A number's residual variance.
+    noise: f64,
+    clustering: Option<(&'a Clustering, Shared)>,
+    generator: ChaCha8Rng,
+}
+
+impl<'a> Draw<'a> {
+    pub fn new(family: Family, layout: &'a Layout, noise: f64, mut generator: ChaCha8Rng) -> Self {
+        let clustering =
+            layout.clustering.as_ref().map(|own| (own, Shared::new(family, &own.clusters, &mut generator)));
+        Self { family, layout, noise, clustering, generator }
+    }
+
+    /// Turns the padded `columns` of predictions for some `rows` into outcomes. Gives the weighted sum of the squares
+    /// that damping took from a number.
+    pub fn replace_means(&mut self, rows: Range<usize>, columns: &mut [f64]) -> f64 {
+        match self.family {
+            Family::Multinomial { classes } => {
+                self.draw_classes(rows, classes, columns);
+                0.0
+            }
+            Family::Gaussian => self.draw_numbers(rows, columns),
+        }
+    }
+
+    /// A clustered row takes the class that its cluster's draw gives it with some chance, and otherwise its own.
+    fn draw_classes(&mut self, rows: Range<usize>, classes: usize, columns: &mut [f64]) {
+        let height = columns.len() / classes;
+        let mut left = self.uniforms(rows.len());
+        let damping = &self.layout.damping[rows.clone()];
+        let Some((clustering, shared)) = &self.clustering else {
+            for column in columns.chunks_exact_mut(height) {
+                for ((mean, left), damping) in column.iter_mut().zip(&mut left).zip(damping) {
+                    *mean = damped(*mean, take(left, *mean), *damping);
+                }
+            }
+            return;
+        };
+        let chance = clustering.sharing.sqrt();
+        for (place, &cluster) in clustering.clusters.of_rows[rows].iter().enumerate() {
+            let shared_class = shared.class(cluster, |class| columns[class * height + place]);
+            for (class, mean) in columns[place..].iter_mut().step_by(height).enumerate() {
+                let in_cluster = damped(*mean, f64::from(u8::from(class == shared_class)), chance);
+                let outcome = damped(in_cluster, take(&mut left[place], in_cluster), damping[place]);
+                *mean = outcome - (1.0 - clustering.damping) * (in_cluster - *mean);
+            }
+        }
+    }
+
+    /// `count` numbers strictly between zero and one. Each has 32 random bits, which is half the usual work.
+    fn uniforms(&mut self, count: usize) -> [f64; BLOCK_ROWS] {
+        let mut bits = [0_i32; BLOCK_ROWS];
+        self.generator.fill(&mut bits[..count]);
+        bits.map(|bits| (f64::from(bits) + 0.5) / 2f64.powi(32) + 0.5)
+    }
+
+    fn draw_numbers(&mut self, rows: Range<usize>, means: &mut [f64]) -> f64 {
+        let sharing = self.clustering.as_ref().map_or(0.0, |(clustering, _)| clustering.sharing);
+        let [own_deviation, shared_deviation] = [1.0 - sharing, sharing].map(|share| (share * self.noise).sqrt());
+        let mut hidden = 0.0;
+        for (mean, row) in means.iter_mut().zip(rows) {
+            // The square of a part keeps its mean, and its departure from that is damped like the part itself.
+            let mut add = |deviation: f64, normal: f64, damping: f64| {
+                *mean += damping * deviation * normal;
+                let lost = (1.0 - damping) * (1.0 + damping * normal * normal);
+                hidden += self.layout.weights[row] * deviation * deviation * lost;
+            };
+            add(own_deviation, self.generator.sample(StandardNormal), self.layout.damping[row]);
+            if let Some((clustering, shared)) = &self.clustering {
+                add(shared_deviation, shared.normal(clustering.clusters.of_rows[row]), clustering.damping);
+            }
+        }
+        hidden
+    }
+}
+
+/// One if a uniform number falls to a class with this `chance`, or else zero. The earlier classes have `left` so much.
+fn take(left: &mut f64, chance: f64) -> f64 {
+    let falls = (*left >= 0.0) & (*left < chance);
+    *left -= chance;
+    if falls {
+        1.0
+    } else {
+        0.0
+    }
+}
+
+/// The point at that `share` of the way from `mean` to `outcome`. At one it is exactly the outcome.
+fn damped(mean: f64, outcome: f64, share: f64) -> f64 {
+    (1.0 - share) * mean + share * outcome
+}
