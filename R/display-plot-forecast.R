@@ -48,9 +48,6 @@ forecast_bars <- function(values, row) {
   margin <- (row$conf.high - row$conf.low) / 2
   bulk <- range(stats::quantile(values, c(0.025, 0.975), na.rm = TRUE), row$conf.low - margin, row$conf.high + margin)
   values <- values[!is.na(values) & values >= bulk[1] & values <= bulk[2]]
-  if (diff(range(values)) == 0) {
-    return(NULL)
-  }
   breaks <- seq(min(values), max(values), length.out = 25)
   counts <- tabulate(findInterval(values, breaks, all.inside = TRUE), length(breaks) - 1)
   data.frame(panel = row$panel, from = breaks[-length(breaks)], to = breaks[-1], height = counts / max(counts))

@@ -1,9 +1,9 @@
 # For each measure of one simulated study: what was found less the forecast, whether the 95% and 80% intervals held it,
 # and the first one's length.
-forecast_trial <- function(classes, cluster_spread = 0, labels = 0, ...) {
-  rows <- draw_site(300 + labels, classes, cluster_spread)
+forecast_trial <- function(classes, ward_effect = 0, labels = 0, ...) {
+  rows <- draw_site(300 + labels, classes, ward_effect)
   fresh <- rows[labels + 1:300, ]
-  model <- fit_sites(fresh, classes, cluster_spread, threads = 1, ...)
+  model <- fit_sites(fresh, classes, ward_effect, threads = 1, ...)
   if (labels > 0) model <- quietly(adapt(model, rows[seq_len(labels), ], threads = 1))
   wide <- forecast(model, draws = 200, threads = 1)
   narrow <- forecast(model, level = 0.8, draws = 200, threads = 1)

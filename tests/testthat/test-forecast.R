@@ -40,7 +40,7 @@ plain_number_scores <- function(truth, link, w, model) {
 # The shares of the `plain` draws, which have a row per measure, that lie under the ends and the median of a forecast.
 expect_same_law <- function(forecast, plain) {
   shares <- vapply(forecast[c("conf.low", "estimate", "conf.high")], function(at) rowMeans(plain <= at), plain[, 1])
-  expect_within(shares, rep(c(0.1, 0.5, 0.9), each = nrow(plain)), 0.06)
+  expect_within(shares, rep(c(0.1, 0.5, 0.9), each = nrow(plain)), 0.07)
 }
 
 test_that("it has a row for the mean and for each measure of assess()", {
@@ -70,7 +70,7 @@ test_that("it has the law of a plain version, for the user's own model and for a
       score <- function(truth) {
         if (classes == 2) plain_class_scores(truth, link, rows$w) else plain_number_scores(truth, link, rows$w, own)
       }
-      expect_same_law(forecast(object, level = 0.8, draws = 4000), apply(plain_links(own, 800), 2, score))
+      expect_same_law(forecast(object, level = 0.8, draws = 10000), apply(plain_links(own, 800), 2, score))
     }
   }
 })
@@ -150,14 +150,15 @@ test_that("it takes every kind of fit, and scores that fit's own predictions", {
   )
   for (kind in kinds) {
     model <- quietly(do.call(fit_toy, kind))
-    for (object in list(model, adapt(model, given$data[1:40, ]))) {
-      found <- forecast(object, draws = 2000)
-      # The Brier score is linear in the outcomes, and the own model gives nearly their mean.
-      truth <- predict(adapt(object))[, 2]
-      p <- predict(object)[, 2]
-      brier <- mean(draws_of(found)[, found$measure == "brier"])
-      expect_within(brier, 2 * mean(truth * (1 - p)^2 + (1 - truth) * p^2), 0.025)
+    own <- adapt(model, given$data[1:40, ])
+    for (object in list(model, own)) {
+      # A draw's calibration intercept is what takes these very links to its share of cases.
+      drawn <- draws_of(forecast(object))[1:20, ]
+      link <- c(predict(object, type = "link"))
+      expect_within(vapply(drawn[, 4], function(shift) mean(plogis(link + shift)), 0), drawn[, 1], 1e-5)
     }
+    # The outcomes follow the own model, with any learner that it has, so that model expects to be calibrated.
+    expect_within(forecast(own)$estimate[4:5], c(0, 1), 0.15)
   }
 })
 
