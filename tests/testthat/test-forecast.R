@@ -138,7 +138,7 @@ test_that("clusters widen it as far as the sources' clusters are alike", {
     expect_gt(widths_of(forecast(model))[1], 1.15 * widths_of(independent)[1])
   }
   # The effect has the variance 1, and the residuals about 1.39.
-  expect_within(adapt(fit_sites(rows, 0, 1, cluster = "ward"))$cluster_sharing, 1 / 2.39, 0.1)
+  expect_within(mean(replicate(20, adapt(fit_sites(rows, 0, 1, cluster = "ward"))$cluster_sharing)), 1 / 2.39, 0.03)
 })
 
 test_that("it takes every kind of fit, and scores that fit's own predictions", {
