@@ -19,6 +19,9 @@
 #'     are sorted by their prediction and cut into up to ten bins. Each point is a bin's weighted means, with a 95%
 #'     interval for its outcome. A histogram of the predictions runs along the bottom. If the panels do not fit, it
 #'     shows those with the highest loss.
+#'   * `"learning"`, for a table from `hold_out(labels = )`: a measure's mean and worst over the sources, against the
+#'     number of labelled rows. A bar that clears pooled regression's line is a difference at the 5% level.
+#'   * `NULL`: the learning curve if the table has several numbers of labels, and otherwise the forest plot.
 #' @param ... Not used.
 #' @param measure A string: the column that the forest plot shows, such as `"auc"` or `"calibration_slope"`. `NULL`
 #'   means the log loss or squared error.
@@ -30,13 +33,17 @@
 #' plot(scores, measure = "auc")
 #' plot(scores, "calibration")
 #' @export
-plot.cgdro_hold_out <- function(x, type = "forest", ..., measure = NULL) {
+plot.cgdro_hold_out <- function(x, type = NULL, ..., measure = NULL) {
   check_unused(...)
   failed <- sum(!is.na(check_whole_hold_out(x)$failure))
   words <- list(title = "Each source held out as the target", rows = "sources",
                 note = if (failed > 0) cli::pluralize("Not shown: {failed} refit{?s} that failed."))
   x <- scored_rows(x)
-  plot_scores(x, as.character(x$source), as.character(x$method), type, measure, words)
+  type <- type %||% if (length(curve_methods(x)) > 0) "learning" else "forest"
+  if (identical(type, "learning")) {
+    return(plot_learning(x, read_measure(measure, x), words$note))
+  }
+  plot_scores(x, as.character(x$source), series_names(x), type, measure, words)
 }
 
 #' @param x A table of scores.
@@ -92,10 +99,10 @@ worst_first <- function(groups, badness) {
 #' @noRd
 method_scales <- function(methods, labels = method_names(setNames(nm = methods))) {
   colours <- c(own = accent, shrunk = "#009E73", group_dro = "#E69F00", pooled = "grey20", partial = caution,
-               partial_regret = "#CC79A7")
-  shapes <- setNames(c(16, 17, 18, 15, 1, 2), names(colours))
+               partial_regret = "#CC79A7", adapted = "#882255")
+  shapes <- setNames(c(16, 17, 18, 15, 1, 2, 19), names(colours))
   others <- setdiff(methods, names(colours))
-  colours[others] <- rep_len(c("#56B4E9", "#882255", "#999933", "#332288", "grey60"), length(others))
+  colours[others] <- rep_len(c("#56B4E9", "#44AA99", "#999933", "#332288", "grey60"), length(others))
   shapes[others] <- rep_len(c(0, 5, 6, 4, 8, 3), length(others))
   labels <- unname(labels)
   has_legend <- length(methods) > 1 || any(grepl("\n", labels, fixed = TRUE))

@@ -8,17 +8,23 @@ print.cgdro_comparison <- function(x, digits = 3, ...) {
     return(NextMethod())
   }
   count <- paste(unique(c(about$compared, about$sources)), collapse = " of ")
-  cat(about$measure$label, " over ", count, " held-out source", if (count != "1") "s", " (",
-      if (about$measure$best < 0) "lower" else "higher", " is better):\n", sep = "")
+  has_ideal <- is.finite(about$measure$best)
+  better <- if (has_ideal) paste("nearer", about$measure$best) else if (about$measure$best < 0) "lower" else "higher"
+  cat(about$measure$label, " over ", count, " held-out source", if (count != "1") "s", " (", better, " is better):\n",
+      sep = "")
   table <- as.data.frame(x)
   is_empty <- vapply(table, function(column) all(is.na(column)), TRUE)
   hidden <- is_empty | names(table) %in% c(if (!anyNA(table$conf.low[table$method != "pooled"])) "std_error",
                                            if (all(table$failed == 0)) "failed")
   print_table(table[!hidden], digits)
   print_note(methods_key(x$method))
+  if (any(about$counts > 0 & about$counts < about$compared)) {
+    print_note("Each mean and worst is over the sources where that method has a score, so they are not all comparable.")
+  }
   if (!is_empty[["conf.low"]]) {
-    print_note(c("A difference is from pooled regression. Its", paste0(format(100 * about$level), "%"),
-                 "interval allows for variation between sources."))
+    distance <- if (has_ideal) paste(", in the distance from", about$measure$best)
+    print_note(c(paste0("A difference is from pooled regression", distance, "."), "Its",
+                 paste0(format(100 * about$level), "%"), "interval allows for variation between sources."))
   }
   print_note(verdict(x, about))
   invisible(x)
@@ -28,14 +34,16 @@ print.cgdro_comparison <- function(x, digits = 3, ...) {
 #' @param x A table from `summary()` of a hold-out study, and `about` its attribute.
 #' @noRd
 verdict <- function(x, about) {
+  x$method <- series_names(x)
   x <- as.data.frame(x)[!is.na(x$difference), ]
   if (nrow(x) == 0) {
     return("The evidence cannot tell whether a method beats pooled regression without scores for both.")
   }
-  if (about$compared < 2) {
+  if (all(is.na(x$conf.low))) {
     return("The evidence of one source cannot tell which method is better.")
   }
-  side <- sign(about$measure$best) * ((x$conf.low > 0) - (x$conf.high < 0))
+  side <- sign(merit_of(about$measure)$best) * ((x$conf.low > 0) - (x$conf.high < 0))
+  side[is.na(side)] <- 0
   named <- function(chosen, last = " and ") {
     names <- dQuote(x$method[chosen], FALSE)
     paste(c(if (length(names) > 1) toString(utils::head(names, -1)), utils::tail(names, 1)), collapse = last)

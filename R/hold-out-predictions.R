@@ -1,5 +1,6 @@
 # The predictions behind a table of scores. They are its attribute `predictions`: a list of scored items, each with its
-# `model`. An item is named for its scores, not its place, so rows can be reordered, bound and given new methods.
+# `model` and what its refit `left_out`.
+# An item is named for its scores, not its place, so rows can be reordered, bound and given new methods.
 
 #' A table of scores that holds its predictions
 #' @param columns A named list of its columns.
@@ -71,7 +72,7 @@ predicted_means <- function(item) {
 #' @param type.predict A string: what `.fitted` holds, as in [augment()][tidy.cgdro_fit] of a fit.
 #' @param ... Not used.
 #' @return A tibble with a row for each held-out row and method:
-#' * `source` and `method`.
+#' * `source`, `method`, and `labels` if the table has that column.
 #' * `row`: its place among the fit's labelled rows, which is the same for every method. If the sources came in one
 #'   data frame, it is the row's number there.
 #' * `outcome`, and any sampling `weight`.
@@ -84,15 +85,15 @@ predicted_means <- function(item) {
 augment.cgdro_hold_out <- function(x, type.predict = NULL, ...) { # nolint: object_name_linter. broom's name.
   check_unused(...)
   x <- scored_rows(check_whole_hold_out(x))
-  columns_of <- function(item, source, method) {
+  columns_of <- function(item, place) {
     family <- family_of(item$model)
     outcome <- family$reading$observed(item$y, item$model)
     predicted <- family$augment(item$link, family$present(predicted_means(item), "response"), outcome, type.predict)
-    given <- list(source = source, method = method, row = item[["row"]] %||% seq_along(outcome), outcome = outcome,
-                  weight = item[["weights"]])
+    given <- list(source = x$source[place], method = x$method[place], labels = x[["labels"]][place],
+                  row = item[["row"]] %||% seq_along(outcome), outcome = outcome, weight = item[["weights"]])
     tibble::tibble(!!!given, !!!predicted)
   }
-  bind_frames(Map(columns_of, predictions_of(x), x$source, x$method))
+  bind_frames(Map(columns_of, predictions_of(x), seq_len(nrow(x))))
 }
 
 #' One table from a list of `frames` with the same columns. It is much quicker than `rbind()` for many.
@@ -109,7 +110,7 @@ bind_frames <- function(frames) {
 #' @noRd
 is_whole_hold_out <- function(x) {
   nrow(x) > 0 && all(c("source", "method", loss_column(x), "std_error", "failure") %in% names(x)) &&
-    !anyDuplicated(as.data.frame(x)[c("source", "method")])
+    !anyDuplicated(as.data.frame(x)[intersect(c("source", "method", "labels"), names(x))])
 }
 
 check_whole_hold_out <- function(x) {

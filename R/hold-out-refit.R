@@ -1,28 +1,83 @@
 # The refits for one held-out source. A `study` is a list of the `outline` of the fit's problem, all its `sources` with
-# those that it left out, the `settings` of each method, its `seed`, and a `runtime`.
+# those that it left out, the `settings` of each method, the numbers of `labels` or `NULL`, its `seed`, a `runtime`, and
+# any `regressions` from `regress_without_each()`.
+#
+# A refit's result is a list of its `method`, its number of `labels`, and either a `failure` or both the matrix `link`
+# for all the held-out rows and what it has `left_out`.
 
-#' For each method, its matrix of links for the source with the string `name`, or a string that says why it has none
+#' A list of results, in the order of the methods
+#' @param task A list of the held-out source's `name`, and the places of any rows that it gives as `labelled`.
 #' @noRd
-refit_without <- function(name, study) {
-  links <- without_notices(predict_methods(name, study))
-  lapply(links, function(link) if (rlang::is_condition(link)) failure_reason(link) else link)
+refit_without <- function(task, study) {
+  stage_of <- first_stages(task$name, study)
+  results_of <- function(method, settings) {
+    if (method == "adapted") {
+      return(adapted_results(task, stage_of(settings), study))
+    }
+    if (method_of(settings)$pools) {
+      return(list(new_result(method, try_refit(predict_pooled(task$name, settings, study)))))
+    }
+    game <- stage_of(settings)
+    list(new_result(method, unless_failed(game, predict_held_out(game, settings)), game))
+  }
+  results <- without_notices(Map(results_of, names(study$settings), study$settings))
+  unlist(unname(results), recursive = FALSE)
 }
 
-#' For each method, its matrix of links for the held-out rows, or the error that stopped it
+#' A result for each number of labels, from one `game` of partial pooling or its error
 #' @noRd
-predict_methods <- function(name, study) {
-  problem <- held_out_problem(name, study)
-  links <- list()
-  # Methods that differ only in their prior or loss share the first stage.
-  firsts <- lapply(study$settings, function(settings) settings[!names(settings) %in% c("prior", "loss")])
-  stages <- vapply(firsts, function(own) Position(function(other) identical(own, other), firsts), 0L)
-  for (sharing in split(study$settings, stages)) {
-    game <- try_refit(prepare_held_out(problem, c(sharing[[1]], list(runtime = study$runtime)), study$seed))
-    links[names(sharing)] <- lapply(sharing, function(settings) {
-      if (rlang::is_condition(game)) game else try_refit(predict_held_out(game, settings))
-    })
+adapted_results <- function(task, game, study) {
+  links <- unless_failed(game, predict_adapted(game, study$sources[[task$name]], task$labelled, study$labels))
+  if (rlang::is_condition(links)) links <- list(links)
+  Map(new_result, link = links, labels = study$labels, MoreArgs = list(method = "adapted", game = game))
+}
+
+#' The value of `code` or the error that stops it, unless the `game` that it needs is an error already
+#' @noRd
+unless_failed <- function(game, code) if (rlang::is_condition(game)) game else try_refit(code)
+
+#' @param method A string.
+#' @param link A matrix, or an error.
+#' @param game The list from `prepare_held_out()` that it came from, or `NULL` if it used every row.
+#' @param labels A whole number.
+#' @noRd
+new_result <- function(method, link, game = NULL, labels = 0L) {
+  found <- if (rlang::is_condition(link)) {
+    list(failure = failure_reason(link))
+  } else {
+    list(link = link, left_out = game[["unused"]])
   }
-  links[names(study$settings)]
+  c(list(method = method, labels = labels), found)
+}
+
+#' A function from a method's settings to its game without the source `name`, or to the error that stopped it
+#'
+#' Methods that differ only in their prior or loss share one game.
+#' @noRd
+first_stages <- function(name, study) {
+  delayedAssign("problem", narrow_levels(held_out_problem(name, study)))
+  made <- list()
+  function(settings) {
+    settings <- settings[!names(settings) %in% c("prior", "loss")]
+    stage <- Find(function(stage) can_serve(stage, settings), made)
+    if (is.null(stage)) {
+      game <- try_refit(prepare_held_out(problem, c(settings, list(runtime = study$runtime)), study$seed))
+      stage <- list(settings = settings, game = game)
+      made <<- c(made, list(stage))
+    }
+    stage$game
+  }
+}
+
+#' Whether a first `stage`, which is a list of its `settings` and `game`, will do for a method with other `settings`
+#' @noRd
+can_serve <- function(stage, settings) {
+  if (identical(stage$settings, settings)) {
+    return(TRUE)
+  }
+  # Without a learner, a linear predictor's partial pooling holds all of a flexible one's.
+  identical(replace(stage$settings, "predictor", "flexible"), settings) && settings$estimator == "partial" &&
+    !shares_learner(settings) && !rlang::is_condition(stage$game)
 }
 
 #' The message of the error `cause` on one line, without its advice
@@ -39,16 +94,35 @@ failure_reason <- function(cause) {
 held_out_problem <- function(name, study) {
   problem <- study$outline
   held <- study$sources[[name]]
-  problem$target <- c(as_target(core_sample(held)), list(kept = rep(TRUE, held$n)))
-  # Sources saved by release 0.1.0 have no frame, and so keep all their rows.
-  factors <- as.list(held[["frame"]])[intersect(names(problem$blueprint$levels), names(held[["frame"]]))]
-  levels <- lapply(factors, used_levels)
-  same_levels <- identical(levels, problem$blueprint$levels)
-  problem$blueprint$levels <- levels
+  problem$target <- c(as_target(c(core_sample(held), list(frame = held[["frame"]]))), list(kept = rep(TRUE, held$n)))
   problem$sources <- lapply(study$sources[names(study$sources) != name], function(source) {
     source$in_target <- NULL
-    if (same_levels) source else tabulate_levels(keep_levels(source, levels), levels, problem$classes)
+    source
   })
+  problem
+}
+
+#' A `problem` as `fit()` would read it, without the rows of any level that its target lacks
+#'
+#' If there were any, it gains `unused`: a list of the number of those `rows`, and of the `variables` at fault.
+#' @noRd
+narrow_levels <- function(problem) {
+  # Sources saved by release 0.1.0 have no frame, and so keep all their rows.
+  frame <- as.list(problem$target[["frame"]])
+  all_levels <- problem$blueprint$levels
+  levels <- lapply(frame[intersect(names(all_levels), names(frame))], used_levels)
+  problem$blueprint$levels <- levels
+  if (identical(levels, all_levels)) {
+    return(problem)
+  }
+  before <- sum(source_sizes(problem$sources))
+  narrow <- function(source) tabulate_levels(keep_levels(source, levels), levels, problem$classes)
+  has_rows <- !vapply(problem$sources, is_site_summary, TRUE)
+  problem$sources[has_rows] <- lapply(problem$sources[has_rows], narrow)
+  rows <- before - sum(source_sizes(problem$sources))
+  if (rows > 0) {
+    problem$unused <- list(rows = rows, variables = names(which(lengths(levels) < lengths(all_levels[names(levels)]))))
+  }
   problem
 }
 
@@ -64,12 +138,16 @@ keep_levels <- function(source, levels) {
   if (any(unwanted)) drop_rows(source, unwanted) else source
 }
 
-#' A list from `prepare_fit()`, without the sources that are too small for the list `settings`
-#' @param problem A list from `held_out_problem()`.
+#' A list from `prepare_fit()`, without the sources that are too small for the list `settings`. Their rows are `unused`.
+#' @param problem A list from `narrow_levels()`.
 #' @param seed A whole number.
 #' @noRd
 prepare_held_out <- function(problem, settings, seed) {
   problem[c("sources", "left_out")] <- sort_sources(problem$sources, settings)
+  small <- sum(source_sizes(problem$left_out))
+  if (small > 0) {
+    problem$unused <- list(rows = sum(problem$unused$rows, small), variables = problem$unused$variables, small = TRUE)
+  }
   prepare_fit(problem, settings, seed)
 }
 

@@ -31,6 +31,14 @@ badness <- function(values, measure) {
   if (is.finite(measure$best)) abs(values - measure$best) else -sign(measure$best) * values
 }
 
+#' The `values` of a `measure` as they are compared: one with an ideal value counts by its distance from that
+#' @noRd
+merits <- function(values, measure) if (is.finite(measure$best)) badness(values, measure) else values
+
+#' The measure that those are values of
+#' @noRd
+merit_of <- function(measure) if (is.finite(measure$best)) replace(measure, "best", -Inf) else measure
+
 #' The columns that hold the standard errors of the measures with the strings `names`, in a `family`
 #' @noRd
 error_column <- function(names, family) {
@@ -64,10 +72,9 @@ loss_column <- function(x) scored_family(x)$scoring$error_name
 #' The measure that the user asked for, with its `name`
 #' @param name What the user gave. `NULL` means the loss.
 #' @param x A data frame of scores.
-#' @param offered A function of a measure: whether it may be asked for.
 #' @noRd
-read_measure <- function(name, x, offered = function(measure) TRUE) {
-  measures <- Filter(offered, scored_family(x)$scoring$measures)
+read_measure <- function(name, x) {
+  measures <- scored_family(x)$scoring$measures
   name <- check_choice(name %||% loss_column(x), "measure", names(measures))
   if (!name %in% names(x)) {
     stop_cgdro("argument", c("The table has no column {.var {name}}.", i = "Score the fit again to get it."))

@@ -10,16 +10,23 @@
 #' * `"own"`: your fit's own settings.
 #' * `"shrunk"`: `method = "cgdro"` with [prior_shrink()] in place of any prior.
 #' * `"group_dro"`: Group DRO, without a prior.
-#' * `"pooled"`: one ordinary regression on the rows of all the other sources, however small. It is `method = "erm"`.
+#' * `"pooled"`: one ordinary regression on all the other sources' rows, as by [glm()], [lm()] or `nnet::multinom()`.
 #' * `"partial"`: partial pooling, `estimator = "partial"`.
 #' * `"partial_regret"`, for classes: partial pooling with `loss = "regret"`.
+#' * `"adapted"`, with `labels`: the target's own model, from [adapt()].
 #'
-#' A method other than `"own"` is linear, and has your fit's `penalty`. The last two use no learner. Those with
-#' another `method` than your fit's, and `"partial"`, have their default `loss`. With a penalty there is no `"shrunk"`.
+#' Every method has your fit's `penalty`, and with one there is no `"shrunk"`. All but `"own"` and `"adapted"` are
+#' linear, and the two `"partial"` ones use no learner. Those with another `method` than your fit's, and `"partial"`,
+#' have their default `loss`.
 #'
-#' A refit uses the fit's own rows, columns and seed, so a spline keeps its knots, and the result does not
-#' vary between calls. As in [fit()], it leaves out rows with a level that its target lacks. A prior loses
-#' the held-out source: a box keeps its other bounds, and a ball's centre is rescaled to sum to one.
+#' A refit uses the fit's own rows, columns and seed, so a spline keeps its knots, and the result does not vary between
+#' calls. A row that the fit dropped, for a missing value or for a level that the real target lacks, is in no refit.
+#' A prior loses the held-out source: a box keeps its other bounds, and a ball's centre is rescaled to sum to one.
+#'
+#' Pooled regression takes every other row, whatever the held-out source lacks. So does `"own"` if your fit has
+#' `method = "erm"`. Where a rare level separates the classes, it stops at large coefficients by `glm()`'s rule, and is
+#' scored with those. The other methods are refitted as [fit()] would fit them. They leave out rows with a level that
+#' the held-out source lacks, and any source that is too small for them. The printed table says how many rows that is.
 #'
 #' Case weights weigh the scores, and clusters enter their standard errors. A cluster's rows in other
 #' sources stay in the refit. The methods are scored on the same rows, so their differences are usually far more
@@ -28,13 +35,29 @@
 #' The refits run through your [future::plan()], a source at a time, with the same result on every plan.
 #' They give no warnings of their own. One that fails, or does not converge, is a row with its reason.
 #'
+#' @section How many outcomes are worth collecting:
+#' With `labels = 50`, each held-out source gives 50 random rows, with their outcomes, to [adapt()]. Every method is
+#' then scored on its other rows. With `labels = 0`, `"adapted"` is a mixed model's prediction for a new source.
+#'
+#' Several numbers give a learning curve, which [plot()][plot.cgdro_hold_out] draws. A larger sample holds every
+#' smaller one, and the largest is set aside for all of them. So all the scores of one table are on the same rows, and
+#' can be compared. Those of two calls with a different largest number cannot.
+#'
+#' The rows are drawn once, from the fit's seed, with equal chances, and they keep their weights. With clusters, whole
+#' clusters are drawn until there are enough rows, and no row is scored if its cluster has a labelled one. A source that
+#' would keep under 10 rows to score is not held out, but stays in the other refits.
+#'
 #' @inheritSection assess Measures
 #' @param object A model from [fit()] with at least two sources, none of them a [site_summary()].
 #' @param sources A character vector of the sources to hold out. `NULL` means all with 10 usable rows.
 #' @param methods A character vector of the methods to compare. `NULL` means all that apply to the fit.
 #' @param threads,progress As in [fit()].
+#' @param labels `NULL`, or a vector of whole numbers: how many labelled rows each held-out source gives to [adapt()].
+#'   It adds the method `"adapted"` to `methods`.
 #' @return A data frame of class `cgdro_hold_out`, with a row per source and method. Its columns are `source`,
 #'   `method`, the source's `n` usable rows, the measures, and `failure`: why the refit failed, or `NA`.
+#'   With `labels`, `"adapted"` has a row for each number, which is in a column `labels` that is 0 for the other
+#'   methods. `n` then counts the rows that were scored.
 #'
 #'   Read it with [summary()][summary.cgdro_hold_out] and [plot()][plot.cgdro_hold_out]. It also holds every held-out
 #'   row's outcome and predictions, which [augment()][augment.cgdro_hold_out] gives. To compare two fits, rename a
@@ -45,37 +68,58 @@
 #' scores <- hold_out(m)
 #' scores
 #' plot(scores)
+#'
+#' plot(hold_out(m, methods = "pooled", labels = c(0, 10, 25, 50)))
 #' @export
-hold_out <- function(object, sources = NULL, methods = NULL, threads = NULL, progress = interactive()) {
+hold_out <- function(object, sources = NULL, methods = NULL, threads = NULL, progress = interactive(), labels = NULL) {
   object <- check_has_sources(object, "hold_out")
   runtime <- new_runtime(threads, progress)
-  settings <- method_settings(object$settings, methods)
+  labels <- read_label_counts(labels)
+  settings <- method_settings(object$settings, methods, adapts = !is.null(labels))
   check_refittable(object, settings)
-  sources <- sources_to_hold(object, sources)
+  parts <- part_sources(object, sources_to_hold(object, sources), max(labels, 0), were_named = !is.null(sources))
 
   study <- list(outline = problem_outline(object), sources = c(object$sources, object$left_out), settings = settings,
-                seed = object$seed, runtime = new_runtime(if (has_workers()) 1 else runtime$threads))
-  links <- map_plan(as.list(sources), refit_without, list(study = study), runtime$progress, "Holding out sources")
-  score_held_out(object, setNames(links, sources), runtime)
+                labels = labels, seed = object$seed, runtime = new_runtime(if (has_workers()) 1 else runtime$threads))
+  study$regressions <- regress_without_each(names(parts), study, runtime)
+  tasks <- Map(function(name, part) list(name = name, labelled = part$labelled), names(parts), parts)
+  results <- map_plan(unname(tasks), refit_without, list(study = study), runtime$progress, "Holding out sources")
+  score_held_out(object, parts, results, has_labels = !is.null(labels), runtime)
 }
 
 #' The table that `hold_out()` gives
 #' @param object A fit.
-#' @param links For each held-out source by name, a list from `refit_without()`.
+#' @param parts A list from `part_sources()`.
+#' @param results For each of those sources, a list from `refit_without()`.
+#' @param has_labels A flag.
 #' @param runtime A list from `new_runtime()`.
 #' @noRd
-score_held_out <- function(object, links, runtime) {
-  sources <- rep(names(links), lengths(links))
-  links <- unlist(unname(links), recursive = FALSE)
-  held <- unname(object$sources[sources])
-  item <- function(source, link) new_rows(c(parts_of(source, "scores"), if (is.matrix(link)) list(link = link)))
-  scored <- Map(item, held, links)
+score_held_out <- function(object, parts, results, has_labels, runtime) {
+  sources <- rep(names(parts), lengths(results))
+  results <- unlist(results, recursive = FALSE)
+  places <- unname(lapply(parts, `[[`, "scored")[sources])
+  scored <- Map(scored_item, unname(object$sources[sources]), places, results)
   scores <- score_links(scored, object, runtime)
-  failure <- vapply(links, function(link) if (is.matrix(link)) NA_character_ else link, "", USE.NAMES = FALSE)
+  keys <- list(source = sources, method = vapply(results, `[[`, "", "method"))
+  if (has_labels) keys$labels <- vapply(results, `[[`, 0L, "labels")
+  failure <- vapply(results, function(result) result[["failure"]] %||% NA_character_, "")
   first <- family_of(object)$scoring$score_names
-  columns <- c(list(source = sources, method = names(links), n = source_sizes(held)), scores[first],
-               list(failure = failure), scores[setdiff(names(scores), first)])
+  columns <- c(keys, list(n = lengths(places)), scores[first], list(failure = failure),
+               scores[setdiff(names(scores), first)])
   new_scores(columns, scored, object, "cgdro_hold_out")
+}
+
+#' The item to score for a refit's `result`, at the integer vector of `places` among the rows of the held-out `source`
+#' @noRd
+scored_item <- function(source, places, result) {
+  item <- parts_of(source, "scores")
+  item$link <- result[["link"]]
+  if (length(places) < source$n) {
+    item$row <- item[["row"]] %||% seq_len(source$n)
+    item <- pick_rows(item, places)
+  }
+  item$left_out <- result[["left_out"]]
+  item
 }
 
 #' @param settings A list from `method_settings()`.

@@ -16,7 +16,7 @@
 \value{
 A tibble with a row for each held-out row and method:
 \itemize{
-\item \code{source} and \code{method}.
+\item \code{source}, \code{method}, and \code{labels} if the table has that column.
 \item \code{row}: its place among the fit's labelled rows, which is the same for every method. If the sources came in one
 data frame, it is the row's number there.
 \item \code{outcome}, and any sampling \code{weight}.

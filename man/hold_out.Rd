@@ -9,7 +9,8 @@ hold_out(
   sources = NULL,
   methods = NULL,
   threads = NULL,
-  progress = interactive()
+  progress = interactive(),
+  labels = NULL
 )
 }
 \arguments{
@@ -20,10 +21,15 @@ hold_out(
 \item{methods}{A character vector of the methods to compare. \code{NULL} means all that apply to the fit.}
 
 \item{threads, progress}{As in \code{\link[=fit]{fit()}}.}
+
+\item{labels}{\code{NULL}, or a vector of whole numbers: how many labelled rows each held-out source gives to \code{\link[=adapt]{adapt()}}.
+It adds the method \code{"adapted"} to \code{methods}.}
 }
 \value{
 A data frame of class \code{cgdro_hold_out}, with a row per source and method. Its columns are \code{source},
 \code{method}, the source's \code{n} usable rows, the measures, and \code{failure}: why the refit failed, or \code{NA}.
+With \code{labels}, \code{"adapted"} has a row for each number, which is in a column \code{labels} that is 0 for the other
+methods. \code{n} then counts the rows that were scored.
 
 Read it with \link[=summary.cgdro_hold_out]{summary()} and \link[=plot.cgdro_hold_out]{plot()}. It also holds every held-out
 row's outcome and predictions, which \link[=augment.cgdro_hold_out]{augment()} gives. To compare two fits, rename a
@@ -40,17 +46,24 @@ The methods are:
 \item \code{"own"}: your fit's own settings.
 \item \code{"shrunk"}: \code{method = "cgdro"} with \code{\link[=prior_shrink]{prior_shrink()}} in place of any prior.
 \item \code{"group_dro"}: Group DRO, without a prior.
-\item \code{"pooled"}: one ordinary regression on the rows of all the other sources, however small. It is \code{method = "erm"}.
+\item \code{"pooled"}: one ordinary regression on all the other sources' rows, as by \code{\link[=glm]{glm()}}, \code{\link[=lm]{lm()}} or \code{nnet::multinom()}.
 \item \code{"partial"}: partial pooling, \code{estimator = "partial"}.
 \item \code{"partial_regret"}, for classes: partial pooling with \code{loss = "regret"}.
+\item \code{"adapted"}, with \code{labels}: the target's own model, from \code{\link[=adapt]{adapt()}}.
 }
 
-A method other than \code{"own"} is linear, and has your fit's \code{penalty}. The last two use no learner. Those with
-another \code{method} than your fit's, and \code{"partial"}, have their default \code{loss}. With a penalty there is no \code{"shrunk"}.
+Every method has your fit's \code{penalty}, and with one there is no \code{"shrunk"}. All but \code{"own"} and \code{"adapted"} are
+linear, and the two \code{"partial"} ones use no learner. Those with another \code{method} than your fit's, and \code{"partial"},
+have their default \code{loss}.
 
-A refit uses the fit's own rows, columns and seed, so a spline keeps its knots, and the result does not
-vary between calls. As in \code{\link[=fit]{fit()}}, it leaves out rows with a level that its target lacks. A prior loses
-the held-out source: a box keeps its other bounds, and a ball's centre is rescaled to sum to one.
+A refit uses the fit's own rows, columns and seed, so a spline keeps its knots, and the result does not vary between
+calls. A row that the fit dropped, for a missing value or for a level that the real target lacks, is in no refit.
+A prior loses the held-out source: a box keeps its other bounds, and a ball's centre is rescaled to sum to one.
+
+Pooled regression takes every other row, whatever the held-out source lacks. So does \code{"own"} if your fit has
+\code{method = "erm"}. Where a rare level separates the classes, it stops at large coefficients by \code{glm()}'s rule, and is
+scored with those. The other methods are refitted as \code{\link[=fit]{fit()}} would fit them. They leave out rows with a level that
+the held-out source lacks, and any source that is too small for them. The printed table says how many rows that is.
 
 Case weights weigh the scores, and clusters enter their standard errors. A cluster's rows in other
 sources stay in the refit. The methods are scored on the same rows, so their differences are usually far more
@@ -59,6 +72,20 @@ precise than their own errors suggest: \link[=summary.cgdro_hold_out]{summary()}
 The refits run through your \code{\link[future:plan]{future::plan()}}, a source at a time, with the same result on every plan.
 They give no warnings of their own. One that fails, or does not converge, is a row with its reason.
 }
+\section{How many outcomes are worth collecting}{
+
+With \code{labels = 50}, each held-out source gives 50 random rows, with their outcomes, to \code{\link[=adapt]{adapt()}}. Every method is
+then scored on its other rows. With \code{labels = 0}, \code{"adapted"} is a mixed model's prediction for a new source.
+
+Several numbers give a learning curve, which \link[=plot.cgdro_hold_out]{plot()} draws. A larger sample holds every
+smaller one, and the largest is set aside for all of them. So all the scores of one table are on the same rows, and
+can be compared. Those of two calls with a different largest number cannot.
+
+The rows are drawn once, from the fit's seed, with equal chances, and they keep their weights. With clusters, whole
+clusters are drawn until there are enough rows, and no row is scored if its cluster has a labelled one. A source that
+would keep under 10 rows to score is not held out, but stays in the other refits.
+}
+
 \section{Measures}{
 
 \itemize{
@@ -96,6 +123,8 @@ m <- fit(vote == "Y" ~ age + sex + education, carData::Chile, "region", "SA")
 scores <- hold_out(m)
 scores
 plot(scores)
+
+plot(hold_out(m, methods = "pooled", labels = c(0, 10, 25, 50)))
 \dontshow{\}) # examplesIf}
 }
 \seealso{

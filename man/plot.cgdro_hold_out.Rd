@@ -5,9 +5,9 @@
 \alias{plot.cgdro_hold_out}
 \title{Plot scores and calibration}
 \usage{
-\method{plot}{cgdro_assessment}(x, type = "forest", ..., measure = NULL)
+\method{plot}{cgdro_assessment}(x, type = NULL, ..., measure = NULL)
 
-\method{plot}{cgdro_hold_out}(x, type = "forest", ..., measure = NULL)
+\method{plot}{cgdro_hold_out}(x, type = NULL, ..., measure = NULL)
 }
 \arguments{
 \item{x}{A table from \code{\link[=hold_out]{hold_out()}} or \code{\link[=assess]{assess()}}, or some of its rows.}
@@ -20,6 +20,9 @@ the worst of them. Of more than 30, it shows the worst. The name of a measure gi
 are sorted by their prediction and cut into up to ten bins. Each point is a bin's weighted means, with a 95\%
 interval for its outcome. A histogram of the predictions runs along the bottom. If the panels do not fit, it
 shows those with the highest loss.
+\item \code{"learning"}, for a table from \code{hold_out(labels = )}: a measure's mean and worst over the sources, against the
+number of labelled rows. A bar that clears pooled regression's line is a difference at the 5\% level.
+\item \code{NULL}: the learning curve if the table has several numbers of labels, and otherwise the forest plot.
 }}
 
 \item{...}{Not used.}

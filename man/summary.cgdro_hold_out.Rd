@@ -19,13 +19,14 @@
 \item{object, x}{A table from \code{\link[=hold_out]{hold_out()}}, or some of its rows.}
 
 \item{measure}{A string: the column to compare. \code{NULL} means the log loss or squared error. The others are
-\code{"auc"}, \code{"brier"}, \code{"accuracy"} and \code{"r_squared"}.}
+\code{"auc"}, \code{"calibration_intercept"}, \code{"calibration_slope"}, \code{"brier"}, \code{"accuracy"} and \code{"r_squared"}.}
 
 \item{level}{A number between 0 and 1: the confidence level.}
 }
 \value{
 \code{summary()} gives a data frame with a row per method, and \code{print()} returns \code{x}.
 \itemize{
+\item \code{labels}, if the table has that column. \code{"adapted"} then has a row for each number.
 \item \code{mean} and \code{worst}: the method's mean score and its worst, which is in the \code{worst_source}.
 \item \code{failed}: the number of sources where its refit failed.
 \item \code{difference}, with its \code{std_error}, \code{conf.low} and \code{conf.high}. They are \code{NA} if the table has no method
@@ -37,10 +38,11 @@
 \code{print()} shows the main scores of each source, and then that summary.
 }
 \details{
-The methods are compared on the same sources: those where each has a score, leaving aside any method that has
-none. Each source counts once, whatever its size.
+A method's \code{mean} and \code{worst} are over all the sources where it has a score, and each counts once, whatever its size.
+If some refits failed, two methods' means may be over different sources. Their \code{difference} never is.
 
-A method's \code{difference} is its score less that of \code{"pooled"} in the same source, averaged over the sources. Its
+A method's \code{difference} is its score less that of \code{"pooled"} in the same source, averaged over the sources where
+both have one. The calibration intercept and slope count there by their distance from the ideal, 0 or 1. Its
 error comes from how much that difference varies between them, so it counts both real variation and each source's
 sampling error. The interval is a paired t interval for the mean difference in sources like these, with the refits
 taken as given. It is wide when there are few sources, and is not adjusted for the number of methods. It says

@@ -4,10 +4,10 @@ scores <- structure(class = c("cgdro_hold_out", "data.frame"), data.frame(
   failure = c(NA, "No luck.", NA, NA, "No luck.", NA, NA, "No luck.", "Classes {separate}.")
 ))
 
-test_that("methods are compared on the same sources", {
-  expect_equal(as.data.frame(summary(scores))[1:5], data.frame(
-    method = c("own", "shrunk", "pooled"), mean = c(0.55, NA, 0.6), worst = c(0.6, NA, 0.8),
-    worst_source = c("a", NA, "a"), failed = c(0L, 3L, 1L)
+test_that("one method's failure hides nothing of another's, and differences are on the same sources", {
+  expect_equal(as.data.frame(summary(scores))[1:6], data.frame(
+    method = c("own", "shrunk", "pooled"), mean = c(2 / 3, NA, 0.6), worst = c(0.9, NA, 0.8),
+    worst_source = c("c", NA, "a"), failed = c(0L, 3L, 1L), difference = c(-0.05, NA, NA)
   ))
   expect_identical(summary(scores[scores$method == "own", ])$worst_source, "c")
   expect_identical(summary(scores[1, ])$worst_source, "b")
@@ -23,7 +23,7 @@ test_that("the table prints with its summary and failures, and so do its parts",
 
 test_that("the plot shows each score, and each method's mean and worst", {
   drawn <- ggplot2::layer_data(plot(scores))
-  expect_equal(sort(drawn$x[drawn$PANEL == 1]), c(0.55, 0.6, 0.6, 0.8))
+  expect_equal(sort(drawn$x[drawn$PANEL == 1]), c(0.6, 2 / 3, 0.8, 0.9))
   expect_equal(sort(drawn$x[drawn$PANEL == 2]), c(0.4, 0.5, 0.6, 0.8, 0.9))
   expect_error(plot(scores[scores$method == "shrunk", ]), "No luck", class = "cgdro_error")
   expect_error(plot(scores[1:2]), "all its columns", class = "cgdro_error")
@@ -44,6 +44,21 @@ test_that("a method's difference from pooling has the paired t interval", {
   expected <- t.test(gaps, conf.level = 0.9)
   expect_equal(unlist(found[2, c("difference", "std_error", "conf.low", "conf.high")], use.names = FALSE),
                c(mean(gaps), expected$stderr, expected$conf.int))
+})
+
+test_that("calibration is compared by its distance from the ideal", {
+  table <- scores_with(own = numeric(6))
+  table$calibration_slope <- c(1.5, 0.4, 1.5, 0.5, 1.4, 0.5, 1.1, 0.9, 1.1, 0.8, 1.1, 0.9)
+  found <- summary(table, measure = "calibration_slope")
+  expect_equal(found$worst, c(0.4, 0.8))
+  expect_equal(found$difference[2], (0.7 - 3) / 6)
+  expect_match(printed(found), 'nearer 1 is better.*favours "own" over')
+})
+
+test_that("printed columns have their own names, and an intercept of many classes is said to have no sign", {
+  found <- hold_out(fit_toy(toy(classes = 3)$data), "a", c("pooled", "partial_regret"))
+  expect_identical(setdiff(scan(text = capture.output(found)[1], what = "", quiet = TRUE), names(found)), character())
+  expect_match(printed(found), "has no sign.*not shown: calibration_slope")
 })
 
 test_that("the summary ends by saying what the evidence favours", {

@@ -68,11 +68,17 @@ test_that("weights and clusters reach the refits and the scores", {
   }
 })
 
-test_that("a refit leaves out the levels that its target lacks", {
+test_that("a refit leaves out the levels that its target lacks, and says how many rows those have", {
   data <- toy()$data
   data <- data[!(data$site == "a" & data$g == "w"), ]
-  found <- hold_out(quietly(fit_toy(data)), "a", c("own", "pooled"))
-  expect_within(found$log_loss, c(loss_by_hand(data, "a"), loss_by_hand(data, "a", method = "erm")), 1e-6)
+  found <- hold_out(quietly(fit_toy(data)), methods = c("own", "pooled"))
+  expect_within(found$log_loss[1], loss_by_hand(data, "a"), 1e-6)
+  note <- paste0("(own) left out rows of the other sources: ", sum(data$g == "w"), " for a.")
+  expect_match(printed(found), note, fixed = TRUE)
+  expect_match(printed(found), "a level of g that")
+  expect_no_match(printed(found[-1, ]), "left out")
+  data$site[1:6] <- "tiny"
+  expect_match(printed(hold_out(quietly(fit_toy(data, method = "erm")), "b", "group_dro")), "6 for b.*too small")
 })
 
 test_that("a prior loses the held-out source", {

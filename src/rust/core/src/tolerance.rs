@@ -55,6 +55,8 @@ pub const LEAST_NOISE: f64 = 1e-9;
 
 /// Towards a solution at infinity, rounding can keep the duality gap as high as this.
 pub const GAP_AT_INFINITY: f64 = 1e-7;
+/// A regression with no finite solution stops when its deviance changes by under this share, as R's `glm()` does.
+pub const DEVIANCE_CHANGE: f64 = 1e-8;
 /// How far weights may lie outside their set.
 pub const WEIGHT_SLACK: f64 = 1e-8;
 /// Slopes of the programme in the weights count as equal within this share of their size.

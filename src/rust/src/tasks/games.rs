@@ -59,7 +59,7 @@ pub struct OnSources<'a> {
 }
 
 impl<'a> OnSources<'a> {
-    fn decode(request: &'a Input, pooled: bool) -> Result<Self> {
+    pub fn decode(request: &'a Input, pooled: bool) -> Result<Self> {
         let sources = decode::sources(request)?;
         let set = (!pooled).then(|| decode::weight_set(request, sources.len())).transpose()?;
         Ok(Self { objective: decode::objective(request, request.field("basis")?.flag("intercept")?)?, sources, set })

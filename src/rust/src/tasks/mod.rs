@@ -14,6 +14,7 @@ mod nuisances;
 mod pooling;
 mod predict;
 mod queries;
+mod regression;
 mod site;
 mod solve;
 mod task;
@@ -48,6 +49,8 @@ pub fn perform(task: &str, request: &Input) -> Result<Output> {
         "predict_mixture" => flexible::PredictMixture::run(request),
         "intervals" => intervals::Intervals::run(request),
         "pool_imputations" => imputations::Pool::run(request),
+        "regress" => regression::Regress::run(request),
+        "regress_without" => regression::RegressWithout::run(request),
         "score" => validation::Score::run(request),
         "respond" => validation::Respond::run(request),
         "pooled_intervals" => pooling::PooledIntervals::run(request),

@@ -36,6 +36,13 @@ pub struct Minimum {
     factor: Cholesky,
 }
 
+impl Minimum {
+    /// Whether it is the only minimum. A quadratic loss converges even along a direction without curvature.
+    pub(super) fn is_unique(&self) -> bool {
+        self.status == Status::Converged && self.factor.least_pivot() >= FLAT
+    }
+}
+
 /// Minimises `loss` from `theta`. Without a ridge, the rows must be in working columns.
 pub fn minimize(loss: &Loss<'_>, theta: Vector) -> Minimum {
     let at = loss.evaluate(&theta, Order::Hessian);

@@ -7,6 +7,7 @@ mod mirror_prox;
 mod mixed;
 mod newton;
 mod offsets;
+mod regression;
 mod saddle;
 mod secants;
 mod shrink;
