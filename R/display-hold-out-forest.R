@@ -32,7 +32,7 @@ plot_forest <- function(x, labels, measure, words) {
   }
   notes <- c(
     left_out_note(length(shown), length(ranked), paste("worst", words$rows)),
-    if (length(ranked) > 1) overall_note(nrow(scores), length(shown), length(ranked), words$rows),
+    if (length(ranked) > 1) overall_note(anyNA(scores), length(shown), length(ranked), words$rows),
     if (undefined > 0) paste0("The measure is undefined in ", undefined, " of the ", words$rows, "."),
     words$note, cut_note(table, window, cut_labels)
   )
@@ -61,12 +61,13 @@ overall_rows <- function(overall) {
 }
 
 #' A sentence on what the mean and the worst are taken over, or `NULL` if that is plain to see
-#' @param compared,shown,all Counts of sources: those that every method scored, those drawn, and all of them.
+#' @param has_gaps A flag: whether some method lacks a score that another has.
+#' @param shown,all Counts of sources: those drawn, and all of them.
 #' @param rows The plural noun for them.
 #' @noRd
-overall_note <- function(compared, shown, all, rows) {
-  if (compared < all) {
-    sprintf("The mean and worst are over the %s that every method scored: %d of %d.", rows, compared, all)
+overall_note <- function(has_gaps, shown, all, rows) {
+  if (has_gaps) {
+    sprintf("A method's mean and worst are over the %s that it scored, which differ.", rows)
   } else if (shown < all) {
     sprintf("The mean and worst are over all %d %s.", all, rows)
   }
