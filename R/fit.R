@@ -4,15 +4,22 @@
 #' You have labelled rows from several *sources*, such as hospitals, and only covariates from the *target*, the
 #' population that matters. The target's outcomes might depend on its covariates as they do in any one source, or in any
 #' mixture of them. `fit()` finds the logit or linear model whose loss on the target is least under the hardest such
-#' mixture. This is Conditional Group DRO, for distributionally robust optimisation:
+#' mixture. That model is a guard. For what to expect in the target, give it to [forecast()][forecast.cgdro_fit]. For
+#' the target's own model, give it to [adapt()] with a known rate or a few outcomes.
+#'
+#' * To predict, or if any source is small, use `estimator = "partial", loss = "regret"`. Compare it with pooled
+#'   regression by [hold_out()].
+#' * For intervals that assume nothing about how the sources differ, keep the defaults. They need large sources.
+#' * For a continuous outcome, add `family = "gaussian"`.
+#'
+#' `vignette("cgdro")` has a table that leads from a question to a call.
+#'
+#' @section The model:
+#' The method is Conditional Group DRO, for distributionally robust optimisation:
 #' \deqn{\min_\theta \max_{\gamma} \sum_l \gamma_l \, E_{X \sim target} \, E_{Y | X \sim source\ l} \;
 #'   \ell(X, Y, \theta),}{min over theta, max over gamma, of sum_l gamma_l E_target(X) E_source_l(Y|X) loss,}
 #' where \eqn{\theta}{theta} are the coefficients, \eqn{\ell}{loss} is the loss of one row, and the *source weights*
 #' \eqn{\gamma}{gamma} are non-negative and sum to one.
-#'
-#' To predict, start with `estimator = "partial"` and `loss = "regret"`, and compare it with pooled regression by
-#' [hold_out()]. Keep the defaults for intervals that assume nothing about how the sources differ. `vignette("cgdro")`
-#' has a table of the choices.
 #'
 #' @param ... The options below, by name. When the first argument is neither a formula nor a list,
 #'   everything goes to [generics::fit()], so code written for tidymodels keeps working.
@@ -27,9 +34,9 @@
 #'   `"erm"`, one ordinary regression on the pooled rows. The last two use the same rows and columns as the first, and
 #'   ignore `shift`, `estimator`, the learners and `nuisance`.}
 #' \item{`penalty`}{`NULL` (default), `"auto"` or a number: a ridge on the slopes, for partial pooling, Group DRO and
-#'   ERM. A number is their prior precision on standardised columns, so a larger one shrinks more. `"auto"` takes the
-#'   one with the highest marginal likelihood. There may then be more columns than any table has rows, and classes may
-#'   be separable. The fit has no intervals. See `vignette("flexible")`.}
+#'   ERM. A number is their prior precision on standardised columns, so a larger one shrinks more, and at last to zero.
+#'   `"auto"` takes the one with the highest marginal likelihood. There may then be more columns than any table has
+#'   rows, and classes may be separable. The fit has no intervals. See `vignette("flexible")`.}
 #' \item{`predictor`}{A string. `"linear"` (default) has coefficients. ["flexible"][flexible] mixes the predictions of
 #'   the `outcome_learner`, such as boosted trees.}
 #' \item{`prior`}{`NULL`, or limits on the source weights from [prior_box()], [prior_ball()] or [prior_shrink()].}
@@ -38,9 +45,10 @@
 #' @section Estimators:
 #' * `"targeted"` (default) uses each source's own rows alone. It stays consistent if either of the two learners
 #'   below is right, and its intervals assume nothing about how the sources differ. It is noisy for small sources.
-#' * `"partial"`, partial pooling, fits one mixed model with a random level and random slopes for each source. It is
-#'   far less noisy, uses sources of any size, and needs no seed. It trusts that model, and its intervals assume that
-#'   the sources vary alike. [source_coef()] reads the sources' own coefficients.
+#' * `"partial"`, partial pooling, fits one mixed model in which each source has its own intercept and slopes. The data
+#'   say how much each of those varies between the sources. It is far less noisy, uses sources of any size, and needs no
+#'   seed. It trusts that model, and its intervals assume that the sources vary alike. A weak prior keeps it finite, and
+#'   a warning names any term that owes much to that. [source_coef()] reads the sources' own coefficients.
 #' * `"dml"` is the paper's estimator, of which `"targeted"` is a steadier form. `"mean"` fits no learner, and assumes
 #'   that every source has the target's covariates. With small sources these two may have no finite solution.
 #'
@@ -59,7 +67,8 @@
 #' \item{`outcome_learner`, `ratio_learner`}{Each a [learner()]. One predicts the outcome. The other tells a source's
 #'   rows from the target's, which gives each row's *density ratio*: how much more common such rows are in the target.
 #'   The default is [learner_logit()], and [learner_linear()] for a continuous outcome. Partial pooling needs neither.
-#'   If you give it an `outcome_learner`, all the sources share that, and the fit has no intervals.}
+#'   If you give it an `outcome_learner` other than that default, all the sources share it, and the fit has no
+#'   intervals.}
 #' \item{`shift`}{A flag. `FALSE` takes every density ratio to be 1. Default `TRUE`.}
 #' \item{`nuisance`}{A list of your own predictions, used in place of the learners. See [nuisance()].}
 #' \item{`folds`}{A whole number of folds. Each row is predicted by learners that were trained on the other folds,
@@ -100,7 +109,8 @@
 #'   [saveRDS()]. It draws one seed from R's generator and keeps it, so [set.seed()] reproduces the
 #'   fit and its intervals. Read it with [summary()][summary.cgdro_fit], [coef()][coef.cgdro_fit],
 #'   [source_weights()], [infer()], [predict()][predict.cgdro_fit], [diagnose()],
-#'   [target_average()], [hold_out()], [assess()], [plot()][plot.cgdro_fit] and [tidy()][tidy.cgdro_fit].
+#'   [target_average()], [hold_out()], [assess()], [plot()][plot.cgdro_fit] and [tidy()][tidy.cgdro_fit]. To publish
+#'   it, see [without_rows()].
 #' @inherit cgdro-package references
 #' @examplesIf requireNamespace("carData", quietly = TRUE)
 #' set.seed(1)

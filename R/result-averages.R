@@ -6,6 +6,9 @@
 #' under the target's weights. With `set`, it also gives that average when every row has the values
 #' in `set`, and the change. That is a change in the model's predictions, not a causal effect.
 #'
+#' For a worst-case fit, this is not an estimate of the target's own rate or mean, and its interval need not hold that.
+#' [forecast()][forecast.cgdro_fit] says what to expect there, and [adapt()] gives the target's own model.
+#'
 #' The intervals come from the same draws as those of [infer()], with the average expanded to first
 #' order about the fit. They also count the sampling error of the target's own rows, and how it goes
 #' with the coefficients' where the target shares rows or clusters with a source.
