@@ -110,12 +110,19 @@ learn <- function(model, rows, known, runtime) {
     basis = model$basis, population = model$pooling$population, labelled = if (labelled$n > 0) with_offset(labelled),
     means = lapply(model$means, function(known) replace(known, "target", list(with_offset(known$target))))
   )
-  found <- run_core("adapt", c(request, outcome_request(model)), runtime, "Adapting")
+  found <- run_core("adapt", c(request, outcome_request(model)), runtime, "Adapting", stop_out_of_reach)
 
   dimnames(found$coefficients) <- list(model$columns, link_names(model))
   found$coefficients[is_aliased(model$basis), ] <- NA
   model$pooling$theta <- matrix(found$theta)
   replace(model, names(found), found)
+}
+
+stop_out_of_reach <- function() {
+  stop_cgdro("no_solution", c(
+    "No coefficients of this model give the target what is known of it.",
+    i = "Check {.arg mean}. A model without an intercept cannot reach every mean: add one, or give the mean's {.arg size}."
+  ))
 }
 
 #' An `adapted` fit as it was before it learnt of the target's outcomes

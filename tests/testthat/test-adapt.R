@@ -168,6 +168,7 @@ test_that("bad input is refused with its cause", {
   expect_refusal(adapt(three, mean = c(no = 0.5, yes = 0.5)))
   expect_refusal(adapt(fit_numbers(), mean = "5"))
   expect_refusal(adapt(model, size = 100))
+  expect_error(adapt(fit_toy(formula = y ~ 0 + x), mean = 0.99), "intercept", class = "cgdro_error_no_solution")
   expect_refusal(adapt(model, mean = 0.3, size = 0))
   expect_refusal(adapt(adapt(model, mean = 0.5), mean = 0.6))
   expect_refusal(adapt(model, rows[names(rows) != "y"]))

@@ -17,9 +17,11 @@ use crate::runtime::finish_steps;
 use crate::tolerance::ADAPTED_STEP;
 use crate::{Error, Family, Matrix, Result, Vector};
 
-const MAX_STEPS: usize = 500;
+const MAX_STEPS: usize = 2000;
 /// No step changes a coefficient of log-odds by more.
 const LONGEST_STEP: f64 = 2.0;
+/// A limit that was shortened grows back by this factor with each step that keeps its direction.
+const REGROWTH: f64 = 1.2;
 
 /// What is known of the target's outcomes.
 pub struct Knowledge<'a> {
@@ -42,7 +44,7 @@ struct Search<'a> {
     family: Family,
     population: &'a Population,
     labelled: Option<Labelled<'a>>,
-    means: Vec<Box<dyn Evidence + 'a>>,
+    means: Vec<MeanEvidence<'a>>,
     at: Vector,
     noise: Noise,
 }
@@ -77,6 +79,13 @@ impl Population {
         for columns in [0..1, 1..coupling.width] {
             self.update_spreads(&mut model.spreads, columns, &likelihood, coupling);
             likelihood = search.settle(&typical(&model.spreads))?;
+        }
+        // Without a level, or beside another exact mean, an exact mean may be out of reach.
+        let is_missed = |(known, mean): (&KnownMean<'_>, &MeanEvidence<'_>)| {
+            known.size.is_infinite() && mean.expand(&search.at).loss.value > ADAPTED_STEP
+        };
+        if knowledge.means.iter().zip(&search.means).any(is_missed) {
+            return Err(Error::NoFiniteSolution);
         }
         likelihood.excess = search.excess();
         let conflicts = conflicts(self, &likelihood, coupling);
@@ -118,10 +127,8 @@ impl<'a> Search<'a> {
             used: 0.0,
             evidence,
         });
-        let mut means: Vec<Box<dyn Evidence>> = Vec::new();
-        for &known in &knowledge.means {
-            means.push(Box::new(MeanEvidence::new(family, basis, known, units, noise.typical)?));
-        }
+        let means = knowledge.means.iter().map(|&known| MeanEvidence::new(family, basis, known, units, noise.typical));
+        let means = means.collect::<Result<_>>()?;
         Ok(Self { family, population, labelled, means, at, noise })
     }
 
@@ -152,6 +159,8 @@ impl<'a> Search<'a> {
             // are shortened whenever one undoes much of the last.
             if step.dot(&last) < -last.norm_squared() / 2.0 {
                 longest = last.amax() / 2.0;
+            } else if step.dot(&last) > 0.0 {
+                longest = (longest * REGROWTH).min(LONGEST_STEP);
             }
             let decrement = step.dot(&(&precision * &step));
             step *= (longest / step.amax()).min(1.0);
@@ -167,7 +176,7 @@ impl<'a> Search<'a> {
             }
             last = if self.family.is_bounded() { step } else { last };
         }
-        Err(Error::Invalid("the target's own coefficients did not settle".into()))
+        Err(Error::NoFiniteSolution)
     }
 
     /// After a `short` step, the old expansion is as good as a new one.
