@@ -3,11 +3,11 @@
 #' Another `target` for a fit, from what the user gave. It has the fit's weights and clusters if it has their columns.
 #' @noRd
 read_new_target <- function(object, target) {
-  encoded <- in_argument("target", prediction_rows(object, target))
-  from_formula <- !is.null(object$blueprint$terms)
-  design <- if (from_formula) read_design(object, plain_frame(target), "`target`")
-  rows <- keep_usable(encoded, code_clusters(list(design))[[1]][c("weights", "cluster")], "target")
-  if (from_formula) rows$data <- plain_frame(target)[names(object$blueprint$prototype)]
+  table <- in_argument("target", as_new_table(object, target))
+  encoded <- in_argument("target", prediction_rows(object, table))
+  design <- code_clusters(list(read_design(object, table, "`target`")))[[1]]
+  rows <- keep_usable(encoded, own_copy(design), "target")
+  if (!is.null(object$blueprint$terms)) rows$data <- own_copy(table[names(object$blueprint$prototype)])
   # A row without a weight can still be predicted.
   unweighed <- which(encoded$kept & !rows$kept)
   rows$weightless <- new_weightless(encoded$x[match(unweighed, which(encoded$kept)), , drop = FALSE], unweighed)
@@ -17,55 +17,43 @@ read_new_target <- function(object, target) {
 #' A table of the usable rows in what the user gave as `labelled`, with their clusters' `labels`
 #' @noRd
 read_target_labels <- function(object, labelled) {
-  read <- if (is.null(object$blueprint$terms)) read_labelled_matrix else read_labelled_frame
-  found <- read(object, labelled)
-  for (part in c("weights", "cluster")) {
-    if (is.null(found$given[[part]]) && part %in% object_design(object)) {
-      inform_cgdro("design", c("The fit has {.arg {part}}, and {.arg labelled} has none, so its rows are used without.",
-                               i = "To use them, add their column."))
-    }
+  given <- if (is.null(object$blueprint$terms)) labelled_matrix(object, labelled) else labelled_frame(object, labelled)
+  design <- read_design(object, given$table, "`labelled`", given$design)
+  encoded <- in_argument("labelled", encode_new_table(object, given$table, weightless_rows(design)))
+  beside <- in_argument("labelled", read_labelled(object, given$table, design, given$outcome))
+  for (part in lacking_design(object, design)) {
+    inform_cgdro("design", c("The fit has {.arg {part}}, and {.arg labelled} has none, so its rows are used without.",
+                             i = "To use them, add their column."))
   }
-  rows <- keep_usable(found$encoded, found$given, "labelled")
+  rows <- keep_usable(encoded, beside, "labelled")
   if (rows$n < length(rows$kept)) {
     lost <- length(rows$kept) - rows$n
     inform_cgdro("rows", "{lost} of {length(rows$kept)} labelled rows {cli::qty(lost)}{?is/are} left out, for a missing
                           value or a weight of zero.")
   }
-  c(parts_of(rows), list(n = rows$n, labels = found$labels[rows$kept]))
+  c(parts_of(rows), list(n = rows$n, labels = design$cluster[rows$kept]))
 }
 
-#' Which of "weights" and "cluster" the rows of a fit have
+#' A list of the `table` in the data frame `labelled`, which holds its outcomes, weights and clusters too
 #' @noRd
-object_design <- function(object) {
-  Filter(function(part) any(have_part(c(object$sources, list(object$target)), part)), c("weights", "cluster"))
-}
-
-#' The `encoded` covariates of the data frame `labelled`, the parts that are `given` beside them, and clusters' `labels`
-#' @noRd
-read_labelled_frame <- function(object, labelled) {
+labelled_frame <- function(object, labelled) {
   check_that(is.data.frame(labelled), labelled, "labelled", "a data frame of the target's rows with their outcomes")
   if (!has_outcome(object, labelled)) {
     stop_cgdro("outcome", c("The outcome {.var {object$outcome}} cannot be read from {.arg labelled}.",
                             i = "Add its column. To give another target's covariates, use {.arg target}."))
   }
-  in_argument("labelled", list(encoded = prediction_rows(object, labelled), given = read_labelled(object, labelled),
-                               labels = read_design(object, plain_frame(labelled), "`labelled`")[["cluster"]]))
+  list(table = plain_frame(labelled))
 }
 
-#' The same from the list `labelled`, for a fit of the matrix form
+#' A list of the `table`, `outcome` and `design` in the list `labelled`, for a fit of the matrix form
 #' @noRd
-read_labelled_matrix <- function(object, labelled) {
+labelled_matrix <- function(object, labelled) {
   is_valid <- rlang::is_bare_list(labelled) && all(c("x", "y") %in% names(labelled)) &&
     all(names(labelled) %in% c("x", "y", "weights", "cluster"))
   check_that(is_valid, labelled, "labelled", "a list of `x` and the outcomes `y`, for a fit of the matrix form")
-  encoded <- in_argument("labelled", prediction_rows(object, labelled$x))
-  count <- length(encoded$kept)
-  check_per_row(is.atomic(labelled$y), labelled$y, count, "labelled$y", "an outcome", "`labelled$x`")
-  design <- read_sampling(labelled, count, "`labelled$x`")
-  if (any(design$weights != 0, na.rm = TRUE)) check_weights(design$weights, "`labelled`")
-  y <- in_argument("labelled", family_of(object)$reading$encode(labelled$y, object))
-  given <- list(y = y, weights = design$weights, cluster = code_clusters(list(design))[[1]]$cluster)
-  list(encoded = encoded, given = given, labels = design$cluster)
+  table <- in_argument("labelled", as_new_table(object, labelled$x))
+  check_per_row(is.atomic(labelled$y), labelled$y, NROW(table), "labelled$y", "an outcome", "`labelled$x`")
+  list(table = table, outcome = labelled$y, design = labelled[intersect(c("weights", "cluster"), names(labelled))])
 }
 
 #' The value of `code`, which reads the argument named by the string `arg` as new data, and so calls it that

@@ -34,7 +34,8 @@
 #' where the predictions are constant or separate the classes. So is an error that cannot be estimated, as from a single
 #' cluster.
 #'
-#' @param object A model from [fit()].
+#' @param object A model from [fit()], or a list of fits to [imputed data][imputations], whose mean prediction is
+#'   scored.
 #' @param newdata A data frame with the covariates and the outcome, or a numeric matrix for a fit of the matrix form.
 #' @param by `NULL` to score all rows together, or the column that groups them. Like the next three, it may be a
 #'   column's name, with or without quotes, a formula such as `~ site`, or a vector with a value for each row.
@@ -53,32 +54,29 @@
 #' plot(assess(m, santiago), "calibration")
 #' @export
 assess <- function(object, newdata, by = NULL, weights, cluster, outcome = NULL, threads = NULL) {
-  object <- check_saved(object)
+  fits <- read_fits(object, same_terms = FALSE)
+  object <- fits[[1]]
   if (missing(newdata) || is.null(newdata)) {
     stop_cgdro("argument", c("{.arg newdata} is missing, and must hold rows whose outcomes are known.",
                              i = "To validate a fit on its own sources, use {.fn hold_out}."))
   }
   runtime <- new_runtime(threads)
-  link <- as.matrix(predict(object, newdata, type = "link"))
-  read <- function(given, arg) read_row_values(given, arg, newdata, nrow(link))
-  rows <- labelled_values(object, newdata, read(rlang::enquo(outcome), "outcome"))
-  rows$link <- link
-  rows$weights <- if (missing(weights)) own_design(rows, "weights", object) else
-    check_row_weights(read(rlang::enquo(weights), "weights"))
-  rows$cluster <- if (missing(cluster)) own_design(rows, "cluster", object) else
-    cluster_numbers(read(rlang::enquo(cluster), "cluster"))
-  group <- read(rlang::enquo(by), "by")
-  if (is.character(group)) group <- as.character(as_labels(group))
+  table <- as_new_table(object, newdata)
+  given <- list()
+  if (!missing(weights)) given["weights"] <- list(read_row_values(rlang::enquo(weights), "weights", table))
+  if (!missing(cluster)) given["cluster"] <- list(read_row_values(rlang::enquo(cluster), "cluster", table))
+  rows <- read_scored_rows(fits, table, read_row_values(rlang::enquo(outcome), "outcome", table), given, runtime)
+  group <- read_groups(rlang::enquo(by), table)
 
   usable <- usable_rows(c(rows, list(group = group)))
   values <- if (!is.null(group)) sort(unique(group[usable]), method = "radix")
   members <- if (is.null(group)) list(usable) else unname(split(usable, match(group[usable], values)))
-  scored <- lapply(members, pick_rows, rows = new_rows(rows))
+  scored <- lapply(members, pick_rows, rows = rows)
   scores <- score_links(scored, object, runtime)
   first <- family_of(object)$scoring$score_names
   columns <- c(list(n = lengths(members)), scores[c(first, setdiff(names(scores), first))])
   if (!is.null(group)) {
-    name <- column_name(rlang::enquo(by), newdata)
+    name <- column_name(rlang::enquo(by), table)
     columns <- c(setNames(list(values), if (name %in% names(columns)) "group" else name), columns)
   }
   new_scores(columns, scored, object, "cgdro_assessment")

@@ -18,4 +18,5 @@
     registerS3method("fit", class, fit, envir = asNamespace("generics"))
   }
   announce_to_marginaleffects()
+  announce_to_texreg()
 }

@@ -125,8 +125,7 @@ augment.cgdro_fit <- function(x, data = NULL, newdata = NULL,
   added <- family_of(x)$augment(predict(x, given, "link"), predict(x, given), outcome_column(x, given), type.predict)
   count <- length(added$.fitted)
   rows <- given %||% x$target$data %||% restore_rows(x$target$x, x$target$kept, x$blueprint$names)
-  if (!is.data.frame(rows)) rows <- as.data.frame(if (NROW(rows) == count) rows else t(rows))
-  rows <- as.list(plain_frame(rows))
+  rows <- own_copy(as.list(as.data.frame(as_new_table(x, rows))))
   columns <- c(rows[setdiff(names(rows), names(added))], lapply(added, unname))
   tibble::new_tibble(setNames(columns, make.unique(names(columns))), nrow = count)
 }
@@ -137,8 +136,8 @@ outcome_column <- function(object, rows) {
   if (!object$outcome %in% names(rows) || !has_outcome(object, rows)) {
     return(NULL)
   }
-  # A target may hold any placeholder there.
-  tryCatch(read_labelled(object, plain_frame(rows)[object$outcome])$y, cgdro_error = function(cause) NULL)
+  # A target may hold any placeholder there. A row has a residual whatever its weight.
+  tryCatch(read_labelled(object, rows, design = list())$y, cgdro_error = function(cause) NULL)
 }
 
 #' The list of columns that `augment()` adds for classes

@@ -42,6 +42,7 @@ classes_scoring <- function() {
     measures = class_measures(),
     score_names = c("log_loss", "std_error", "brier", "accuracy"),
     error_name = "log_loss",
+    pool_links = pool_class_links,
     calibrated = calibrated_classes,
     bin_intervals = share_intervals,
     residual_types = function(model) c("response", if (length(model$classes) == 2) c("pearson", "deviance")),

@@ -43,6 +43,7 @@ numbers_scoring <- function() {
     measures = number_measures(),
     score_names = c("squared_error", "std_error"),
     error_name = "squared_error",
+    pool_links = pool_number_links,
     calibrated = calibrated_numbers,
     bin_intervals = mean_intervals,
     residual_types = function(model) c("response", "pearson", "deviance"),

@@ -38,6 +38,7 @@ new_reading <- function(read_outcome, find_classes, check_outcome, site_classes,
 #' @param measures A named list from `new_measure()`: what predictions are scored by.
 #' @param score_names A character vector: the columns of scores that come first in a table.
 #' @param error_name A string: the name of the measure that is the loss.
+#' @param pool_links A function of a list of matrices of links: the links of their mean prediction.
 #' @param calibrated A function like `calibrated_classes()`: what the calibration plot compares.
 #' @param bin_intervals A function like `share_intervals()`: the bars of that plot.
 #' @param residual_types A function of a model: the types that `residuals()` takes.
@@ -45,8 +46,8 @@ new_reading <- function(read_outcome, find_classes, check_outcome, site_classes,
 #' @param deviance A function of a table of labelled rows and their `fitted_rows()`.
 #' @param sigma A function of a fit: the standard deviation of its residuals.
 #' @noRd
-new_scoring <- function(measures, score_names, error_name, calibrated, bin_intervals, residual_types, residuals,
-                        deviance, sigma) {
+new_scoring <- function(measures, score_names, error_name, pool_links, calibrated, bin_intervals, residual_types,
+                        residuals, deviance, sigma) {
   members()
 }
 
@@ -83,7 +84,14 @@ link_names <- function(model) family_of(model)$link_names(model)
 #' The family that the user asked for
 #' @param family A string, or a family object or function as for `glm()`.
 #' @noRd
-read_family <- function(family) {
+read_family <- function(family) families[[family_names[[read_family_name(family)]]]]
+
+# The families, by what users may call them.
+family_names <- c(multinomial = "multinomial", binomial = "multinomial", gaussian = "gaussian")
+
+#' What the user called it, as a string
+#' @noRd
+read_family_name <- function(family) {
   if (is.function(family)) family <- tryCatch(family(), error = function(cause) family)
   if (inherits(family, "family")) {
     if (!paste(family$family, family$link) %in% c("gaussian identity", "binomial logit")) {
@@ -94,8 +102,7 @@ read_family <- function(family) {
     }
     family <- family$family
   }
-  known <- c(multinomial = "multinomial", binomial = "multinomial", gaussian = "gaussian")
-  families[[known[[check_choice(family, "family", names(known))]]]]
+  check_choice(family, "family", names(family_names))
 }
 
 #' Residuals as `glm()` defines them

@@ -62,6 +62,8 @@
 #' * Source rows with a level of a factor that the target lacks are left out.
 #' * A column that is constant or collinear on the target (on the sources, for Group DRO and ERM) gets
 #'   `NA` coefficients, unless there is a `penalty`.
+#' * You are warned of a numeric column in which the target lies far outside the sources, as it does in other
+#'   units: its mean is over 2 of their standard deviations away, or its scale is 5 times theirs or a fifth of it.
 #' * A source needs 10 usable rows, except under partial pooling and ERM: see `small_sources`.
 #' * Durations, and columns from the units package, are converted to the units of the first frame. In new
 #'   data they are converted to the fit's, and plain numbers in place of a units column are taken to be in

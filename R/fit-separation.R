@@ -66,10 +66,8 @@ stop_infinite <- function(game) {
   if (length(separating) == 0) separating <- list(run_core("separation", game_request(game), game$settings$runtime))
   separated <- !any(vapply(separating, is.null, TRUE))
   finding <- if (separated) describe_separation(game, separating, "the sources")
-  stop_cgdro("no_solution", c(
-    "No finite coefficients minimise the worst-case risk.", rlang::set_names(finding %||% character(), "x"),
-    why_infinite(game$settings)
-  ))
+  why <- blame_shift(game) %||% c(rlang::set_names(finding %||% character(), "x"), why_infinite(game$settings))
+  stop_cgdro("no_solution", c("No finite coefficients minimise the worst-case risk.", why))
 }
 
 #' cli bullets on why these settings can lack a finite solution

@@ -7,7 +7,8 @@ new_settings <- function(..., method = "cgdro", shift = TRUE, estimator = "targe
                          small_sources = "drop", exact = FALSE, penalty = NULL, predictor = "linear") {
   of_forms <- c("formula", "data", "source", "target", "intercept", "weights", "cluster", "subset")
   check_unused(..., known = c(names(formals()), of_forms))
-  family <- read_family(family)
+  family_name <- read_family_name(family)
+  family <- read_family(family_name)
   method <- fit_methods[[check_choice(method, "method", names(fit_methods))]]
   if (check_count(repeats, "repeats", most = limits$repeats) > 1 && !is.null(nuisance)) {
     stop_cgdro("argument", "{.arg repeats} splits the rows into folds anew, so it cannot use your own {.arg nuisance}.")
@@ -23,6 +24,7 @@ new_settings <- function(..., method = "cgdro", shift = TRUE, estimator = "targe
     prior = check_that(is.null(prior) || inherits(prior, "cgdro_prior"), prior, "prior", "a prior like `prior_box()`"),
     solver = check_that(inherits(solver, "cgdro_solver"), solver, "solver", "a solver like `solver_newton()`"),
     family = family$name,
+    binomial = family_name == "binomial",
     loss = method$read_loss(loss, family),
     repeats = repeats,
     small_sources = check_choice(small_sources, "small_sources", c("drop", "merge", "error")),
@@ -40,7 +42,7 @@ new_settings <- function(..., method = "cgdro", shift = TRUE, estimator = "targe
 #' @noRd
 saved_settings <- function(settings) {
   settings$own_nuisance <- !is.null(settings$nuisance) && uses_nuisance(settings)
-  settings$nuisance <- settings$runtime <- NULL
+  settings$nuisance <- settings$runtime <- settings$binomial <- NULL
   learners <- c("outcome_learner", "ratio_learner")
   settings[learners] <- lapply(settings[learners], lean_learner)
   settings

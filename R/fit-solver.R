@@ -75,7 +75,8 @@ warn_unconverged <- function(object) {
   } else if (max(object$trace$iteration) < 50 || object$gap < 1e-12 || is.null(object[["theta"]])) {
     c(i = "Raise {.arg max_iter} or {.arg tol}.")
   } else {
-    c(i = "So many Newton steps suggest that some coefficient is heading for infinity.", why_infinite(object$settings))
+    c(i = "So many Newton steps suggest that some coefficient is heading for infinity.",
+      blame_shift(object) %||% why_infinite(object$settings))
   }
   warn_cgdro("convergence", c(
     "The solver did not converge: the duality gap is {signif(object$gap, 2)} after

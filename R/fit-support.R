@@ -119,8 +119,8 @@ warn_overlap <- function(problem, moments) {
   if (length(poor) > 0) {
     warn_cgdro("overlap", c(
       "Source{?s} {.val {poor}} barely overlap{?s/} the target.",
-      i = "The effective sample size is small, or the density ratios average far from 1, so the fit leans on
-           extrapolation. See {.fn diagnose}.",
+      i = paste0("The effective sample size is small, or the density ratios average far from 1, so the fit leans on
+                  extrapolation.", if (!isTRUE(problem$at_site)) " See {.fn diagnose}."),
       i = if (weighted) "A few rows that hold most of the {.arg weights} have the same effect."
     ))
   }

@@ -26,7 +26,7 @@
 #'
 #' @section Main options:
 #' \describe{
-#' \item{`family`}{`"multinomial"` (default), `"binomial"` or [binomial()] for two or more classes;
+#' \item{`family`}{`"multinomial"` (default) for two or more classes; `"binomial"` or [binomial()] for two;
 #'   `"gaussian"` or [gaussian()] for a continuous outcome.}
 #' \item{`estimator`}{A string: how each source's loss on the target is estimated. See Estimators.}
 #' \item{`loss`}{A string: whose worst case is minimised. See Losses.}

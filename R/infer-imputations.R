@@ -3,7 +3,7 @@
 #' @description
 #' Fit the same model to each completed data set, and give the list of fits to [infer()], [confint()] or
 #' [target_average()] in place of one fit. The estimate is the mean of theirs, and the interval also allows for the
-#' missing values.
+#' missing values. [assess()] takes the list too, and scores the mean of their predictions.
 #'
 #' Impute with the outcome and the source among the predictors, or the imputations will weaken the effects and make
 #' the sources alike. If they may differ in their slopes, impute each source by itself.
@@ -15,9 +15,11 @@
 #' `mice::pool()` with `dfcom = Inf`. If the imputations agree, it is their own interval. A p-value is the smallest
 #' `1 - level` at which the pooled interval excludes zero.
 #'
-#' The fits must have the same formula, options, classes, sources and numbers of rows. Their coefficients must also
-#' mean the same. A term such as `scale(x)` or `ns(x, 3)` is fixed on each fit's target, so if the target was imputed
-#' too, give its centre or knots yourself. `target_average()` does not need that.
+#' The fits must have the same formula, options, outcome, classes and sources. Their numbers of rows may differ, as
+#' they do for a subgroup that an imputed column defines. Their coefficients must also mean the same, so they need the
+#' same units, levels and contrasts, and the same coefficients must be `NA`. A term such as `scale(x)` or `ns(x, 3)` is
+#' fixed on each fit's target, so if the target was imputed too, give its centre or knots yourself. `target_average()`
+#' and `assess()` do not need that.
 #' @examplesIf requireNamespace("mice", quietly = TRUE) && requireNamespace("carData", quietly = TRUE)
 #' voters <- carData::Chile[c("region", "vote", "age", "income", "statusquo")]
 #' imputed <- mice::mice(voters, m = 3, maxit = 2, seed = 1, printFlag = FALSE)
@@ -43,44 +45,120 @@ read_fits <- function(object, same_terms = TRUE) {
                             of {length(object)}.")
   }
   fits <- lapply(seq_along(object), function(place) check_saved(object[[place]], arg = sprintf("object[[%d]]", place)))
-  first <- shared_by_imputations(fits[[1]])
+  shared <- lapply(fits, shared_by_imputations, same_terms)
+  meanings <- if (same_terms) lapply(fits, covariate_meanings)
   for (place in seq_along(fits)[-1]) {
-    differ <- names(first)[!mapply(identical, first, shared_by_imputations(fits[[place]]))]
+    differ <- differing(shared[[1]], shared[[place]])
     if (length(differ) > 0) {
       stop_cgdro("imputations", c("The fits must be of one model, to imputations of the same data.",
                                   x = "Fits 1 and {place} differ in their {differ}."))
     }
-    if (same_terms) check_same_terms(fits[[1]], fits[[place]], place)
+    if (same_terms) {
+      check_same_meanings(meanings[[1]], meanings[[place]], place)
+      check_same_aliases(fits[[1]], fits[[place]], place)
+    }
   }
   fits
 }
 
-#' What the fit `object` must share with the others, in a list named as a message calls each part
+#' The names under which the lists `first` and `other` hold different things
 #' @noRd
-shared_by_imputations <- function(object) {
+differing <- function(first, other) {
+  is_different <- function(name) !isTRUE(all.equal(first[[name]], other[[name]]))
+  Filter(is_different, union(names(first), names(other)))
+}
+
+#' What the fit `object` must share with the others, in a list named as a message calls each part
+#' @param same_terms A flag, as for `read_fits()`.
+#' @noRd
+shared_by_imputations <- function(object, same_terms) {
   settings <- object$settings
+  blueprint <- object$blueprint
   samples <- c(object$sources, list(object$target))
   list(
-    outcome = object[c("family", "outcome")], classes = object$classes, coefficients = object$columns,
-    sources = names(object$sources), `numbers of rows` = unname(c(source_sizes(object$sources), nrow(object$target$x))),
+    outcome = c(object[c("family", "outcome")], if (!is.null(blueprint[["outcome"]])) term_meaning(blueprint$outcome)),
+    classes = object$classes,
+    coefficients = if (same_terms || is.null(blueprint$terms)) object$columns else labels(blueprint$terms),
+    sources = sort_text(names(object$sources)),
     method = settings$method, estimator = estimator_of(settings)$label, loss = settings$loss,
     prior = settings[["prior"]][setdiff(names(settings[["prior"]]), c("pulls", "shares"))],
     `use of weights` = any(have_part(samples, "weights")), `use of clusters` = any(have_part(samples, "cluster"))
   )
 }
 
+#' A list of what decides a `term`'s values: its code, what that takes from outside the data, and its columns' units
+#' @param prototype,units The blueprint's parts of those names. An outcome has its own.
+#' @noRd
+term_meaning <- function(term, prototype = term[["prototype"]], units = term[["units"]]) {
+  local_needs(attr(term$env, "needs"))
+  column_units <- function(name) unit_text(units[[name]]) %||% unit_text(prototype[[name]])
+  list(code = term$call, constants = constants_in(term$call, term$columns, term$env),
+       units = unlist(lapply(term$columns, column_units)))
+}
+
+#' A list by term of what decides the meaning of its coefficients in the fit `object`
+#' @noRd
+covariate_meanings <- function(object) {
+  blueprint <- object$blueprint
+  if (is.null(blueprint$terms)) {
+    return(list(x = blueprint[["units"]]))
+  }
+  lapply(blueprint$covariates, function(term) {
+    c(term_meaning(term, blueprint$prototype, blueprint[["units"]]), list(coding = level_coding(blueprint, term$name)))
+  })
+}
+
+#' The matrix that codes the levels of the term with the string `name`, in the order of their text, or `NULL`
+#' @noRd
+level_coding <- function(blueprint, name) {
+  levels <- blueprint$levels[[name]]
+  if (is.null(levels)) {
+    return(NULL)
+  }
+  coding <- blueprint$contrasts[[name]]
+  if (is.character(coding)) coding <- getExportedValue("stats", coding)(levels)
+  matrix(coding, length(levels), dimnames = list(levels, NULL))[order(levels, method = "radix"), , drop = FALSE]
+}
+
+#' @param first,other Lists from `covariate_meanings()`, of which the second is for the fit at the number `place`.
+#' @noRd
+check_same_meanings <- function(first, other, place) {
+  terms <- differing(first, other)
+  if (length(terms) == 0) {
+    return(invisible())
+  }
+  advice <- c(
+    code = "A centre, scale or knots are fixed on each fit's own target. Give them in the formula.",
+    constants = "An object that the formula names has another value in each. Give every fit the same one.",
+    units = "Give the column the same units in every imputation.",
+    coding = "Give the factor the same levels, in the same order and with the same contrasts, in every imputation."
+  )
+  parts <- if (is.list(first[[terms[1]]])) differing(first[[terms[1]]], other[[terms[1]]]) else "units"
+  stop_cgdro("imputations", c("The coefficients of {.var {terms}} mean different things in fits 1 and {place}.",
+                              i = advice[[parts[1]]]))
+}
+
+#' The others take in the effect of a column that has no coefficient, so every fit must lack the same ones
 #' @param first,other Fits, of which the second is at the number `place` in their list.
 #' @noRd
-check_same_terms <- function(first, other, place) {
-  calls <- function(object) as.list(attr(object$blueprint$terms, "predvars"))[-1]
-  differ <- !as.logical(Map(function(a, b) isTRUE(all.equal(a, b)), calls(first), calls(other)))
-  if (any(differ)) {
+check_same_aliases <- function(first, other, place) {
+  columns <- first$columns[xor(is.na(coef(first, matrix = TRUE))[, 1], is.na(coef(other, matrix = TRUE))[, 1])]
+  if (length(columns) > 0) {
     stop_cgdro("imputations", c(
-      "The coefficients of {.var {names(first$blueprint$covariates)[differ]}} mean different things in fits 1 and
-       {place}.",
-      i = "A centre, scale or knots are fixed on each fit's own target. Give them in the formula."
+      "{.var {columns}} {?is/are} constant or collinear in only one of fits 1 and {place}, so the other coefficients
+       mean different things in them.",
+      i = "Leave {cli::qty(columns)}{?it/them} out of the model, or merge rare levels."
     ))
   }
+}
+
+#' @rdname infer
+#' @export
+confint.mira <- function(object, parm, level = 0.95, ...) {
+  if (!any(vapply(object$analyses, inherits, TRUE, "cgdro_fit"))) {
+    return(NextMethod())
+  }
+  confint.cgdro_fit(object, parm, level, ...)
 }
 
 #' The intervals of one fit, or those of several pooled, with their `plan`
@@ -92,7 +170,7 @@ check_same_terms <- function(first, other, place) {
 intervals_over <- function(.fits, .find, ...) {
   each <- lapply(.fits, function(object) {
     plan <- interval_plan(object, ...)
-    c(.find(object, plan), list(plan = plan))
+    c(.find(object, plan), list(plan = plan, sources = names(object$sources)))
   })
   if (length(each) == 1) {
     return(each[[1]])
@@ -103,5 +181,5 @@ intervals_over <- function(.fits, .find, ...) {
   pooled <- lapply(pooled, replace, is.na(pooled$estimate), NA)
   total <- function(part) Reduce(`+`, lapply(each, part))
   c(pooled, list(estimates = t(pooled$estimate), number = 0, failed = total(function(own) own$failed), plan = plan,
-                 weights = t(total(function(own) own$weights[1, ])) / length(each)))
+                 weights = t(total(function(own) own$weights[1, match(each[[1]]$sources, own$sources)])) / length(each)))
 }

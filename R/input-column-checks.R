@@ -13,16 +13,15 @@ check_text <- function(x, name, parts) {
   if (is.factor(x) && nlevels(x) <= 10 && (declared || !any(grepl("[0-9]", levels(x))))) {
     return(invisible())
   }
-  for (part in parts) check_categories(take_values(x, part), name, declared)
-}
-
-check_categories <- function(x, name, declared) {
-  values <- as.character(x[!duplicated(unclass(x)) & !is.na(x)])
-  check_not_numbers(values, name, declared)
-  if (length(values) > 20 && length(values) > sum(!is.na(x)) / 2) {
+  parts <- Filter(length, lapply(parts, function(part) stats::na.omit(take_values(x, part))))
+  values <- lapply(parts, function(part) as.character(part[!duplicated(unclass(part))]))
+  for (own in values) check_not_numbers(own, name, declared)
+  # A small table may have a row for each level of a factor whose levels are common in another.
+  if (any(lengths(values) > 20) && all(lengths(values) > lengths(parts) / 2)) {
+    at <- match(TRUE, lengths(values) > 20) # nolint: object_usage_linter. Used in messages.
     stop_cgdro("column", c(
-      "Column {.var {name}} looks like an ID: it has {big_number(length(values))} different values in
-       {big_number(sum(!is.na(x)))} rows, such as {.val {values[1]}}.",
+      "Column {.var {name}} looks like an ID: it has {big_number(length(values[[at]]))} different values in
+       {big_number(length(parts[[at]]))} rows, such as {.val {values[[at]][1]}}.",
       i = "Leave it out of the formula, or convert it with {.fn as.numeric} or {.fn as.Date}."
     ))
   }

@@ -64,7 +64,8 @@ stack_frames <- function(frames, terms, voters) {
     clean <- if (name %in% typed) repair_text else clean_text
     stack_column(get_columns(frames, name), name, voters, clean, coded = !name %in% computed)
   })
-  new_frame(columns, sum(vapply(frames, nrow, 0L)))
+  # Stacking has copied the columns of several frames.
+  new_frame(if (length(frames) == 1) own_copy(columns) else columns, sum(vapply(frames, nrow, 0L)))
 }
 
 was_text <- function(x) isTRUE(attr(x, "was_text"))

@@ -52,13 +52,7 @@ expand_formula <- function(formula, dot) {
     stop_cgdro("formula", "{.arg formula} is not a valid model formula.", parent = cause)
   })
   variables <- formula_variables(terms)
-  unsupported <- Find(function(code) rlang::is_call(code, c("offset", "|", "||")), variables[-1])
-  if (!is.null(unsupported)) {
-    stop_cgdro("formula", c(
-      "The term {.code {plain_text(unsupported)}} is not supported: the model has no offsets or random effects.",
-      i = "Remove it from {.arg formula}, or enter its variable as an ordinary covariate."
-    ))
-  }
+  for (code in variables[-1]) if (is.call(code)) check_supported(code)
   used <- variable_uses(terms)
   if (is.null(dot) && all(rowSums(used)[-1] > 0)) {
     return(formula)
@@ -69,6 +63,23 @@ expand_formula <- function(formula, dot) {
   sum <- join(lapply(seq_len(ncol(used)), function(j) join(variables[used[, j]], ":")), "+") %||% 1
   formula[[3]] <- if (attr(terms, "intercept") == 1) sum else call("-", sum, 1)
   formula
+}
+
+#' Refuse the call `code` if it is an offset or one of lme4's random effects
+#' @noRd
+check_supported <- function(code) {
+  if (rlang::is_call(code, "offset")) {
+    stop_cgdro("formula", c("The term {.code {plain_text(code)}} is not supported: the model has no offsets.",
+                            i = "Remove it from {.arg formula}, or enter its variable as an ordinary covariate."))
+  }
+  if (rlang::is_call(code, c("|", "||"))) {
+    stop_cgdro("formula", c(
+      "The term {.code {plain_text(code)}} is not supported: random effects are not written in {.arg formula}.",
+      i = "Partial pooling gives each source a random level and random slopes. Remove the term, name the column of
+           sources as {.arg source}, and use {.code estimator = \"partial\"}.",
+      i = "For groups of rows within a source, use {.arg cluster}. For a logical \"or\", wrap the term in {.fn I}."
+    ))
+  }
 }
 
 #' The right side `code` of a formula, with the call `columns` for each `.` that is not inside a function's call

@@ -7,39 +7,84 @@ has_outcome <- function(object, newdata) {
     all(outcome_term(object, newdata)$columns %in% names(newdata))
 }
 
-#' The outcome, weights and clusters of each row of the data frame `newdata`, for a fit `object` of a formula
-#' @return A list of `y`, which holds doubles in the fit's units or the classes' numbers, and `weights` and `cluster`
-#'   as in a source. Each is `NA` where it is missing, and so is the outcome of a row of weight zero. The last two are
-#'   `NULL` unless the fit read them from columns that `newdata` has.
+#' The outcome, weights and clusters of each row of `newdata`, for the fit `object`
+#' @param newdata What `as_new_table()` takes.
+#' @param design A list from `read_design()`.
+#' @param outcome A vector of the outcomes, or `NULL` to read them by the fit's formula.
+#' @return A list of `y`, which holds doubles in the fit's units or the classes' numbers, and any `weights` and
+#'   `cluster` as in a source. Each is `NA` where it is missing, and so is the outcome of a row of weight zero.
 #' @noRd
-read_labelled <- function(object, newdata) {
-  check_that(is.data.frame(newdata), newdata, "newdata", "a data frame")
-  withr::local_options(object$blueprint$options)
-  newdata <- plain_frame(newdata)
-  table <- code_clusters(list(read_design(object, newdata, "`newdata`")))[[1]]
-  weighed <- weighed_rows(nrow(newdata), weightless_rows(table))
-  y <- replay_outcome(outcome_term(object, newdata), take_rows(newdata, weighed$used), family_of(object))
-  if (is.factor(y)) {
-    unseen <- setdiff(used_levels(y), object$classes)
-    if (length(unseen) > 0) {
-      stop_cgdro("outcome", "The outcome {.var {object$outcome}} holds {.val {unseen}} in `newdata`, which is not among
-                             the fit's classes {.val {object$classes}}.")
-    }
-    y <- match(levels(y), object$classes)[y]
+read_labelled <- function(object, newdata, design = read_design(object, table, "`newdata`"), outcome = NULL) {
+  table <- as_new_table(object, newdata)
+  weighed <- weighed_rows(NROW(table), weightless_rows(design))
+  y <- if (is.null(outcome)) {
+    read_new_outcome(object, take_rows(table, weighed$used))
+  } else {
+    family_of(object)$reading$encode(take_values(outcome, weighed$used), object)
   }
-  new_rows(list(y = y[weighed$place], weights = table$weights, cluster = table$cluster))
+  cluster <- code_clusters(list(design))[[1]][["cluster"]]
+  new_rows(list(y = y[weighed$place], weights = own_copy(design[["weights"]]), cluster = cluster))
 }
 
-#' The `weights` and the `cluster` labels of each row of the plain data frame `rows`, where it has the fit's columns
-#' @param object A fit of a formula.
-#' @param where A string: what an error calls the rows.
+#' The outcome of the plain data frame `rows`, as a source of the fit `object` holds it
 #' @noRd
-read_design <- function(object, rows, where) {
+read_new_outcome <- function(object, rows) {
   withr::local_options(object$blueprint$options)
-  design <- Filter(function(term) all(term$columns %in% names(rows)), design_terms(object))
-  table <- Filter(function(x) !all(is.na(x)), read_sampling(lapply(design, run_term, rows), nrow(rows), where))
-  if (any(table$weights != 0, na.rm = TRUE)) check_weights(table$weights, where)
-  table
+  y <- replay_outcome(outcome_term(object, rows), rows, family_of(object))
+  if (!is.factor(y)) {
+    return(y)
+  }
+  unseen <- setdiff(used_levels(y), object$classes)
+  if (length(unseen) > 0) {
+    stop_cgdro("outcome", "The outcome {.var {object$outcome}} holds {.val {unseen}} in `newdata`, which is not among
+                           the fit's classes {.val {object$classes}}.")
+  }
+  match(levels(y), object$classes)[y]
+}
+
+#' The numbers of the classes in the vector `outcome`, among those of a `model`
+#' @noRd
+encode_classes <- function(outcome, model) {
+  labels <- label_text(outcome)
+  unknown <- setdiff(labels, c(model$classes, NA))
+  if (length(unknown) > 0) {
+    stop_cgdro("outcome", "{.arg outcome} holds {.val {unknown}}, and the fit's classes are {.val {model$classes}}.")
+  }
+  match(labels, model$classes)
+}
+
+encode_numbers <- function(outcome, model) {
+  values <- strip_column(outcome)
+  is_plain <- (is.numeric(values) || is.logical(values)) && !is.object(values) && !any(is.infinite(values))
+  check_that(is_plain, outcome, "outcome", "plain, finite numbers in the fit's units")
+  as.double(values)
+}
+
+#' Any `weights` and `cluster` labels of each row of a `table` from `as_new_table()`
+#' @param object A fit. Its own weights and clusters are read where the table has their columns.
+#' @param where A string: what an error calls the rows.
+#' @param given A list of the user's own `weights` or `cluster`, which replace the fit's. `NULL` there means none.
+#' @noRd
+read_design <- function(object, table, where, given = list()) {
+  withr::local_options(object$blueprint$options)
+  terms <- if (!is.null(object$blueprint$terms)) design_terms(object)
+  terms <- Filter(function(term) all(term$columns %in% names(table)), terms[setdiff(names(terms), names(given))])
+  evaluate <- function(term) {
+    columns <- lapply(setNames(nm = term$columns), function(name) get_columns(setNames(list(table), where), name)[[1]])
+    run_term(term, columns)
+  }
+  # As in a target, missing values in all the rows mean that there are none.
+  own <- Filter(function(x) !all(is.na(x)), lapply(terms, evaluate))
+  design <- read_sampling(c(own, given), NROW(table), where)[c("weights", "cluster")]
+  if (any(design$weights != 0, na.rm = TRUE)) check_weights(design$weights, where)
+  design
+}
+
+#' Those of "weights" and "cluster" that the fit `object` has, and that the list `design` lacks
+#' @noRd
+lacking_design <- function(object, design) {
+  is_lacking <- function(part) is.null(design[[part]]) && any(have_part(c(object$sources, list(object$target)), part))
+  Filter(is_lacking, c("weights", "cluster"))
 }
 
 #' The outcome of a fit as a term. One that was saved without it, or made from summaries alone, has only its formula.

@@ -112,18 +112,33 @@ label_text <- function(x) as.character(as_labels(x))
 
 used_levels <- function(x) levels(x)[tabulate(x, nlevels(x)) > 0]
 
+#' Warn of labels that differ only in letter case or in stray marks
 #' @param labels A character vector.
 #' @param what A string: whose labels they are.
 #' @noRd
 warn_case <- function(labels, what) {
-  folded <- tolower(labels)
-  alike <- labels[folded %in% folded[duplicated(folded)]]
-  if (length(alike) > 0) {
-    warn_cgdro("case", c(
-      "{what} has labels that differ only in letter case: {.val {alike}}.",
-      i = "They are kept apart. Recode them if they mean the same."
-    ))
+  lower <- tolower(labels)
+  folded <- without_stray_marks(lower)
+  if (anyDuplicated(folded, incomparables = "") == 0) {
+    return(invisible())
   }
+  is_alike <- folded %in% folded[duplicated(folded, incomparables = "")]
+  by_case <- sum(duplicated(lower)) == sum(duplicated(folded, incomparables = ""))
+  warn_cgdro("case", c(
+    paste0("{what} has labels that differ only in letter case", if (!by_case) " or in stray marks",
+           ": {.val {labels[is_alike]}}."),
+    i = "They are kept apart. Recode them if they mean the same."
+  ))
+}
+
+#' The character vector `x` without the marks that seldom carry a meaning. Signs do, and so do marks within numbers.
+#' @noRd
+without_stray_marks <- function(x) {
+  if (!any(grepl("[^a-z0-9]", x, useBytes = TRUE))) {
+    return(x)
+  }
+  x <- gsub("['\"`?!\u2018\u2019\u201c\u201d\\p{Cf}]|[.,;:](?![0-9])", "", enc2utf8(x), perl = TRUE)
+  trim_text(gsub("(?<=\\p{L})[-_](?=\\p{L})|[\\h\\v\u00a0]+", " ", x, perl = TRUE))
 }
 
 #' @param name A string: a column that has the text "NA" among its labels.

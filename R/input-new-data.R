@@ -1,5 +1,32 @@
 # A blueprint, replayed on new data.
 
+#' What the user gave as `newdata` for the fit `object`, as a plain data frame, or in the matrix form maybe a matrix
+#' @noRd
+as_new_table <- function(object, newdata) {
+  if (is.data.frame(newdata)) {
+    return(plain_frame(newdata))
+  }
+  check_plain_data(newdata, "newdata")
+  check_that(is.null(object$blueprint$terms), newdata, "newdata", "a data frame")
+  is_one_row <- is.numeric(newdata) && is.null(dim(newdata)) && length(object$blueprint$names) > 1
+  if (is_one_row) t(newdata) else as_dense(newdata, "`newdata`")
+}
+
+#' The model matrix `x`, and any model `frame`, of the rows `kept` of a `table` from `as_new_table()`
+#' @param object A fit.
+#' @param weightless An integer vector of rows to leave out before anything of them is checked.
+#' @noRd
+encode_new_table <- function(object, table, weightless = integer()) {
+  encode <- if (is.null(object$blueprint$terms)) encode_new_matrix else encode_new_rows
+  if (length(weightless) == 0) {
+    return(encode(object$blueprint, table))
+  }
+  used <- weighed_rows(NROW(table), weightless)$used
+  encoded <- encode(object$blueprint, take_values(table, used))
+  encoded$kept <- replace(logical(NROW(table)), used, encoded$kept)
+  encoded
+}
+
 #' The model matrix `x` and the model `frame` of the rows `kept` of the data frame `newdata`
 #' @noRd
 encode_new_rows <- function(blueprint, newdata) {

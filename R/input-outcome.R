@@ -56,6 +56,10 @@ stack_classes <- function(pieces, name) {
   pieces <- share_units(pieces, name)
   stripped <- lapply(pieces, strip_column)
   kinds <- vapply(stripped, column_kind, "")
+  if ("a matrix of 2 columns" %in% kinds) {
+    stop_cgdro("outcome", c("The outcome {.var {name}} has two columns, and the model takes one class for each row.",
+                            per_trial_advice("If they count events and other trials", outcome_code(name))))
+  }
   at <- match(FALSE, kinds %in% c("text", "numbers", "logical values", NA))
   if (!is.na(at)) {
     stop_cgdro("outcome", c(
@@ -89,11 +93,46 @@ check_codes <- function(numbers, name) {
     stop_cgdro("outcome", c(
       "The outcome {.var {name}} looks continuous: it holds {big_number(length(values))} different numbers,
        such as {signif(utils::head(unique(c(odd, values)), 3), 7)}.",
+      if (values[1] >= 0 && values[length(values)] <= 1) {
+        per_trial_advice("If it is the share of events among `size` trials",
+                         sprintf("round(size * cbind(%1$s, 1 - (%1$s)))", outcome_code(name)))
+      },
       i = "To predict a number, use {.code family = \"gaussian\"}.",
       i = "To predict classes, at most {limits$classes} of them, make some with {.fn cut} or a comparison, or use
            {.fn factor} if the numbers are codes."
     ))
   }
+}
+
+#' cli bullets with the code that turns grouped rows into a row for each trial
+#' @param condition A string that opens the sentence, and `counts` one with the code of a matrix of two columns.
+#' @noRd
+per_trial_advice <- function(condition, counts) {
+  c(i = paste0(condition, ", make a row for each trial, and fit {.code event} to those:"),
+    ` ` = verbatim(sprintf("n <- with(data, %s)", counts)),
+    ` ` = "trials <- cbind(data[rep(row(n), n), ], event = rep(col(n) == 1, n))")
+}
+
+#' The string `name` of an outcome as code. It is that already, unless it is a column that needs backticks.
+#' @noRd
+outcome_code <- function(name) tryCatch(plain_text(str2lang(name)), error = function(cause) paste0("`", name, "`"))
+
+#' Point out a third class to a user who asked for the binomial family. As in `glm()`, a third number is an error.
+#' @param y A factor: the outcome of the usable rows, or `NULL` if all sources are summaries.
+#' @param classes A character vector, and `name` a string: the outcome's name.
+#' @noRd
+check_two_classes <- function(y, classes, name) {
+  if (length(classes) <= 2) {
+    return(invisible())
+  }
+  counts <- tabulate(match(y, classes), length(classes))
+  ranked <- classes[order(-counts)] # nolint: object_usage_linter. Used in messages.
+  raise <- if (all(is_plain_number(classes))) stop_cgdro else warn_cgdro
+  raise("outcome", c(
+    "The binomial family has two classes, but the outcome {.var {name}} holds {.val {ranked[-(1:2)]}} beside
+     {.val {ranked[1:2]}}.",
+    i = "Recode it, and set codes for missing values to {.code NA}. To fit every class, leave out {.arg family}."
+  ))
 }
 
 #' The classes of a model
@@ -142,6 +181,29 @@ warn_own_classes <- function(sources, classes, name) {
       "The outcome {.var {name}} holds {.val {held(apart)}} in {cli::qty(sum(apart))}source{?s}
        {.val {names(sources)[apart]}}, but {.val {held(!apart)}} elsewhere.",
       i = "They are kept apart. Recode them if they mean the same."
+    ))
+  }
+}
+
+#' Point to `adapt()` if only some of the target's rows have an outcome. It reads only which are missing.
+#' @param input A list from `sample_input()`.
+#' @param term The outcome, from `new_term()`.
+#' @noRd
+report_known_outcomes <- function(input, term) {
+  target <- input[["target"]]
+  if (is.null(target) || isTRUE(input$target_is_data) || !all(term$columns %in% names(target))) {
+    return(invisible())
+  }
+  is_known <- function(column) {
+    column <- strip_column(column)
+    if (!is.atomic(column) || !is.null(dim(column))) FALSE else !is.na(if (is_text(column)) as_labels(column) else column)
+  }
+  known <- sum(Reduce(`&`, lapply(.subset(target, term$columns), is_known)))
+  if (known > 0 && known < nrow(target)) {
+    inform_cgdro("labelled", c(
+      "{big_number(known)} of the target's {big_number(nrow(target))} rows {cli::qty(known)}{?has/have} an outcome,
+       which {.fn fit} does not use.",
+      i = "To learn from {cli::qty(known)}{?it/them}, give the fit and {?that row/those rows} to {.fn adapt}."
     ))
   }
 }

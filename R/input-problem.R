@@ -32,7 +32,9 @@ new_problem <- function(sources, target, model, settings, unassigned = 0L) {
   problem <- c(sort_sources(sources, settings), list(target = target, family = settings$family),
                model[c("outcome", "columns", "intercept", "blueprint", "at_site")], list(unassigned = unassigned))
   used <- sources_with_rows(problem)
-  classes <- family_of(settings)$reading$find_classes(bind_tables(used, "y")$y, model$outcome, model$classes)
+  y <- bind_tables(used, "y")$y
+  classes <- family_of(settings)$reading$find_classes(y, model$outcome, model$classes)
+  if (isTRUE(settings[["binomial"]])) check_two_classes(y, classes, model$outcome)
   problem["classes"] <- list(classes)
   finish <- function(source) tabulate_levels(number_classes(source, classes), model$blueprint$levels, classes)
   problem$sources[names(used)] <- lapply(used, finish)

@@ -37,6 +37,7 @@ problem_from_frames <- function(formula, data, source, target, settings, samplin
   labelled$in_target <- rows_in_target(input, take_values(coded$kept, places))
   sources <- split_sources(coded, built$encode, labelled, input, gaps)
   target <- read_target(coded, built, blueprint, input, places, gaps)
+  if (is.null(site)) report_known_outcomes(input, model$outcome)
   warn_missing(sources, if (!is.null(input$target)) target)
   model <- list(outcome = model$outcome$name, classes = classes, columns = blueprint$columns,
                 intercept = blueprint$intercept, blueprint = blueprint, at_site = !is.null(site))

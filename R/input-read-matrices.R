@@ -17,6 +17,7 @@ problem_from_matrices <- function(x, y, target, intercept, settings, sampling = 
   units <- lapply(x, matrix_units)
   Map(check_matrix_units, units[1], where[1], units, where)
   x <- Map(as_covariates, x, where)
+  check_same_columns(x, where)
   given <- Find(Negate(is.null), lapply(x, colnames))
   blueprint <- list(names = given %||% sprintf("x%d", seq_len(ncol(x[[1]]))), named = !is.null(given),
                     units = units[[1]])
@@ -115,74 +116,4 @@ match_sources <- function(items, arg, sources, has_target) {
     ))
   }
   unname(items[make.unique(c(sources, "target"))])
-}
-
-#' A matrix of doubles
-#' @param x A numeric matrix, vector or data frame, or a matrix of the Matrix package.
-#' @param where A string: whose it is.
-#' @noRd
-as_covariates <- function(x, where) {
-  is_numeric <- function(x) is.numeric(x) || is.logical(x)
-  if (isS4(x) && inherits(x, c("Matrix", "sparseVector"))) x <- as_dense(x, where)
-  if (is.data.frame(x) && all(vapply(x, is_numeric, TRUE))) x <- data.matrix(x)
-  if (!is_numeric(x) || length(dim(x)) > 2) {
-    stop_cgdro("column", c(
-      "The covariates of {where} must be a numeric matrix, not {describe(x)}.",
-      i = "For factors and text, use the formula form of {.fn fit}."
-    ))
-  }
-  if (!is.matrix(x)) x <- matrix(x)
-  if (!is.double(x)) storage.mode(x) <- "double"
-  x
-}
-
-#' A base matrix from `x` of the Matrix package, unless that would be larger than any fit may be
-#' @noRd
-as_dense <- function(x, where) {
-  loadNamespace("Matrix")
-  check_limit(as.double(NROW(x)) * NCOL(x), "numbers", paste("the dense matrix of", where))
-  as.matrix(x)
-}
-
-#' The matrix `x` with the blueprint's columns, which are matched by name if the user chose the names
-#' @param blueprint A list of the covariates' `names`, and a flag for whether the user `named` them.
-#' @noRd
-align_columns <- function(x, blueprint, where) {
-  columns <- blueprint$names
-  own <- colnames(x)
-  if (blueprint$named && !is.null(own) && !identical(own, columns)) {
-    unmatched <- c(setdiff(columns, own), own[duplicated(own) & own %in% columns], columns[duplicated(columns)])
-    if (length(unmatched) > 0) {
-      stop_cgdro("column", c("The covariates of {where} must have one column named {.var {unmatched[1]}}.",
-                             i = "Their names are {.var {own}}."))
-    }
-    x <- x[, match(columns, own), drop = FALSE]
-  }
-  if (ncol(x) != length(columns)) {
-    stop_cgdro("column", "The covariates of {where} have {ncol(x)} column{?s}, where the model has {length(columns)}.")
-  }
-  x
-}
-
-#' The checked matrix `x` of the rows `kept`
-#' @param kept A logical vector of the rows to consider.
-#' @noRd
-complete_rows <- function(x, blueprint, where, kept = rep(TRUE, nrow(x))) {
-  if (!is_tame(x)) {
-    check_finite(take_values(x, which(kept)), blueprint$names, where)
-    kept <- kept & stats::complete.cases(x)
-  }
-  if (!all(kept)) x <- x[kept, , drop = FALSE]
-  c(new_rows(list(x = x)), list(kept = kept))
-}
-
-encode_new_matrix <- function(blueprint, newdata) {
-  # Plain numbers are taken to be in the fit's units. An older fit does not know its own.
-  units <- matrix_units(newdata)
-  if (length(units) > 0 && !is.null(blueprint[["units"]])) {
-    check_matrix_units(blueprint$units, "the fit", units, "`newdata`")
-  }
-  if (is.numeric(newdata) && is.null(dim(newdata)) && length(blueprint$names) > 1) newdata <- t(newdata)
-  x <- align_columns(as_covariates(newdata, "`newdata`"), blueprint, "`newdata`")
-  complete_rows(x, blueprint, "`newdata`")
 }

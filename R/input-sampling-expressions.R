@@ -12,6 +12,7 @@ evaluate_argument <- function(quosure, arg, rows, formula_env) {
   if (is.null(code)) {
     return(list())
   }
+  if (arg == "cluster") check_not_nested(code, rows$columns)
   env <- if (is.language(code)) rlang::quo_get_env(quosure) else baseenv()
   if (is.language(code) && !all(vapply(setdiff(free_names(code), rows$columns), exists, TRUE, env))) env <- formula_env
   conditions <- if (arg == "subset") split_conditions(code)
@@ -156,13 +157,33 @@ named_variable <- function(value, argument) {
     stop_cgdro("argument", c(
       "{.arg {argument$arg}} must be a single variable, not {describe(value)}.",
       i = switch(argument$arg,
-        cluster = "For nested clusters, give the outermost. If labels repeat, join them with {.fn interaction}.",
+        cluster = nesting_advice,
         weights = "For arithmetic, leave out the {.code ~}."
       )
     ))
   }
   # survey writes `~1` or `~0` for none.
   rlang::new_quosure(if (!is.numeric(code)) code, environment(value) %||% argument$env)
+}
+
+nesting_advice <- "For nested clusters, give the outermost. If labels repeat, join them with {.fn interaction}."
+
+#' Refuse clusters like `site / ward`, which a model formula would nest or cross, and R would take for arithmetic
+#' @param code What the user gave as `cluster`, unevaluated.
+#' @param columns A character vector of the data's columns.
+#' @noRd
+check_not_nested <- function(code, columns) {
+  joiners <- c("/", "+", "*", "%in%", "|")
+  # A number in it, as in `100 * site + ward`, shows that arithmetic is meant.
+  joins_columns <- function(code) {
+    if (is.symbol(code)) {
+      return(as.character(code) %in% columns)
+    }
+    rlang::is_call(code, c(joiners, "(")) && all(vapply(as.list(code)[-1], joins_columns, TRUE))
+  }
+  if (is.call(code) && joins_columns(code) && any(joiners %in% all.names(code))) {
+    stop_cgdro("argument", c("{.arg cluster} must be a single variable, not {describe(code)}.", i = nesting_advice))
+  }
 }
 
 #' @param cause The error that the `argument` gave.

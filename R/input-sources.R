@@ -17,7 +17,7 @@ new_source <- function(encoded, given, missing, unseen = 0L) {
   weightless <- length(weightless_rows(given))
   n <- nrow(encoded$x)
   dropped <- c(missing = length(encoded$kept) - n - unseen - weightless, level = unseen, weight = weightless)
-  if (sum(dropped) > 0) given <- pick_rows(given, which(encoded$kept))
+  given <- if (n < length(encoded$kept)) pick_rows(given, which(encoded$kept)) else own_copy(given)
   rows <- new_rows(c(parts_of(encoded), given))
   c(rows, list(kept = encoded$kept, n = n, dropped = dropped, missing = missing))
 }
@@ -89,7 +89,9 @@ sort_sources <- function(sources, settings) {
   least <- if (method_of(settings)$pools) 1 else estimator_of(settings)$least_rows
   left_out <- source_sizes(sources) < least
   if (all(left_out)) stop_small(sources)
-  if (any(left_out)) warn_small(source_sizes(sources[left_out]), settings$small_sources)
+  empty <- source_sizes(sources) == 0
+  if (any(empty)) warn_empty(sources[empty])
+  if (any(left_out & !empty)) warn_small(source_sizes(sources[left_out & !empty]), settings$small_sources)
   list(sources = sources[!left_out], left_out = sources[left_out])
 }
 
@@ -105,6 +107,17 @@ stop_small <- function(sources) {
                         vapply(gappy, describe_gaps, ""))),
     i = "Rows with a missing value do not count. Drop small sources, or merge them with others."
   ))
+}
+
+#' @param sources A named list of the sources that have no usable row.
+#' @noRd
+warn_empty <- function(sources) {
+  names <- cli::cli_vec(names(sources), list("vec-trunc" = Inf)) # nolint: object_usage_linter. Used in messages.
+  dropped <- Reduce(`+`, lapply(sources, `[[`, "dropped"))
+  reasons <- c(missing = "a missing value", level = "a level that the target lacks", weight = "a weight of zero")
+  reasons <- reasons[names(which(dropped > 0))]
+  warn_cgdro("small", c("Left out {cli::qty(length(sources))}source{?s} {.val {names}}, with no usable row.",
+                        i = if (length(reasons) > 0) "Every row there has {.or {reasons}}."))
 }
 
 #' @param sizes An integer vector, named by source.

@@ -19,6 +19,7 @@ split_input <- function(data, source, target) {
     target, "target", "a data frame, the name of a source, or NULL"
   )
   input <- if (is.data.frame(data)) split_frame(data, source) else split_list(data)
+  warn_case(input$names, "`source`")
   if (by_value) {
     input <- take_target(input, target)
   } else if (!is.null(target)) {
@@ -27,7 +28,6 @@ split_input <- function(data, source, target) {
   }
   input$source_column <- source
   check_limit(length(input$names), "sources", "`data`")
-  warn_case(input$names, "`source`")
   input
 }
 
@@ -41,6 +41,10 @@ check_plain_data <- function(x, arg) {
       i = "Give its rows, {.code model.frame(design)}, and name its sampling weights as {.arg weights} and its primary
            sampling units as {.arg cluster}. Strata and replicate weights are not used."
     ))
+  }
+  if (!is.data.frame(x) && inherits(x, c("arrow_dplyr_query", "ArrowObject", "tbl_lazy", "dtplyr_step"))) {
+    stop_cgdro("argument", c("{.arg {arg}} must be a data frame, not {.cls {class(x)[1]}}.",
+                             i = "Read its rows into R with {.fn dplyr::collect}."))
   }
   if (inherits(x, c("mids", "mild", "imputationList", "amelia", "mi"))) {
     stop_cgdro("argument", c(
@@ -72,7 +76,10 @@ split_frame <- function(data, source) {
 }
 
 split_list <- function(data) {
-  check_that(is.list(data) && length(data) > 0 && !is_site_summary(data), data, "data",
+  is_source <- function(item) is.data.frame(item) || is_site_summary(item)
+  # Most objects are lists inside, and their parts are not sources.
+  is_list <- is.list(data) && !is_site_summary(data) && (!is.object(data) || all(vapply(unclass(data), is_source, TRUE)))
+  check_that(is_list && length(data) > 0, data, "data",
              "a data frame, or a list with a data frame or site summary per source")
   names(data) <- source_names(data, "data")
   summarised <- vapply(data, is_site_summary, TRUE)

@@ -85,7 +85,10 @@ in_fit_units <- function(newdata, prototype, units) {
 #' A phrase for the units of a matrix `x`, or one for each column of a data frame that has some
 #' @noRd
 matrix_units <- function(x) {
-  units <- if (is.data.frame(x)) unlist(lapply(x, unit_text)) else unit_text(x)
+  counted_in <- function(x) {
+    unit_text(x) %||% if (inherits(x, "Date")) "days from 1970" else if (inherits(x, "POSIXt")) "seconds from 1970"
+  }
+  units <- if (is.data.frame(x)) unlist(lapply(x, counted_in)) else unit_text(x)
   sort_text(as.character(if (is.null(names(units))) units else sprintf("`%s` in %s", names(units), units)))
 }
 

@@ -1,16 +1,31 @@
 # Rows of weight zero take no part in a fit, and nothing of them is checked. Those of the target can still be predicted,
 # so it keeps as `weightless` the matrix `x` of the ones that allow it, and where they stand, `at`.
 
-#' The model matrix `x` of the target's rows `kept` for prediction, for the fit `object`
+#' The model matrix `x` of the rows `kept` for prediction, from a `target` or other rows that may have a `weightless`
 #' @noRd
-predictable_target <- function(object) {
-  target <- object$target
+predictable_rows <- function(target) {
   extra <- target[["weightless"]]
   if (length(extra$at) == 0) {
     return(target[c("x", "kept")])
   }
   list(x = rbind(target$x, extra$x)[order(c(which(target$kept), extra$at)), , drop = FALSE],
        kept = replace(target$kept, extra$at, TRUE))
+}
+
+#' The same for a `table` from `as_new_table()`. A row of weight zero that cannot be predicted is left out.
+#' @param object A fit.
+#' @noRd
+predictable_new_rows <- function(object, table) {
+  # The weights are read only if they matter, since a prediction does not need them.
+  rlang::try_fetch(encode_new_table(object, table), cgdro_error = function(cause) {
+    at <- tryCatch(weightless_rows(read_design(object, table, "`newdata`")), error = function(cause) NULL)
+    if (length(at) == 0) {
+      return(rlang::zap())
+    }
+    rows <- encode_new_table(object, table, at)
+    rows$weightless <- encode_weightless(object$blueprint, table[names(object$blueprint$prototype)], at)
+    predictable_rows(rows)
+  })
 }
 
 #' The part `weightless` of a target, or `NULL`

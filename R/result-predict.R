@@ -83,11 +83,7 @@ read_prediction_type <- function(type, object, interval) {
 #' The model matrix `x` of the rows `kept` of `newdata`, as `predict()` takes it, for the fit `object`
 #' @noRd
 prediction_rows <- function(object, newdata) {
-  if (is.null(newdata)) {
-    return(predictable_target(object))
-  }
-  encode <- if (is.null(object$blueprint$terms)) encode_new_matrix else encode_new_rows
-  encode(object$blueprint, newdata)
+  if (is.null(newdata)) predictable_rows(object$target) else predictable_new_rows(object, as_new_table(object, newdata))
 }
 
 #' A matrix of links, or else of probabilities

@@ -67,9 +67,20 @@ model.frame.cgdro_fit <- function(formula, ...) {
     stop_cgdro("format", "This fit was saved without the model frame that {.fn model.frame} gives. Fit it again.")
   }
   outcome <- setNames(list(outcome_values(object, rows)), object$outcome)
-  columns <- c(outcome, rows$frame, list(`(source)` = rows$source))
+  variables <- Map(with_term_attributes, rows$frame, object$blueprint$covariates, list(object$blueprint$prototype))
+  columns <- c(outcome, variables, list(`(source)` = rows$source))
   if (!is.null(object$sources[[1]][["weights"]])) columns$`(weights)` <- rows$weights
   structure(new_frame(columns, rows$n), terms = terms)
+}
+
+#' The `values` of a `term`, with the class and basis that `poly()` and its like give a matrix
+#' @param prototype A data frame: the blueprint's.
+#' @noRd
+with_term_attributes <- function(values, term, prototype) {
+  own <- if (is.matrix(values) && is_computed(term)) attributes(try_term(term, term_rows(term, prototype)))
+  kept <- setdiff(names(own), c("dim", "dimnames", "names"))
+  attributes(values)[kept] <- own[kept]
+  values
 }
 
 #' @rdname fitted.cgdro_fit

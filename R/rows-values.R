@@ -68,3 +68,7 @@ bind_vectors <- function(pieces) {
 join_vectors <- function(pieces) {
   if (length(pieces) == 1 && !is.object(pieces[[1]])) pieces[[1]] else unlist(pieces, use.names = FALSE)
 }
+
+#' A copy of `x` that shares no memory with it, since data.table sorts and changes a frame's columns in place
+#' @noRd
+own_copy <- function(x) rlang::duplicate(x)

@@ -25,7 +25,8 @@ recover_data.cgdro_fit <- function(object, data = NULL, ...) {
 #' @noRd
 emm_basis.cgdro_fit <- function(object, trms, xlev, grid, mode = "prob", vcov. = NULL, misc = NULL, ...) {
   object <- check_saved(object)
-  check_choice(mode, "mode", c("prob", "latent"))
+  # As for `glm()`, one link needs no mode. ggeffects sends one all the same.
+  if (length(object$classes) > 2) check_choice(mode, "mode", c("prob", "latent"))
   for (name in names(misc$measures)) {
     if (!is.object(grid[[name]])) attributes(grid[[name]]) <- attributes(unname(misc$measures[[name]]))
   }

@@ -76,7 +76,7 @@ probability_limits <- function(object, rows, ..., conf.level = NULL) { # nolint:
     stop_cgdro("argument", "{.code type = \"invlink(link)\"} is for two classes. Leave {.arg type} out.")
   }
   # A fit whose coefficients were nudged for a derivative needs no limits, and neither do averages and contrasts.
-  is_fitted <- inherits(asked$model, "cgdro_fit") && identical(coef(asked$model), coef(object))
+  is_fitted <- inherits(asked$model, "cgdro_fit") && identical(asked$model[["theta"]], object[["theta"]])
   by_row <- isFALSE(asked$by) && (is.null(asked$hypothesis) || rlang::is_bare_numeric(asked$hypothesis, 1))
   if (all(is_fitted, by_row, is.null(asked$type), identical(asked$df, Inf), !isFALSE(asked$vcov))) {
     covariance <- read_covariance(asked$vcov, "vcov", object)

@@ -1,7 +1,8 @@
 #' Use a fit with other packages
 #'
 #' @description
-#' emmeans, marginaleffects, parameters, modelsummary, insight, car, multcomp, lmtest and mice work on a fit.
+#' emmeans, marginaleffects, parameters, modelsummary, texreg, insight, performance, car, multcomp, lmtest and mice
+#' work on a fit.
 #'
 #' Some of them show the intervals of [infer()]. The others make a *normal approximation*: the estimate
 #' plus or minus a multiple of its standard error from [vcov()][vcov.cgdro_fit]. For pooled regression
@@ -11,7 +12,7 @@
 #'
 #' | package | intervals and p-values | for those of `infer()`, use |
 #' |---|---|---|
-#' | parameters, modelsummary | those of [infer()] | |
+#' | parameters, modelsummary, texreg | those of [infer()] | |
 #' | `insight::get_predicted()` | those of [predict()][predict.cgdro_fit] | |
 #' | emmeans, marginaleffects | normal approximation | [predict()][predict.cgdro_fit], [target_average()] |
 #' | car, multcomp, lmtest | normal approximation | [infer()] with `contrasts` |
@@ -44,6 +45,12 @@
 #' transformation. `insight::is_model()` knows only a fixed list of classes, so it says `FALSE`, and
 #' functions that ask it refuse a fit. Among them are `parameters::compare_parameters()` and
 #' `performance::model_performance()`.
+#'
+#' @section performance:
+#' `r2()`, `r2_efron()`, `r2_tjur()`, `r2_mckelvey()`, `performance_mae()` and `performance_rmse()` describe the
+#' labelled rows, without their weights. `r2()` is Efron's for two classes. They are not about the target, and flatter
+#' the fit, which learnt from those rows: use [assess()] or [hold_out()]. The `term` of `binned_residuals()` would
+#' come from the target's rows, so do not give it one.
 #'
 #' @section parameters and modelsummary:
 #' `parameters::model_parameters()`, `ci()` and `p_value()` take options of [infer()] such as `draws`.
@@ -126,5 +133,5 @@ target_rows <- function(object, package) {
   }
   rows <- take_rows(object$target$data, which(object$target$kept))
   rows$`(weights)` <- object$target[["weights"]]
-  rows
+  own_copy(rows)
 }

@@ -11,7 +11,7 @@ field() {
 }
 
 # Suggested packages that Debian 12 lacks or has only in an old release, and those that conda-forge lacks.
-not_in_debian="insight marginaleffects mlr3 mlr3learners modelsummary parameters parsnip xgboost"
+not_in_debian="insight marginaleffects mlr3 mlr3learners modelsummary parameters parsnip performance texreg xgboost"
 not_in_conda="future.batchtools HSAUR3 mlmRev"
 
 # shellcheck disable=SC2086

@@ -117,3 +117,30 @@ test_that("every measure's error covers, for a small source and a large one with
     }
   }
 })
+
+test_that("rows, weights and clusters are read as fit() reads them", {
+  rows <- validation()$rows
+  model <- fit(y ~ x + g, rows, "site", method = "erm", weights = w, cluster = home)
+  expected <- c(assess(model, rows[-1, ]))
+  odd <- transform(rows, g = replace(as.character(g), 1, "refused"), y = replace(as.character(y), 1, "?"),
+                   x = replace(x, 1, Inf), w = replace(w, 1, 0))
+  expect_equal(c(quietly(assess(model, odd))), expected)
+  expect_equal(c(quietly(assess(model, odd, outcome = y))), expected)
+  expect_equal(coef(quietly(adapt(model, odd))), coef(quietly(adapt(model, rows[-1, ]))))
+  expect_equal(predict(model, odd), rbind(NA, predict(model, rows[-1, ])))
+  expect_equal(c(assess(model, cbind(rows, z = 1)[-1, ], weights = .data$w, cluster = ~home)), expected)
+  expect_equal(c(assess(model, rows[-1, ], weights = structure(w, class = "case_weights"))), expected)
+  expect_error(assess(model, cbind(rows, w = 1)), "2 columns named `w`", class = "cgdro_error")
+  expect_error(assess(model, rows, cluster = z / home), "nested", class = "cgdro_error")
+})
+
+test_that("fits to imputed data are scored by their mean prediction", {
+  rows <- validation(3)$rows
+  fits <- lapply(1:2, function(seed) fit_toy(toy(classes = 3, seed = seed)$data, method = "erm"))
+  prob <- (predict(fits[[1]], rows) + predict(fits[[2]], rows)) / 2
+  expect_equal(assess(fits, rows)$log_loss, -mean(log(prob[cbind(1:450, rows$y)])))
+  far <- transform(rows, x = 2000)
+  expect_equal(assess(fits[c(1, 1)], far)$log_loss, assess(fits[[1]], far)$log_loss)
+  fits <- lapply(1:2, function(seed) fit_toy(toy(seed = seed)$data, formula = z ~ x, family = "gaussian"))
+  expect_equal(assess(fits, rows)$squared_error, mean((rows$z - rowMeans(sapply(fits, predict, rows)))^2))
+})

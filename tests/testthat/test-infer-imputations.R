@@ -47,6 +47,28 @@ test_that("fits of different models are refused", {
   expect_refusal(infer(lapply(1:2, function(seed) fit_toy(target = toy(seed = seed)$target, formula = y ~ scale(x)))))
 })
 
+test_that("coefficients are pooled only if they mean the same", {
+  data <- transform(toy()$data, v = x + z)
+  pooled <- function(rows = data, formula = y ~ x + g, ...) quietly(fit(formula, rows, "site", method = "erm", ...))
+  refuses <- function(first, other, pattern) expect_error(infer(list(first, other)), pattern, class = "cgdro_error")
+  ranked <- function(levels) pooled(transform(data, g = factor(g, levels, ordered = TRUE)))
+  refuses(ranked(c("u", "v", "w")), ranked(c("w", "v", "u")), "`g`")
+  coded <- function(kind) withr::with_options(list(contrasts = c(kind, "contr.poly")), pooled())
+  refuses(coded("contr.sum"), coded("contr.helmert"), "`g`")
+  refuses(pooled(), pooled(transform(data, g = factor(g, labels = c("other", "v", "w")))), "`g`")
+  timed <- function(units) pooled(transform(data, x = as.difftime(x, units = units)))
+  refuses(timed("days"), timed("hours"), "units")
+  above <- function(cutoff) pooled(formula = y ~ I(x > cutoff))
+  refuses(above(0), above(1), "cutoff")
+  refuses(pooled(), pooled(transform(data, x = 1)), "`x` is constant")
+  scaled <- function(rows) pooled(rows, scale(v) ~ x, family = "gaussian")
+  refuses(scaled(data), scaled(transform(data, v = 2 * v)), "outcome")
+
+  fits <- list(pooled(), pooled(transform(data[-(1:20), ], site = factor(site, c("c", "b", "a")))))
+  expect_equal(infer(fits)$estimate, unname(rowMeans(sapply(fits, coef))))
+  expect_equal(confint(structure(list(analyses = fits), class = c("mira", "matrix"))), confint(fits))
+})
+
 test_that("pooled intervals cover with a third of a covariate missing at random, where one imputation's do not", {
   withr::local_seed(1)
   found <- interval_study(200, imputation_truth[c(2, 2)], function() {

@@ -60,3 +60,33 @@ test_that("a term that fails on text blames the value at fault, and not a date",
   expect_error(fit_pooled(y ~ log(z), data), "n/a", class = "cgdro_error_column")
   expect_error(fit_pooled(y ~ as.Date(day), data), "as.Date(day)", fixed = TRUE, class = "cgdro_error_formula")
 })
+
+test_that("a table that is later changed in place changes no fit", {
+  skip_if_not_installed("data.table")
+  scramble <- function(rows) data.table::setorderv(data.table::setDT(rows), "x")
+  fresh <- function() rlang::duplicate(transform(toy()$data, w = z + 1, v = x + z, home = seq_along(x) %/% 3))
+  makers <- list(
+    function(rows) fit(v ~ x + g, rows, "site", method = "erm", family = "gaussian", weights = w, cluster = home),
+    function(rows) fit(y ~ x + g, list(rows), target = rows, method = "erm", weights = w),
+    function(rows) fit(list(rows["x"]), list(rows$v), method = "erm", family = "gaussian", weights = list(rows$w)),
+    function(rows) adapt(fit(v ~ x, fresh(), "site", family = "gaussian", weights = w), rows, target = rows),
+    function(rows) assess(fit_toy(), rows, weights = w),
+    function(rows) augment(fit_toy(), rows)
+  )
+  for (make in makers) {
+    rows <- fresh()
+    made <- quietly(make(rows))
+    before <- rlang::duplicate(made)
+    scramble(rows)
+    expect_identical(made, before)
+  }
+  model <- makers[[1]](fresh())
+  before <- rlang::duplicate(model$target)
+  scramble(augment(model))
+  expect_identical(model$target, before)
+})
+
+test_that("a factor is not an ID because one table is small", {
+  data <- transform(toy()$data, state = factor(rep_len(state.name, 450)))
+  expect_s3_class(quietly(fit(y ~ state, data, "site", data[1:60, ], method = "erm", penalty = 1)), "cgdro_fit")
+})

@@ -42,3 +42,7 @@ test_that("update() finds old names where they were, and new ones where it is ca
   expect_equal(unname(coef(update(model, threads = 1))), expected)
   expect_equal(coef(update(model, . ~ x, subset = z > 2)), coef(fit_pooled(y ~ x, subset(data, z > 2))))
 })
+
+test_that("a random effect is answered with partial pooling", {
+  expect_error(fit_toy(formula = y ~ x + (1 | site)), "estimator = \"partial\"", class = "cgdro_error")
+})

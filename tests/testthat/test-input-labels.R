@@ -46,3 +46,12 @@ test_that("labels that differ in case are kept apart, with a warning", {
   expect_notice(fit_toy(transform(toy()$data, site = sub("c", "A", site))), "case")
   expect_notice(fit_toy(transform(toy()$data, y = sub("yes", "No", y))), "case")
 })
+
+test_that("labels that differ only in stray marks are pointed out, and signs and decimals are not", {
+  for (labels in list(c("St. Mary's", "St Marys"), c("part-time", "Part  time"), c("yes", "yes."), c("a", "a\u200b"))) {
+    expect_warning(warn_case(labels, "It"), "stray\\s+marks", class = "cgdro_warning_case")
+  }
+  expect_silent(warn_case(c("A+", "A-", "A*", "A", "1.5", "15", "<5", ">5", "-1", "1", "?", ".", "(0,1]"), "It"))
+  data <- transform(toy()$data, site = replace(site, 1:50, "A"))
+  expect_warning(fit(y ~ x, data, "site", "A", method = "erm"), "\"a\"", class = "cgdro_warning_case")
+})

@@ -71,3 +71,28 @@ test_that("a date as the outcome gets advice that works", {
   expect_equal(coef(fit_pooled(as.numeric(day) ~ x, family = "gaussian")),
                coef(lm(as.numeric(day) ~ x, assorted(), subset = s != "t")))
 })
+
+test_that("the binomial family refuses a third class by name", {
+  data <- transform(toy()$data, y = replace(as.integer(y) - 1, 1:3, 9))
+  expect_refusal(fit_toy(data, family = binomial))
+  expect_error(fit(list(data["x"]), list(data$y), family = "binomial"), "\"9\"", class = "cgdro_error")
+  expect_warning(fit_toy(toy(classes = 3)$data, family = binomial), "binomial", class = "cgdro_warning_outcome")
+})
+
+test_that("grouped outcomes are refused with code that gives glm()'s fit", {
+  withr::local_seed(1)
+  data <- transform(toy()$data, size = z + 1, events = rbinom(450, z + 1, plogis(x)))
+  expected <- coef(glm(cbind(events, size - events) ~ x, binomial, data))
+  for (formula in c(cbind(events, size - events) ~ x, events / size ~ x)) {
+    message <- conditionMessage(expect_error(fit(formula, data, "site", family = binomial), "row for each"))
+    eval(str2expression(regmatches(message, regexpr("(?s)n <- with.*== 1,\\s+n\\)\\)", message, perl = TRUE))))
+    expect_equal(coef(fit(event ~ x, trials, "site", method = "erm")), expected, tolerance = 1e-6)
+  }
+})
+
+test_that("a target with some outcomes is pointed to adapt(), and the fit does not change", {
+  with_outcomes <- function(y) fit_toy(target = cbind(toy()$target, y), method = "erm")
+  model <- expect_notice(with_outcomes(rep(c("yes", NA, " "), c(30, 300, 70))), "labelled")
+  expect_identical(coef(model), coef(fit_toy(method = "erm")))
+  for (y in list(NA, "yes")) expect_silent(with_outcomes(y))
+})

@@ -108,3 +108,11 @@ test_that("the dot says when it takes in a column that clusters are made from", 
   expect_notice(sampled(data, formula = v ~ ., cluster = interaction(s, home)), "dot")
   expect_silent(sampled(data, formula = v ~ . - home, cluster = interaction(s, home)))
 })
+
+test_that("clusters that are nested as in a model formula are refused, and arithmetic is not", {
+  data <- transform(toy()$data, place = rep(1:3, each = 150), ward = 1:30)
+  expect_refusal(fit(y ~ x, data, "site", method = "erm", cluster = place / ward))
+  expect_error(fit(y ~ x, data, "site", method = "erm", cluster = (place + ward)), "nested", class = "cgdro_error")
+  expect_equal(vcov(fit(y ~ x, data, "site", method = "erm", cluster = 100 * place + ward)),
+               vcov(fit(y ~ x, data, "site", method = "erm", cluster = interaction(place, ward))))
+})

@@ -46,3 +46,8 @@ test_that("the scale of a small source's weights does not matter when it is merg
   expect_identical(given_weights(merged(1)$sources$merged), data$wt[1:16])
   expect_equal(shares(merged(10, method = "erm")), proportions(data$wt[1:16] * rep(c(10, 1), each = 8)))
 })
+
+test_that("a source that lost every row to a level is not called small", {
+  data <- transform(toy()$data, kind = ifelse(site == "a", "teaching", "general"))
+  expect_notice(fit_toy(data, cbind(toy()$target, kind = "general"), y ~ x + kind, method = "erm"), "small")
+})

@@ -45,3 +45,10 @@ test_that("a numbered source answers to R's own spelling of its number", {
   data <- transform(toy()$data, site = 1e5 * match(site, letters))
   expect_named(source_weights(quietly(fit_toy(data, "1e+05"))), c("200000", "300000"))
 })
+
+test_that("an object that is only a list inside is refused by its class", {
+  query <- structure(list(toy()$data, 1), class = "arrow_dplyr_query")
+  expect_error(fit(y ~ x, query, "site"), "collect", class = "cgdro_error")
+  expect_error(predict(fit_toy(), query), "collect", class = "cgdro_error")
+  expect_error(fit(y ~ x, lm(x ~ z, toy()$data)), "<lm>", class = "cgdro_error")
+})

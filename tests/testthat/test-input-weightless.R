@@ -19,11 +19,11 @@ test_that("a target row of weight zero can be predicted, if it could as new data
   data <- transform(assorted(), wt = replace(z, c(4, 8, 12, 16), 0), x = replace(x, c(8, 20), c(Inf, NA)),
                     w = replace(w, 12, "pink"))
   model <- fit(y ~ splines::ns(x, 2) + w, data, "s", "t", method = "erm", weights = wt)
-  rows <- predictable_target(model)
+  rows <- predictable_rows(model$target)
   expect_identical(which(!rows$kept), c(2L, 3L, 5L))
   expect_equal(rows$x, encode_new_rows(model$blueprint, subset(data, s == "t")[rows$kept, ])$x)
 
   x <- list(a = cbind(data$z[1:50]), b = cbind(data$z[51:100]))
   model <- fit(x, list(data$y[1:50], data$y[51:100]), weights = list(data$wt[1:50], rep(1:0, 25)), method = "erm")
-  expect_equal(predictable_target(model), list(x = cbind(data$z[1:100]), kept = rep(TRUE, 100)))
+  expect_equal(predictable_rows(model$target), list(x = cbind(data$z[1:100]), kept = rep(TRUE, 100)))
 })

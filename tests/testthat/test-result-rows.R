@@ -82,3 +82,8 @@ test_that("deviance() and sigma() are those of lm(), glm() and multinom()", {
   expect_equal(deviance(fit_erm(y ~ x + g, three)), deviance(exact_multinom(y ~ x + g, three)), tolerance = 1e-6)
   expect_identical(sigma(fit_erm(y ~ x + g, data)), 1)
 })
+
+test_that("a basis keeps its class in the model frame", {
+  model <- fit_toy(formula = y ~ poly(x, 2), target = NULL, method = "erm")
+  expect_equal(model.frame(model)[[2]], poly(toy()$data$x, 2))
+})

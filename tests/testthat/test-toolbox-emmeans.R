@@ -106,3 +106,8 @@ test_that("emmeans hands a vcov. function the arguments that it takes", {
   expect_equal(errors(vcov. = function(object, times) times * vcov(object), times = 4), 2 * errors())
   expect_equal(errors(vcov. = vcov(model)[5:1, 5:1]), errors())
 })
+
+test_that("a mode is ignored where there is one link, as for glm()", {
+  model <- fit_toy(method = "erm")
+  expect_equal(summary(emmeans::emmeans(model, "g", mode = "link")), summary(emmeans::emmeans(model, "g")))
+})

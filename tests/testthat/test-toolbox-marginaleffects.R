@@ -68,3 +68,8 @@ test_that("with more classes they are on the logit scale too", {
   expect_equal(cbind(found$conf.low, found$conf.high), cbind(expected$conf.low, expected$conf.high))
   expect_error(marginaleffects::predictions(model, rows, type = "invlink(link)"), "two classes")
 })
+
+test_that("a flexible fit of classes has predictions", {
+  model <- quietly(fit_toy(predictor = "flexible", outcome_learner = learner_boost(1, 20)))
+  expect_equal(marginaleffects::avg_predictions(model, vcov = FALSE)$estimate, mean(predict(model)[, 2]))
+})

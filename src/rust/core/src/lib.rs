@@ -30,6 +30,7 @@ mod random;
 mod roots;
 pub mod runtime;
 mod sample;
+pub mod shift;
 pub mod solver;
 mod table;
 #[cfg(test)]

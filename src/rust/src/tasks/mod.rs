@@ -15,6 +15,7 @@ mod pooling;
 mod predict;
 mod queries;
 mod regression;
+mod shift;
 mod site;
 mod solve;
 mod task;
@@ -27,6 +28,7 @@ use task::Task;
 
 pub fn perform(task: &str, request: &Input) -> Result<Output> {
     match task {
+        "shift" => shift::MeasureShift::run(request),
         "basis" => basis::FindBasis::run(request),
         "folds" => nuisances::Folds::run(request),
         "target_folds" => nuisances::TargetFolds::run(request),

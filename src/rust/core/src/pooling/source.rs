@@ -18,7 +18,7 @@ pub enum Source<'a> {
 
 impl<'a> Source<'a> {
     /// The spread of each covariate.
-    pub(super) fn covariates(self) -> Vec<Spread> {
+    pub(crate) fn covariates(self) -> Vec<Spread> {
         match self {
             Self::Rows(sample, _) => sample.spreads(),
             Self::Summary(summary) => summary.covariates(),
