@@ -11,6 +11,7 @@ read_new_target <- function(object, target) {
   # A row without a weight can still be predicted.
   unweighed <- which(encoded$kept & !rows$kept)
   rows$weightless <- new_weightless(encoded$x[match(unweighed, which(encoded$kept)), , drop = FALSE], unweighed)
+  if (!inherits(object, "cgdro_adapted")) warn_shift(replace(problem_of(object), "target", list(rows)), new_runtime())
   rows[names(rows) != "n"]
 }
 

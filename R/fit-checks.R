@@ -6,7 +6,7 @@ check_problem <- function(problem, settings) {
   check_target_rows(problem, settings)
   estimator_of(settings)$check_clusters(problem, settings)
   check_memory(problem, settings)
-  warn_shift(problem, settings$runtime)
+  if (!shares_rows(problem)) warn_shift(problem, settings$runtime)
   # Other sites may have the outcomes and levels that these rows lack.
   if (isTRUE(problem$at_site)) {
     return(invisible())

@@ -1,21 +1,23 @@
 # Whether the target lies far outside the sources, as when a column is in other units there.
 
-#' The core's list of the `outlying` columns and of each source's `imbalances`, or `NULL` if a source is a summary
+#' The core's list of the `outlying` columns and of each source's `imbalances`, or `NULL` if a source cannot tell
 #' @param problem A list from `new_problem()`.
 #' @param runtime A list from `new_runtime()`.
 #' @noRd
 measure_shift <- function(problem, runtime) {
-  if (any(vapply(problem$sources, is_site_summary, TRUE))) {
+  # Of the site summaries, only those for partial pooling hold their columns' means and spreads.
+  can_tell <- function(source) NROW(source[["x"]]) > 0 || !is.null(source[["evidence"]])
+  if (!all(vapply(problem$sources, can_tell, TRUE))) {
     return(NULL)
   }
-  request <- list(sources = lapply(problem$sources, core_sample), target = core_sample(problem$target))
+  request <- list(sources = lapply(problem$sources, core_source), target = core_sample(problem$target))
   run_core("shift", c(request, outcome_request(problem)), runtime, "Comparing the target with the sources")
 }
 
 #' A sentence for each term in which the target of a `problem` lies far outside its sources
 #' @noRd
 describe_shift <- function(problem, runtime) {
-  outlying <- if (!shares_rows(problem)) measure_shift(problem, runtime)$outlying
+  outlying <- measure_shift(problem, runtime)$outlying
   if (length(outlying) == 0) {
     return(character())
   }
@@ -48,8 +50,8 @@ warn_shift <- function(problem, runtime) {
   }
 }
 
-shift_advice <- "Check for other units, and for codes that stand for missing values. If the values are right, predictions
-                 for the target are extrapolation."
+shift_advice <- "Check for other units, and for codes that stand for missing values. If the values are right,
+                 predictions for the target are extrapolation."
 
 #' cli bullets that blame a `game`'s lack of a solution on its target, or `NULL` if that is not far from the sources
 #' @noRd

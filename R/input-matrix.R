@@ -58,7 +58,8 @@ check_same_columns <- function(x, where) {
     holder <- where[Position(function(own) lacked[1] %in% own, names)] # nolint: object_usage_linter. In messages.
     stop_cgdro("column", c(
       "The covariates of {where[at]} lack {.var {lacked[1]}}, which those of {holder} have.",
-      i = "Give every table the same columns. If it stands for a level that never occurs there, it is a column of zeros."
+      i = "Give every table the same columns. If it stands for a level that never occurs there, it is a column of
+           zeros."
     ))
   }
 }

@@ -196,7 +196,8 @@ report_known_outcomes <- function(input, term) {
   }
   is_known <- function(column) {
     column <- strip_column(column)
-    if (!is.atomic(column) || !is.null(dim(column))) FALSE else !is.na(if (is_text(column)) as_labels(column) else column)
+    if (is_text(column)) column <- as_labels(column)
+    if (is.atomic(column) && is.null(dim(column))) !is.na(column) else FALSE
   }
   known <- sum(Reduce(`&`, lapply(.subset(target, term$columns), is_known)))
   if (known > 0 && known < nrow(target)) {

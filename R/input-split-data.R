@@ -78,7 +78,8 @@ split_frame <- function(data, source) {
 split_list <- function(data) {
   is_source <- function(item) is.data.frame(item) || is_site_summary(item)
   # Most objects are lists inside, and their parts are not sources.
-  is_list <- is.list(data) && !is_site_summary(data) && (!is.object(data) || all(vapply(unclass(data), is_source, TRUE)))
+  is_list <- is.list(data) && !is_site_summary(data) &&
+    (!is.object(data) || all(vapply(unclass(data), is_source, TRUE)))
   check_that(is_list && length(data) > 0, data, "data",
              "a data frame, or a list with a data frame or site summary per source")
   names(data) <- source_names(data, "data")

@@ -34,6 +34,12 @@ test_that("a target in other units is named under every estimator and method", {
   expect_match(shift_warnings(fit_clinic(given, y ~ poly(pressure, 2), method = "erm")), "pressure")
   expect_match(shift_warnings(fit(list(given$data[1:2]), list(given$data$y), given$target[1:2], method = "erm")),
                "`pressure`")
+  model <- fit_toy(given$data, NULL, y ~ pressure, estimator = "partial")
+  expect_match(shift_warnings(adapt(model, target = given$target)), "`pressure`")
+  sites <- lapply(split(given$data, given$data$site), function(rows) {
+    quietly(site_summary(y ~ pressure, rows, given$target, 0:1, estimator = "partial"))
+  })
+  expect_match(shift_warnings(fit(y ~ pressure, sites, target = given$target)), "`pressure`")
   expect_notice(fit_clinic(given, method = "erm"), "shift")
 })
 
