@@ -180,6 +180,7 @@ intervals_over <- function(.fits, .find, ...) {
   pooled <- run_core("pool_imputations", request, plan$runtime, "Pooling imputations")
   pooled <- lapply(pooled, replace, is.na(pooled$estimate), NA)
   total <- function(part) Reduce(`+`, lapply(each, part))
+  source_shares <- function(own) own$weights[1, match(each[[1]]$sources, own$sources)]
   c(pooled, list(estimates = t(pooled$estimate), number = 0, failed = total(function(own) own$failed), plan = plan,
-                 weights = t(total(function(own) own$weights[1, match(each[[1]]$sources, own$sources)])) / length(each)))
+                 weights = t(total(source_shares)) / length(each)))
 }

@@ -15,7 +15,8 @@ assess(
 )
 }
 \arguments{
-\item{object}{A model from \code{\link[=fit]{fit()}}.}
+\item{object}{A model from \code{\link[=fit]{fit()}}, or a list of fits to \link[=imputations]{imputed data}, whose mean prediction is
+scored.}
 
 \item{newdata}{A data frame with the covariates and the outcome, or a numeric matrix for a fit of the matrix form.}
 

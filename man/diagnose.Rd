@@ -22,10 +22,11 @@ and clusters. Without those, far below \code{n} means poor overlap.
 overlap or a poor ratio model.
 \item \code{log_loss}, or \code{squared_error} for a continuous outcome: its outcome model's out-of-fold error,
 by which learners can be compared.
-\item \code{imbalance}: the largest gap between it, weighted by its density ratio, and the target, in any
+\item \code{imbalance}: the largest gap between it, weighted by any density ratio, and the target, in any
 column's mean or standard deviation. The unit is the target's standard deviation, and noise alone
 gives up to about \code{3 / sqrt(ess)}. The default estimator's errors hold whatever it is. Those of
-\code{"dml"} and \code{"mean"} do not, and with them \code{\link[=fit]{fit()}} warns of a gap beyond noise.
+\code{"dml"} and \code{"mean"} do not, and with them \code{\link[=fit]{fit()}} warns of a gap beyond noise. Partial pooling, Group DRO
+and ERM have no density ratio, so there it is the plain gap, across which the model must extrapolate.
 \item \code{reliability}: from 0, if what sets it apart from the other sources is all noise, to 1. Under partial pooling
 or \code{\link[=prior_shrink]{prior_shrink()}}, it is the weight that the source's own rows get, against the other sources'.
 }

@@ -85,7 +85,7 @@ has a table of the choices.
 \section{Main options}{
 
 \describe{
-\item{\code{family}}{\code{"multinomial"} (default), \code{"binomial"} or \code{\link[=binomial]{binomial()}} for two or more classes;
+\item{\code{family}}{\code{"multinomial"} (default) for two or more classes; \code{"binomial"} or \code{\link[=binomial]{binomial()}} for two;
 \code{"gaussian"} or \code{\link[=gaussian]{gaussian()}} for a continuous outcome.}
 \item{\code{estimator}}{A string: how each source's loss on the target is estimated. See Estimators.}
 \item{\code{loss}}{A string: whose worst case is minimised. See Losses.}
@@ -231,6 +231,8 @@ if that costs a source or the target over half of its rows.
 \item Source rows with a level of a factor that the target lacks are left out.
 \item A column that is constant or collinear on the target (on the sources, for Group DRO and ERM) gets
 \code{NA} coefficients, unless there is a \code{penalty}.
+\item You are warned of a numeric column in which the target lies far outside the sources, as it does in other
+units: its mean is over 2 of their standard deviations away, or its scale is 5 times theirs or a fifth of it.
 \item A source needs 10 usable rows, except under partial pooling and ERM: see \code{small_sources}.
 \item Durations, and columns from the units package, are converted to the units of the first frame. In new
 data they are converted to the fit's, and plain numbers in place of a units column are taken to be in

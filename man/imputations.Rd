@@ -6,7 +6,7 @@
 \description{
 Fit the same model to each completed data set, and give the list of fits to \code{\link[=infer]{infer()}}, \code{\link[=confint]{confint()}} or
 \code{\link[=target_average]{target_average()}} in place of one fit. The estimate is the mean of theirs, and the interval also allows for the
-missing values.
+missing values. \code{\link[=assess]{assess()}} takes the list too, and scores the mean of their predictions.
 
 Impute with the outcome and the source among the predictors, or the imputations will weaken the effects and make
 the sources alike. If they may differ in their slopes, impute each source by itself.
@@ -18,9 +18,11 @@ normal interval which reaches as far, and its t quantile has Rubin's degrees of 
 \code{mice::pool()} with \code{dfcom = Inf}. If the imputations agree, it is their own interval. A p-value is the smallest
 \code{1 - level} at which the pooled interval excludes zero.
 
-The fits must have the same formula, options, classes, sources and numbers of rows. Their coefficients must also
-mean the same. A term such as \code{scale(x)} or \code{ns(x, 3)} is fixed on each fit's target, so if the target was imputed
-too, give its centre or knots yourself. \code{target_average()} does not need that.
+The fits must have the same formula, options, outcome, classes and sources. Their numbers of rows may differ, as
+they do for a subgroup that an imputed column defines. Their coefficients must also mean the same, so they need the
+same units, levels and contrasts, and the same coefficients must be \code{NA}. A term such as \code{scale(x)} or \code{ns(x, 3)} is
+fixed on each fit's target, so if the target was imputed too, give its centre or knots yourself. \code{target_average()}
+and \code{assess()} do not need that.
 }
 \examples{
 \dontshow{if (requireNamespace("mice", quietly = TRUE) && requireNamespace("carData", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -4,7 +4,8 @@
 \alias{toolbox}
 \title{Use a fit with other packages}
 \description{
-emmeans, marginaleffects, parameters, modelsummary, insight, car, multcomp, lmtest and mice work on a fit.
+emmeans, marginaleffects, parameters, modelsummary, texreg, insight, performance, car, multcomp, lmtest and mice
+work on a fit.
 
 Some of them show the intervals of \code{\link[=infer]{infer()}}. The others make a \emph{normal approximation}: the estimate
 plus or minus a multiple of its standard error from \link[=vcov.cgdro_fit]{vcov()}. For pooled regression
@@ -12,7 +13,7 @@ and Group DRO the two agree. For the default method they do not. Its estimate is
 source weight is near zero or the sources are alike, so the approximation is usually shorter, has smaller
 p-values, and can cover too seldom.\tabular{lll}{
    package \tab intervals and p-values \tab for those of \code{infer()}, use \cr
-   parameters, modelsummary \tab those of \code{\link[=infer]{infer()}} \tab  \cr
+   parameters, modelsummary, texreg \tab those of \code{\link[=infer]{infer()}} \tab  \cr
    \code{insight::get_predicted()} \tab those of \link[=predict.cgdro_fit]{predict()} \tab  \cr
    emmeans, marginaleffects \tab normal approximation \tab \link[=predict.cgdro_fit]{predict()}, \code{\link[=target_average]{target_average()}} \cr
    car, multcomp, lmtest \tab normal approximation \tab \code{\link[=infer]{infer()}} with \code{contrasts} \cr
@@ -50,6 +51,14 @@ rows too, while \code{get_response()}, \code{get_residuals()} and \code{n_obs()}
 transformation. \code{insight::is_model()} knows only a fixed list of classes, so it says \code{FALSE}, and
 functions that ask it refuse a fit. Among them are \code{parameters::compare_parameters()} and
 \code{performance::model_performance()}.
+}
+
+\section{performance}{
+
+\code{r2()}, \code{r2_efron()}, \code{r2_tjur()}, \code{r2_mckelvey()}, \code{performance_mae()} and \code{performance_rmse()} describe the
+labelled rows, without their weights. \code{r2()} is Efron's for two classes. They are not about the target, and flatter
+the fit, which learnt from those rows: use \code{\link[=assess]{assess()}} or \code{\link[=hold_out]{hold_out()}}. The \code{term} of \code{binned_residuals()} would
+come from the target's rows, so do not give it one.
 }
 
 \section{parameters and modelsummary}{

@@ -25,7 +25,8 @@ test_that("a target in other units is named under every estimator and method", {
   for (name in names(factors)) {
     given <- clinic(function(rows) replace(rows, name, rows[name] * factors[[name]]))
     found <- shift_warnings(fit_clinic(given, estimator = "partial"))
-    expect_identical(vapply(sprintf("`%s`", names(factors)), grepl, TRUE, found), names(factors) == name, ignore_attr = TRUE)
+    is_named <- vapply(sprintf("`%s`", names(factors)), grepl, TRUE, found, USE.NAMES = FALSE)
+    expect_identical(is_named, names(factors) == name)
   }
   given <- clinic(function(rows) transform(rows, pressure = pressure / 7.5))
   options <- list(list(), list(estimator = "dml"), list(estimator = "mean"), list(method = "erm"),

@@ -6,5 +6,6 @@ test_that("texreg shows the intervals of infer(), or a pooled fit's errors", {
   expect_equal(cbind(found@ci.low, found@ci.up), confint(model), ignore_attr = TRUE)
   pooled <- fit_toy(method = "erm")
   expect_equal(texreg::extract(pooled)@se, unname(sqrt(diag(vcov(pooled)))))
-  expect_match(texreg::screenreg(list(model, pooled, fit_toy(method = "erm", penalty = 1))), "(Intercept)", fixed = TRUE)
+  penalised <- fit_toy(method = "erm", penalty = 1)
+  expect_match(texreg::screenreg(list(model, pooled, penalised)), "(Intercept)", fixed = TRUE)
 })
