@@ -25,7 +25,7 @@ read_row_values <- function(given, arg, table) {
 #' The value of the quosure `given`. A column is read only if it is asked for, so the others may share a name.
 #' @noRd
 evaluate_in_table <- function(given, arg, table) {
-  column <- function(name) get_columns(list("`newdata`" = as.data.frame(table)), name)[[1]]
+  column <- function(name) get_column(as.data.frame(table), name, "`newdata`")
   columns <- new.env(parent = emptyenv())
   promise <- function(name) delayedAssign(name, column(name), assign.env = columns)
   for (name in setdiff(colnames(table), c("", NA))) promise(name)

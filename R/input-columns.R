@@ -25,11 +25,12 @@ strip_column <- function(x) {
 #' @noRd
 column_kind <- function(x) {
   if (is.numeric(x) && is.null(dim(x))) return("numbers")
+  if (is_text(x) && is.null(dim(x))) return("text")
   if (is.logical(x) && !is.matrix(x) && all(is.na(x))) return(NA_character_)
   if (is.matrix(x) && is.character(x)) return(sprintf("a text matrix of %d columns", ncol(x)))
   if (is.matrix(x) && is.atomic(x)) return(sprintf("a matrix of %d columns", ncol(x)))
   found <- c(
-    `data frames` = is.data.frame(x), unusable = !is.null(dim(x)), text = is_text(x), `logical values` = is.logical(x),
+    `data frames` = is.data.frame(x), unusable = !is.null(dim(x)), `logical values` = is.logical(x),
     dates = inherits(x, "Date"), times = inherits(x, "POSIXct"), durations = inherits(x, "difftime"),
     numbers = typeof(x) %in% c("integer", "double"), lists = is.list(x), unusable = TRUE
   )
@@ -43,7 +44,11 @@ column_kind <- function(x) {
 #' @noRd
 read_columns <- function(frames, terms, voters = seq_along(frames)) {
   rows <- stack_frames(frames, terms, voters)
-  pieces <- lapply(setNames(nm = term_columns(Filter(is_computed, terms))), get_columns, frames = frames)
+  computed <- Filter(is_computed, terms)
+  if (length(computed) == 0) {
+    return(rows)
+  }
+  pieces <- lapply(setNames(nm = term_columns(computed)), get_columns, frames = frames)
   first_attributes <- function(pieces) Find(length, lapply(pieces[union(voters, seq_along(pieces))], own_attributes))
   attributes <- Filter(length, lapply(pieces, first_attributes))
   readers <- Filter(function(term) reads_attributes(term, rows, attributes), terms)

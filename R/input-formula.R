@@ -113,7 +113,10 @@ check_roles <- function(outcome, covariates, source) {
 
 #' Hold the print options at R's defaults until `frame` returns, since they reach names and levels
 #' @noRd
-local_plain_options <- function(frame = parent.frame()) withr::local_options(plain_options, .local_envir = frame)
+local_plain_options <- function(frame = parent.frame()) {
+  is_plain <- function(name) isTRUE(getOption(name) == plain_options[[name]])
+  if (!all(vapply(names(plain_options), is_plain, TRUE))) withr::local_options(plain_options, .local_envir = frame)
+}
 
 plain_options <- list(scipen = 0, OutDec = ".", digits = 7)
 

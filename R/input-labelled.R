@@ -69,10 +69,7 @@ read_design <- function(object, table, where, given = list()) {
   withr::local_options(object$blueprint$options)
   terms <- if (!is.null(object$blueprint$terms)) design_terms(object)
   terms <- Filter(function(term) all(term$columns %in% names(table)), terms[setdiff(names(terms), names(given))])
-  evaluate <- function(term) {
-    columns <- lapply(setNames(nm = term$columns), function(name) get_columns(setNames(list(table), where), name)[[1]])
-    run_term(term, columns)
-  }
+  evaluate <- function(term) run_term(term, lapply(setNames(nm = term$columns), get_column, frame = table, where))
   # As in a target, missing values in all the rows mean that there are none.
   own <- Filter(function(x) !all(is.na(x)), lapply(terms, evaluate))
   design <- read_sampling(c(own, given), NROW(table), where)[c("weights", "cluster")]

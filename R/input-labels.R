@@ -36,7 +36,7 @@ clean_text <- function(x) {
 
 is_text <- function(x) is.factor(x) || is.character(x)
 
-sort_text <- function(x) sort(x, method = "radix")
+sort_text <- function(x) if (length(x) > 0) x[order(x, na.last = NA, method = "radix")] else x
 
 #' A factor with clean levels
 #' @param x A factor, or an atomic vector, which may be labelled by haven.
@@ -61,7 +61,7 @@ as_labels <- function(x, clean = clean_text) {
     text <- clean(values)
     return(relabel(match(x, values), text, sort_text(unique(text))))
   }
-  values <- sort(values, method = "radix")
+  if (is.character(values) || is.unsorted(values)) values <- sort_text(values)
   text <- if (is.numeric(x)) number_text(values) else as.character(values)
   text[values %in% named] <- names(named)[match(values[values %in% named], named)]
   relabel(match(x, values), clean(text))
@@ -93,6 +93,9 @@ relabel <- function(codes, text, levels = unique(text[!is.na(text)]), ordered = 
 #' @param clean The function that cleans the labels' text.
 #' @noRd
 stack_labels <- function(pieces, voters = seq_along(pieces), clean = clean_text) {
+  if (length(pieces) > 0 && are_alike(pieces)) {
+    return(as_labels(bind_vectors(pieces), clean))
+  }
   declared <- vapply(pieces, inherits, TRUE, c("factor", "haven_labelled"))
   if (!any(declared, vapply(pieces, is.character, TRUE))) {
     return(as_labels(join_vectors(lapply(pieces, strip_column))))
@@ -106,6 +109,16 @@ stack_labels <- function(pieces, voters = seq_along(pieces), clean = clean_text)
   levels <- as.character(unique(c(unlist(lapply(ranked, levels)), rest)))
   codes <- join_vectors(lapply(factors, function(x) unclass(relabel(as.integer(x), levels(x), levels))))
   relabel(codes, levels, ordered = length(ranked) > 0 && is.ordered(ranked[[1]]))
+}
+
+#' Whether a list of `pieces` is all plain text, or all factors with the same levels, which need no reconciling
+#' @noRd
+are_alike <- function(pieces) {
+  first <- pieces[[1]]
+  own <- attributes(first)
+  is_plain <- if (is.factor(first)) is.null(names(first)) else is.character(first) && is.null(own)
+  is_like_first <- function(x) typeof(x) == typeof(first) && identical(attributes(x), own)
+  is_plain && all(vapply(pieces, is_like_first, TRUE))
 }
 
 label_text <- function(x) as.character(as_labels(x))

@@ -3,7 +3,7 @@
 #' The gaps of a named list of vectors and matrices
 #' @noRd
 find_gaps <- function(columns) {
-  gappy <- Filter(function(x) is.atomic(x) && anyNA(unclass(x)), as.list(columns))
+  gappy <- .subset(columns, vapply(columns, has_gaps, TRUE))
   lapply(gappy, function(x) which(rowSums(as.matrix(is.na(unclass(x)))) > 0))
 }
 
@@ -21,7 +21,11 @@ covariate_gaps <- function(frame, terms, rows) {
 #' One list of gaps from a list of them
 #' @noRd
 join_gaps <- function(lists) {
-  gaps <- Filter(length, do.call(c, c(list(list()), unname(lists))))
+  gaps <- do.call(c, c(list(list()), unname(lists)))
+  gaps <- gaps[lengths(gaps) > 0]
+  if (length(gaps) == 0) {
+    return(list())
+  }
   lapply(setNames(nm = unique(names(gaps))), function(name) unique(unlist(unname(gaps[names(gaps) == name]))))
 }
 

@@ -141,22 +141,28 @@ take_target <- function(input, target) {
 #' @param frames A list of data frames, named for messages.
 #' @noRd
 get_columns <- function(frames, name) {
-  Map(function(frame, where) {
-    found <- which(names(frame) == name)
-    if (length(found) == 0) {
-      unsplit <- ncol(frame) == 1 && grepl(name, names(frame), fixed = TRUE)
-      stop_cgdro("column", c(
-        "There is no column {.var {name}} in {where}.",
-        i = if (unsplit) {
-          "Its only column is {.var {names(frame)}}. Was the file read with the wrong {.arg sep}?"
-        } else {
-          suggestion(name, names(frame)) %||% if (ncol(frame) > 0) "Its columns are {.var {names(frame)}}."
-        }
-      ))
-    }
-    if (length(found) > 1) {
-      stop_cgdro("column", c("There are {length(found)} columns named {.var {name}} in {where}.", i = "Rename them."))
-    }
-    .subset2(frame, found)
-  }, frames, names(frames))
+  columns <- setNames(vector("list", length(frames)), names(frames))
+  for (at in seq_along(frames)) columns[[at]] <- get_column(frames[[at]], name, names(frames)[at])
+  columns
+}
+
+#' @param where A string: what an error calls the `frame`.
+#' @noRd
+get_column <- function(frame, name, where) {
+  found <- which(names(frame) == name)
+  if (length(found) == 0) {
+    unsplit <- ncol(frame) == 1 && grepl(name, names(frame), fixed = TRUE)
+    stop_cgdro("column", c(
+      "There is no column {.var {name}} in {where}.",
+      i = if (unsplit) {
+        "Its only column is {.var {names(frame)}}. Was the file read with the wrong {.arg sep}?"
+      } else {
+        suggestion(name, names(frame)) %||% if (ncol(frame) > 0) "Its columns are {.var {names(frame)}}."
+      }
+    ))
+  }
+  if (length(found) > 1) {
+    stop_cgdro("column", c("There are {length(found)} columns named {.var {name}} in {where}.", i = "Rename them."))
+  }
+  .subset2(frame, found)
 }

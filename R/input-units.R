@@ -15,8 +15,11 @@ unit_text <- function(x) {
 #' A column of no rows with the units of the first of the list `pieces` that has some, or `NULL`. Durations keep theirs.
 #' @noRd
 find_units <- function(pieces) {
-  x <- Find(function(x) !is.null(unit_text(x)) && !inherits(x, "difftime"), pieces)
-  if (!is.null(x)) structure(double(), units = attr(x, "units"), class = if (inherits(x, "units")) "units")
+  for (x in pieces) {
+    if (is.null(attributes(x)) || is.null(unit_text(x)) || inherits(x, "difftime")) next
+    return(structure(double(), units = attr(x, "units"), class = if (inherits(x, "units")) "units"))
+  }
+  NULL
 }
 
 #' The pieces of a column in one unit, as plain numbers

@@ -14,6 +14,12 @@ new_frame <- function(columns, rows) {
   columns
 }
 
+#' As `NROW()`, which spends most of its time on looking for methods
+#' @noRd
+rows_in <- function(x) {
+  if (inherits(x, "data.frame")) .row_names_info(x, 2L) else if (is.object(x) || is.array(x)) NROW(x) else length(x)
+}
+
 #' @param rows An integer vector.
 #' @noRd
 take_rows <- function(frame, rows) new_frame(lapply(unclass(frame), take_values, rows), length(rows))
@@ -22,8 +28,8 @@ take_rows <- function(frame, rows) new_frame(lapply(unclass(frame), take_values,
 #' @param x A vector, matrix or data frame.
 #' @noRd
 take_values <- function(x, rows) {
-  if (is.null(x) || identical(rows, seq_len(NROW(x)))) return(x)
-  if (is.null(attributes(x))) return(x[rows])
+  if (is.null(attributes(x))) return(if (identical(rows, seq_along(x))) x else x[rows])
+  if (identical(rows, seq_len(rows_in(x)))) return(x)
   if (is.factor(x) && is.null(names(x))) return(`attributes<-`(.subset(x, rows), attributes(x)))
   if (is.data.frame(x)) return(take_rows(x, rows))
   if (length(dim(x)) == 2) return(x[rows, , drop = FALSE])
@@ -34,10 +40,12 @@ take_values <- function(x, rows) {
   taken
 }
 
+has_gaps <- function(x) is.atomic(x) && anyNA(unclass(x))
+
 #' Which rows of a data frame have no missing value
 #' @noRd
 is_complete <- function(frame) {
-  gappy <- Filter(function(x) is.atomic(x) && anyNA(unclass(x)), unclass(frame))
+  gappy <- .subset(frame, vapply(frame, has_gaps, TRUE))
   if (length(gappy) == 0) rep(TRUE, nrow(frame)) else do.call(stats::complete.cases, unname(gappy))
 }
 

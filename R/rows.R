@@ -34,13 +34,17 @@ row_parts <- list(
 #' @param parts A named list of parts. One that is `NULL` is absent.
 #' @noRd
 new_rows <- function(parts) {
-  present <- parts[!vapply(parts, is.null, TRUE)]
-  has_its_type <- function(name) row_parts[[name]]$holds(present[[name]])
-  stopifnot(
-    "Every part of a table of rows must be in `row_parts`." = rlang::names2(parts) %in% names(row_parts),
-    "Every part of a table of rows must have its type." = vapply(names(present), has_its_type, TRUE),
-    "The parts of a table of rows must have equally many rows." = length(unique(vapply(present, NROW, 0L))) <= 1
-  )
+  if (sum(names(parts) %in% names(row_parts)) < length(parts)) {
+    stop("Every part of a table of rows must be in `row_parts`.")
+  }
+  count <- NULL
+  for (name in names(parts)) {
+    part <- parts[[name]]
+    if (is.null(part)) next
+    if (!row_parts[[name]]$holds(part)) stop("Every part of a table of rows must have its type.")
+    if (is.null(count)) count <- rows_in(part)
+    if (rows_in(part) != count) stop("The parts of a table of rows must have equally many rows.")
+  }
   parts
 }
 
