@@ -3,7 +3,7 @@
 #' A data frame with a row for each of up to ten bins of about equal size, which keep ties together
 #'
 #' It has the bin's mean of the `predicted` values, and its mean outcome as the `interval_columns`.
-#' @param rows A matrix with the columns `predicted`, `observed`, `weight` and `cluster`, which is `NA` if there is none.
+#' @param rows A matrix with the columns `predicted`, `observed`, `weight` and `cluster`, which may be all `NA`.
 #' @param intervals A function like `share_intervals()`.
 #' @noRd
 calibration_bins <- function(rows, intervals) {

@@ -85,7 +85,8 @@ calibration_facets <- function(headings, kinds) {
     labels <- paste0(short_labels(kinds, 24), "\n", short_labels(sub("\n", " ", headings), 28))
     ggplot2::facet_wrap(ggplot2::vars(.data$kind), labeller = named(labels))
   } else {
-    ggplot2::facet_grid(ggplot2::vars(.data$kind), ggplot2::vars(.data$panel), labeller = named(short_labels(kinds, 16)))
+    labels <- short_labels(kinds, 16)
+    ggplot2::facet_grid(ggplot2::vars(.data$kind), ggplot2::vars(.data$panel), labeller = named(labels))
   }
 }
 

@@ -18,7 +18,8 @@ test_that("the axis holds ordinary bars whole, and cuts one that would flatten t
     table <- bars(c(1, 2, 4), c(0.5, 1, -reach), c(1.5, 3, reach))
     window <- bar_window(table, keep = 0)
     expect_true(window[1] < 0 && window[2] > 4 && diff(window) < 6)
-    expect_match(cut_note(table, window, c("a", "b", "c")), sprintf("axis: c, 4 (-%s to %s).", reach, reach), fixed = TRUE)
+    note <- cut_note(table, window, c("a", "b", "c"))
+    expect_match(note, sprintf("axis: c, 4 (-%s to %s).", reach, reach), fixed = TRUE)
   }
   for (table in list(bars(1:2, -Inf, Inf), bars(3, NA, NA), bars(0, 0, 0))) {
     expect_true(all(is.finite(bar_window(table))))
