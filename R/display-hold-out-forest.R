@@ -32,7 +32,8 @@ plot_forest <- function(x, labels, measure, words) {
   }
   notes <- c(
     left_out_note(length(shown), length(ranked), paste("worst", words$rows)),
-    if (length(ranked) > 1) overall_note(anyNA(scores), length(shown), length(ranked), words$rows),
+    if (length(ranked) > 1) overall_note(colSums(!is.na(scores)), length(shown), length(ranked), words$rows),
+    if (anyNA(table$conf.low[table$part == "sources"])) "A point has no bar where its error cannot be estimated.",
     if (undefined > 0) paste0("The measure is undefined in ", undefined, " of the ", words$rows, "."),
     words$note, cut_note(table, window, cut_labels)
   )
@@ -61,13 +62,15 @@ overall_rows <- function(overall) {
 }
 
 #' A sentence on what the mean and the worst are taken over, or `NULL` if that is plain to see
-#' @param has_gaps A flag: whether some method lacks a score that another has.
-#' @param shown,all Counts of sources: those drawn, and all of them.
+#' @param counts For each method, the count of the sources behind its mean.
+#' @param shown,all Counts of sources: those drawn, and all that have a score.
 #' @param rows The plural noun for them.
 #' @noRd
-overall_note <- function(has_gaps, shown, all, rows) {
-  if (has_gaps) {
-    sprintf("A method's mean and worst are over the %s that it scored, which differ.", rows)
+overall_note <- function(counts, shown, all, rows) {
+  counts <- counts[counts > 0]
+  if (any(counts < all)) {
+    span <- paste(unique(range(counts)), collapse = " to ")
+    sprintf("A method's mean and worst are over %s of the %d %s, for lack of scores in the others.", span, all, rows)
   } else if (shown < all) {
     sprintf("The mean and worst are over all %d %s.", all, rows)
   }

@@ -5,8 +5,8 @@
 # A bar is wide if it is this many times as long as the median one.
 wide_bar <- 4
 
-# The axis stretches by this many times the range of the other bars, to reach a wide one's estimate or end.
-most_stretch <- 1.5
+# The axis stretches by up to this many times the range of the other bars, to reach a wide one's estimate or end.
+most_stretch <- 1
 
 #' A layer of points and bars. A bar or a point that is beyond the panel ends in an arrow at its edge.
 #' @param ... Fixed aesthetics, such as `colour`, the points' `size` and the bars' `linewidth`.

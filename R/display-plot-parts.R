@@ -17,8 +17,8 @@ plot_words <- function(..., subtitle = NULL, caption = NULL, assumption = NULL, 
   join <- function(lines) if (length(lines) > 0) paste(lines, collapse = "\n")
   titles <- lapply(list(...), function(title) join(wrap(title, 11 * inches)))
   list(
-    ggplot2::labs(!!!titles, subtitle = join(wrap(subtitle, 15.5 * inches)),
-                  caption = join(c(wrap(caption, 17.5 * inches), strwrap(assumption, 17.5 * inches)))),
+    ggplot2::labs(!!!titles, subtitle = join(wrap(subtitle, 14.5 * inches)),
+                  caption = join(c(wrap(caption, 16 * inches), strwrap(assumption, 16 * inches)))),
     ggplot2::theme_bw(),
     ggplot2::theme(
       panel.grid.minor = ggplot2::element_blank(), legend.position = "bottom", legend.margin = ggplot2::margin(),

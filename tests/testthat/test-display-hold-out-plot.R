@@ -40,6 +40,12 @@ test_that("calibration is square, and has Wilson's intervals and a histogram of 
   expect_equal(proportions(histogram$ymax - histogram$ymin), proportions(counts), tolerance = 0.01)
 })
 
+test_that("the caption says how many sources the mean is over, if a method lacks some", {
+  found <- hold_out(fit_toy(), methods = c("own", "pooled"))
+  expect_match(words(plot(found[-2, ])), "mean and worst are over 2 to 3 of the 3 sources")
+  expect_no_match(words(plot(found)), "mean and worst")
+})
+
 test_that("the first calibration panel compares the methods on the same rows", {
   found <- hold_out(fit_toy(), methods = c("own", "pooled"))
   drawn <- plot(found[-2, ], "calibration")
