@@ -10,6 +10,10 @@ plot_learning <- function(x, measure, note) {
     stop_cgdro("argument", c("The table has no scores of the method {.val adapted}, so there is no learning curve.",
                              i = "Use {.code hold_out(labels = c(0, 25, 50, 100))}."))
   }
+  is_fixed <- !x$method %in% learners
+  twins <- first_twins(x[[loss_column(x)]][is_fixed], x$source[is_fixed], as.character(x$method[is_fixed]))
+  legend <- method_names(c(twins, setNames(nm = learners)))
+  x <- x[x$method %in% names(legend), ]
   curve <- learning_points(x, learners, measure)
   learns <- curve$table$method %in% learners
   points <- curve$table[learns, ]
@@ -33,7 +37,7 @@ plot_learning <- function(x, measure, note) {
     ggplot2::geom_line(data = points[points$method %in% curve_methods(x), ]) +
     ggplot2::geom_point(size = 1.8, show.legend = FALSE) +
     ggplot2::facet_wrap(ggplot2::vars(.data$part), scales = "free_y") +
-    method_scales(levels(points$method)) +
+    method_scales(levels(points$method), legend[levels(points$method)]) +
     ggplot2::guides(shape = "none") +
     number_axis(breaks = unique(points$labels)) +
     plot_words(x = "Labelled rows from the held-out source",
