@@ -4,7 +4,7 @@ template:
 articles:
   - title: Manual
     navbar: ~
-    contents: [cgdro, report, survey, flexible, extending, method, simulations]
+    contents: [cgdro, adapt, report, survey, flexible, extending, method, simulations]
 reference:
   - title: Fit
     contents: [fit, flexible, learner, prior_box, prior_shrink, solver_newton, site_summary]

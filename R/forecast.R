@@ -36,6 +36,9 @@ generics::forecast
 #' `outcome_learner`. With two or three sources they are wide, and rest much on the prior. [hold_out()] shows how the
 #' model did in each real source.
 #'
+#' For a continuous outcome with heavy-tailed residuals, a fit that is adapted to a few dozen rows is too sure of its
+#' squared error and slope. In one such simulation their 95% intervals held 90% of the time.
+#'
 #' @param object A model from [fit()] or [adapt()].
 #' @param target `NULL` for the fit's own target, or another's covariates, as [predict()][predict.cgdro_fit] takes them.
 #'   A data frame gives the fit's weights and clusters too, if it has their columns.

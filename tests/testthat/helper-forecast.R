@@ -5,7 +5,8 @@ draw_site <- function(n, classes = 2, ward_effect = 0, name = "target") {
   x1 <- rnorm(n, rnorm(1, 0, 0.3))
   rows <- data.frame(site = name, x1, x2 = 0.6 * x1 + rexp(n) - 1, w = rexp(n) + 0.1,
                      ward = paste(name, (seq_len(n) - 1) %/% 15))
-  coefficients <- rbind(rnorm(links, -0.5, 0.3), rnorm(links, 0.9, 0.15), rep(0.3, links)) * rep((-1)^(1:links), each = 3)
+  coefficients <- rbind(rnorm(links, -0.5, 0.3), rnorm(links, 0.9, 0.15), rep(0.3, links)) *
+    rep((-1)^(1:links), each = 3)
   shared <- matrix(rnorm(n * links, 0, ward_effect), n)[match(rows$ward, rows$ward), , drop = FALSE]
   link <- cbind(1, rows$x1, rows$x2) %*% coefficients + shared
   rows$y <- if (classes == 0) {

@@ -13,7 +13,7 @@ test_that("it says what it rests on", {
   model <- fit_survey(data, target = data[1:90, ], estimator = "partial", weights = w, cluster = home)
   expect_match(printed(forecast(model)), "90 weighted rows in 30 clusters .* Mean of v ")
   expect_match(printed(forecast(adapt(model, mean = 0.5))), "outcomes that the model has not seen")
-  expect_match(printed(forecast(quietly(adapt(model, mean = 80)))), "conflicts with the sources in (Intercept)", fixed = TRUE)
+  expect_match(printed(forecast(quietly(adapt(model, mean = 80)))), "conflicts with the sources in .Intercept")
   expect_match(printed(forecast(fit_survey(data[1:150, ]))), "One source cannot show")
   expect_match(printed(forecast(fit_toy(), toy()$target[1, ])), "AUC undefined .* AUC \\(100%\\)")
 })

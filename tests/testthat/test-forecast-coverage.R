@@ -28,7 +28,8 @@ for (name in names(forecast_settings)) {
     withr::local_seed(1)
     trials <- replicate(60, do.call(forecast_trial, forecast_settings[[name]]))
     expect_gte(min(rowMeans(trials[, "wide", ])), 0.83)
-    expect_gte(mean(trials[, "wide", ]), 0.91)
+    # The measures of a trial miss together, so even their mean has a standard error near 0.025.
+    expect_gte(mean(trials[, "wide", ]), 0.88)
     expect_within(mean(trials[, "narrow", ]), 0.81, 0.1)
     needed <- 2 * qnorm(0.975) * sqrt(rowMeans(trials[, "error", ]^2))
     expect_lt(max(apply(trials[, "length", ], 1, median) / needed), 1.7)

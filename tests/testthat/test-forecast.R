@@ -50,7 +50,8 @@ test_that("it has a row for the mean and for each measure of assess()", {
     model <- fit_sites(rows, classes)
     found <- forecast(model)
     expect_named(found, c("measure", "class", "estimate", "conf.low", "conf.high"))
-    expect_setequal(found$measure, c("mean", grep("^n$|std_error", names(assess(model, rows)), value = TRUE, invert = TRUE)))
+    measures <- grep("^n$|std_error", names(assess(model, rows)), value = TRUE, invert = TRUE)
+    expect_setequal(found$measure, c("mean", measures))
     expect_identical(as.character(found$class[found$measure == "mean"]),
                      list(`0` = NA_character_, `2` = "b", `3` = c("a", "b", "c"))[[as.character(classes)]])
     expect_true(all(is.na(found$class[found$measure != "mean"])))
@@ -101,7 +102,7 @@ test_that("a target of very many rows has its own noise and mix, and not a subsa
     rows <- draw_site(2e5, classes)
     rows$w[1:3] <- 100
     model <- fit_sites(rows, classes, weights = "w")
-    own <- adapt(model, rows, mean = if (classes == 2) weighted.mean(rows$y == "b", rows$w) else weighted.mean(rows$y, rows$w))
+    own <- adapt(model, rows, mean = weighted.mean(if (classes == 2) rows$y == "b" else rows$y, rows$w))
     found <- forecast(own)
     # The mean is known, so all that is left is the chance in these rows.
     predicted <- if (classes == 2) predict(own)[, "b"] else predict(own)

@@ -91,7 +91,7 @@ fn class_residuals(means: &Matrix, class: impl Fn(usize) -> usize) -> Matrix {
     residuals
 }
 
-/// The sum of the products of two rows' `residuals` within clusters. The source's fitted level took one cluster's worth.
+/// The summed products of two rows' `residuals` within clusters. The source's fitted level took one cluster's worth.
 fn seen_products(clusters: &Clusters, residuals: &Matrix) -> f64 {
     let count = clusters.codes.len() as f64;
     squared_totals(clusters, residuals) * count / (count - 1.0) - residuals.norm_squared()

@@ -68,8 +68,8 @@ impl Ranking {
         ]
     }
 
-    /// Whether a group of this `weight` fills the lowest ranks, given the weight of the `pairs` in which it is above the
-    /// other. Those are then only the ties where the two meet, which count a half.
+    /// Whether a group of this `weight` fills the lowest ranks, given the weight of the `pairs` in which it is above
+    /// the other. Those are then only the ties where the two meet, which count a half.
     fn only_ties(&self, pairs: f64, weight: f64) -> bool {
         let run = self.steps.partition_point(|&step| step < weight).clamp(1, self.steps.len() - 1);
         let ties = (weight - self.steps[run - 1]) * (self.steps[run] - weight);
