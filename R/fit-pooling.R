@@ -12,7 +12,8 @@ least_anchor <- 1e-12
 reduce_by_pooling <- function(problem, basis, settings, seed) {
   variant <- pooling_of(settings)
   pooling <- list(basis = variant$columns(problem, basis, settings))
-  request <- c(pooling_request(problem, pooling), list(tuning = variant$tuning(settings)))
+  request <- c(pooling_request(problem, pooling),
+               list(tuning = variant$tuning(settings), start = problem[["start"]]))
   if (!is.null(basis)) {
     request$linear <- list(basis = basis, target = core_sample(problem$target), anchor = variant$anchor(problem))
   }

@@ -148,7 +148,31 @@ prepare_held_out <- function(problem, settings, seed) {
   if (small > 0) {
     problem$unused <- list(rows = sum(problem$unused$rows, small), variables = problem$unused$variables, small = TRUE)
   }
+  if (!is.null(problem[["start"]])) problem$start <- narrow_start(problem$start, names(problem$sources))
   prepare_fit(problem, settings, seed)
+}
+
+# With fewer rows a pass costs nothing, and a refit from zero repeats `fit()` to the last digit.
+least_rows_to_restart <- 5000
+
+#' Where partial pooling can start in the refits of a fit `object`: a list of its `basis` and `sources`, or `NULL`
+#' @noRd
+pooling_start <- function(object) {
+  pooling <- object[["pooling"]]
+  is_useful <- !is.null(pooling[["population"]]) && !shares_learner(object$settings) &&
+    sum(source_sizes(object$sources)) >= least_rows_to_restart
+  if (is_useful) {
+    sources <- matrix(pooling$state$sources, ncol = length(object$sources))
+    colnames(sources) <- names(object$sources)
+    list(basis = pooling$basis, sources = sources)
+  }
+}
+
+#' That `start` for the character vector `sources` alone, or `NULL` if it lacks one
+#' @noRd
+narrow_start <- function(start, sources) {
+  places <- match(sources, colnames(start$sources))
+  if (!anyNA(places)) list(basis = start$basis, sources = start$sources[, places, drop = FALSE])
 }
 
 #' A refit's links on its target

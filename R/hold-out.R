@@ -33,6 +33,7 @@
 #' precise than their own errors suggest: [summary()][summary.cgdro_hold_out] compares them.
 #'
 #' The refits run through your [future::plan()], a source at a time, with the same result on every plan.
+#' Some start from the fit to all the sources, which changes their result by no more than the solver's tolerance.
 #' They give no warnings of their own. One that fails, or does not converge, is a row with its reason.
 #'
 #' @section How many outcomes are worth collecting:
@@ -81,6 +82,7 @@ hold_out <- function(object, sources = NULL, methods = NULL, threads = NULL, pro
 
   study <- list(outline = problem_outline(object), sources = c(object$sources, object$left_out), settings = settings,
                 labels = labels, seed = object$seed, runtime = new_runtime(if (has_workers()) 1 else runtime$threads))
+  study$outline$start <- pooling_start(object)
   study$regressions <- regress_without_each(names(parts), study, runtime)
   tasks <- Map(function(name, part) list(name = name, labelled = part$labelled), names(parts), parts)
   results <- map_plan(unname(tasks), refit_without, list(study = study), runtime$progress, "Holding out sources")

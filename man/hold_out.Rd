@@ -70,6 +70,7 @@ sources stay in the refit. The methods are scored on the same rows, so their dif
 precise than their own errors suggest: \link[=summary.cgdro_hold_out]{summary()} compares them.
 
 The refits run through your \code{\link[future:plan]{future::plan()}}, a source at a time, with the same result on every plan.
+Some start from the fit to all the sources, which changes their result by no more than the solver's tolerance.
 They give no warnings of their own. One that fails, or does not converge, is a row with its reason.
 }
 \section{How many outcomes are worth collecting}{

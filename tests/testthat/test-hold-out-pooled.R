@@ -51,3 +51,22 @@ test_that("a source's outcomes change none of its own predictions", {
   expect_lt(max(moved[1:150]), 1e-7)
   expect_lt(max(moved), 1e-3)
 })
+
+test_that("refits that start from a large fit end where they would from zero, whatever the held-out outcomes", {
+  withr::local_seed(1)
+  data <- data.frame(x = rnorm(6000, 50, 10), z = rnorm(6000), site = rep(1:6, each = 1000))
+  score <- data$x / 20 + rnorm(6, 0, 0.4)[data$site] * (1 + data$z) + rlogis(6000)
+  for (cuts in list(2.5, c(2, 3))) {
+    data$y <- factor(findInterval(score, cuts))
+    by_hand <- predict(fit(y ~ x + z, data, "site", "2", estimator = "partial"), type = "link")
+    links <- function(data) {
+      model <- quietly(fit(y ~ x + z, data, "site", estimator = "partial"))
+      expect_false(is.null(pooling_start(model)))
+      lapply(predictions_of(hold_out(model, "2", c("own", "pooled"))), `[[`, "link")
+    }
+    before <- links(data)
+    after <- links(transform(data, y = replace(y, site == 2 & z > 0, "0")))
+    expect_within(c(before[[1]], after[[1]]), c(by_hand, by_hand), 2e-4)
+    expect_within(after[[2]], before[[2]], 1e-7)
+  }
+})

@@ -2,7 +2,7 @@
 
 use cgdro_core::design::Basis;
 use cgdro_core::inference::{Draws, PooledFit, Solved};
-use cgdro_core::pooling::{Columns, Deviations, Fitted, Model, Pooling, Shared, Source, Tuning};
+use cgdro_core::pooling::{Columns, Deviations, Fitted, Model, Pooling, Shared, Source, Tuning, WarmStart};
 use cgdro_core::solver::SourceRisk;
 use cgdro_core::{Family, Matrix, Result, Sample, Table};
 
@@ -75,6 +75,11 @@ fn decode_tuning(request: &Input) -> Result<Tuning> {
     Ok(Tuning { deviations: tuning.choice("deviations", &deviations)?, shared })
 }
 
+fn decode_start(request: &Input, name: &str) -> Result<WarmStart> {
+    let start = request.field(name)?;
+    Ok(WarmStart { basis: decode::basis(start)?, sources: start.table("sources")?.to_matrix() })
+}
+
 fn decode_state(request: &Input) -> Result<Pooling> {
     decode_pooling(request.field("pooling")?.field("state")?)
 }
@@ -83,6 +88,7 @@ fn decode_state(request: &Input) -> Result<Pooling> {
 pub struct Pool<'a> {
     sources: Sources<'a>,
     tuning: Tuning,
+    start: Option<WarmStart>,
     linear: Option<Linear<'a>>,
 }
 
@@ -111,13 +117,15 @@ impl<'a> Task<'a> for Pool<'a> {
         Ok(Self {
             sources: Sources::decode(request)?,
             tuning: decode_tuning(request)?,
+            start: request.maybe("start", decode_start)?,
             linear: request.maybe("linear", Linear::decode)?,
         })
     }
 
     fn perform(&self) -> Result<Output> {
         let model = self.sources.model()?;
-        let Fitted { pooling, population, reliability, rests_on_prior } = model.fit(self.tuning)?;
+        let Fitted { pooling, population, reliability, rests_on_prior } =
+            model.fit_from(self.tuning, self.start.as_ref())?;
         let find_laws = |on: &Linear<'_>| model.laws(&pooling, &on.basis, (&on.target, on.offset), on.anchor);
         let laws = self.linear.as_ref().map(find_laws).transpose()?;
         let (moments, ridge) =

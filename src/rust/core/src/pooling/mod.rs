@@ -22,6 +22,7 @@ pub mod target;
 mod terms;
 mod tuning;
 mod variances;
+mod warm_start;
 
 pub use columns::Columns;
 pub(crate) use errors::Errors;
@@ -36,3 +37,4 @@ pub use spreads::{ColumnSpread, OnGrid};
 pub use summary::Summary;
 pub use tuning::{Deviations, Shared, Tuning};
 pub use variances::Variances;
+pub use warm_start::WarmStart;

@@ -6,6 +6,7 @@ use super::posterior::{Freedom, Posterior};
 use super::spreads::{cautious_variance, ColumnSpread, OnGrid, Sightings, GRID};
 use super::target::{Noise, Population};
 use super::tuning::{Common, Deviations, Shared, Step, Tuning};
+use super::warm_start::WarmStart;
 use crate::linalg::outer_sum;
 use crate::runtime::{finish_steps, map_tasks};
 use crate::tolerance::{LEAST_NOISE, POOLED_STEP, ROUNDING, VARIANCE_STEP};
@@ -44,7 +45,12 @@ struct Search<'a> {
 impl Model<'_> {
     /// The fit. Clusters cost a second search, at their effective sizes.
     pub fn fit(&self, tuning: Tuning) -> Result<Fitted> {
-        let mut search = Search::new(self, tuning);
+        self.fit_from(tuning, None)
+    }
+
+    /// The same fit, found in fewer passes if there is a good `start`.
+    pub fn fit_from(&self, tuning: Tuning, start: Option<&WarmStart>) -> Result<Fitted> {
+        let mut search = Search::new(self, tuning, self.first_coefficients(start));
         let mut posterior = search.settle()?;
         if self.sources.iter().any(|source| source.sampling().clusters.is_some()) {
             search.allow_for_clusters();
@@ -55,13 +61,13 @@ impl Model<'_> {
 }
 
 impl<'a> Search<'a> {
-    fn new(model: &'a Model<'a>, tuning: Tuning) -> Self {
+    fn new(model: &'a Model<'a>, tuning: Tuning, sources: Vec<Vector>) -> Self {
         let common = Common::new(model.columns, model.coupling, tuning);
-        let shared = Vector::zeros(model.coupling.size());
+        let shared = sources.iter().sum::<Vector>() / sources.len() as f64;
         let pooling = Pooling {
             variances: common.variances(),
             cautious: None,
-            sources: vec![shared.clone(); model.sources.len()],
+            sources,
             shared,
             effective_rows: model.sources.iter().map(|source| source.sampling().effective_rows).collect(),
             noise: vec![1.0; model.sources.len()],

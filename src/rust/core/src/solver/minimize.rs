@@ -10,6 +10,8 @@ const MAX_HESSIANS: usize = 300;
 const MAX_HALVINGS: i32 = 50;
 /// A nearly flat Hessian proposes vast steps. One of this length plus the point's own is enough.
 const LONGEST_STEP: f64 = 10.0;
+/// Steps that settle within this distance of a curved point have found a minimum, and not a flat.
+const SAME_CURVATURE: f64 = 0.1;
 
 /// How a minimisation ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,6 +61,21 @@ pub(crate) fn minimize_near(loss: &Loss<'_>, similar: &Minimum) -> Minimum {
     match descend(loss, &mut theta, at, &similar.factor) {
         Descent::Settled(value) => Minimum { theta, value, status: Status::Converged, factor: similar.factor.clone() },
         Descent::Slowed | Descent::Stuck => minimize(loss, theta),
+    }
+}
+
+/// Minimises `loss` from a `theta` so near its only minimum that the Hessian `at` that point will do throughout. If the
+/// steps show otherwise, it goes on as [`minimize`].
+pub(super) fn minimize_nearby(loss: &Loss<'_>, mut theta: Vector, at: Evaluation) -> Minimum {
+    if loss.is_quadratic() {
+        return minimize_from(loss, theta, at);
+    }
+    let (factor, start) = (Cholesky::damped(&at.hessian), theta.clone());
+    match descend(loss, &mut theta, at, &factor) {
+        Descent::Settled(value) if (&theta - start).norm() < SAME_CURVATURE => {
+            Minimum { theta, value, status: Status::Converged, factor }
+        }
+        _ => minimize(loss, theta),
     }
 }
 

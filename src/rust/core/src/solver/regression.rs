@@ -1,12 +1,12 @@
 //! The pooled regression that held-out scores are compared with.
 
-use super::minimize::backtrack;
-use super::{minimize, Game, Grouped, Status};
-use crate::linalg::Cholesky;
-use crate::loss::{Loss, Order};
+use super::minimize::{backtrack, minimize_nearby};
+use super::{Game, Grouped, Status};
+use crate::linalg::{add_multiple, Cholesky};
+use crate::loss::{Evaluation, Loss, Order};
 use crate::runtime::map_tasks;
 use crate::tolerance::{DEVIANCE_CHANGE, ROUNDING};
-use crate::{Family, Vector};
+use crate::{Family, Matrix, Vector};
 
 const MAX_STEPS: usize = 100;
 
@@ -25,21 +25,36 @@ impl Grouped<'_> {
     /// unique. Each search starts from the fit to all the sources, which its result does not depend on.
     pub fn regress_without(&self, held: &[usize]) -> Vec<Option<Vector>> {
         let all = self.best_at(&self.shares());
+        if all.status != Status::Converged || self.sources() < 2 {
+            return vec![None; held.len()];
+        }
+        let own = map_tasks(self.sources(), |l| {
+            let alone = Vector::from_fn(self.sources(), |other, _| f64::from(u8::from(other == l)));
+            self.mixture(&alone).evaluate(&all.theta, Order::Hessian)
+        });
         map_tasks(held.len(), |place| {
             let mut shares = self.shares();
             shares[held[place]] = 0.0;
-            let total = shares.sum();
-            if all.status != Status::Converged || total <= 0.0 {
-                return None;
-            }
-            let best = minimize(&self.mixture(&(shares / total)), all.theta.clone());
+            shares /= shares.sum();
+            let best = minimize_nearby(&self.mixture(&shares), all.theta.clone(), weighted_sum(&own, &shares));
             best.is_unique().then_some(best.theta)
         })
     }
 }
 
-/// Takes Newton steps until the deviance of the `rows` hardly changes. Each adds about one to a log-odds that is heading
-/// for infinity, so the rule for stopping decides how heavily a row is scored that proves that log-odds wrong.
+fn weighted_sum(parts: &[Evaluation], weights: &Vector) -> Evaluation {
+    let size = parts[0].gradient.len();
+    let mut sum = Evaluation { value: 0.0, gradient: Vector::zeros(size), hessian: Matrix::zeros(size, size) };
+    for (part, &weight) in parts.iter().zip(weights) {
+        sum.value += weight * part.value;
+        sum.gradient.axpy(weight, &part.gradient, 1.0);
+        add_multiple(&mut sum.hessian, weight, &part.hessian);
+    }
+    sum
+}
+
+/// Takes Newton steps until the deviance of the `rows` hardly changes. Each adds about one to a log-odds that is
+/// heading for infinity, so the rule for stopping decides how heavily a row is scored that proves that log-odds wrong.
 fn stop_as_glm(loss: &Loss<'_>, family: Family, rows: usize) -> Vector {
     let mut theta = Vector::zeros(loss.linear.len());
     let mut at = loss.evaluate(&theta, Order::Hessian);
