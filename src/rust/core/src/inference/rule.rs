@@ -80,7 +80,10 @@ impl Combination {
             Self::Mixture => {
                 // The mixture's quantile lies among those of its laws.
                 let most = ends.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-                crossing(least(), most, |end| laws.share_below(side, end) - tail(critical))
+                // A tail's logarithm is far nearer to a line than the tail itself, which halves the steps.
+                crossing(least(), most, |end| {
+                    (laws.share_below(side, end) / tail(critical)).max(f64::MIN_POSITIVE).ln()
+                })
             }
         }
     }
