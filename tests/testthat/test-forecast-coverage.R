@@ -1,3 +1,5 @@
+# nolint start: object_usage_linter. lintr does not see the helpers.
+
 # For each measure of one simulated study: what was found less the forecast, whether the 95% and 80% intervals held it,
 # and the first one's length.
 forecast_trial <- function(classes, ward_effect = 0, labels = 0, ...) {
@@ -11,6 +13,8 @@ forecast_trial <- function(classes, ward_effect = 0, labels = 0, ...) {
   holds <- function(ends) ends$conf.low <= found & found <= ends$conf.high
   cbind(error = found - wide$estimate, wide = holds(wide), narrow = holds(narrow), length = widths_of(wide))
 }
+
+# nolint end
 
 forecast_settings <- list(
   `two classes with weights` = list(2, weights = "w"),

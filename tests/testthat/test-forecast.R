@@ -40,7 +40,7 @@ plain_number_scores <- function(truth, link, w, model) {
 # The shares of the `plain` draws, which have a row per measure, that lie under the ends and the median of a forecast.
 expect_same_law <- function(forecast, plain) {
   shares <- vapply(forecast[c("conf.low", "estimate", "conf.high")], function(at) rowMeans(plain <= at), plain[, 1])
-  expect_within(shares, rep(c(0.1, 0.5, 0.9), each = nrow(plain)), 0.07)
+  expect_within(shares, rep(c(0.1, 0.5, 0.9), each = nrow(plain)), 0.07) # nolint: object_usage_linter.
 }
 
 test_that("it has a row for the mean and for each measure of assess()", {
