@@ -15,8 +15,8 @@
 #' * `imbalance`: the largest gap between it, weighted by any density ratio, and the target, in any
 #'   column's mean or standard deviation. The unit is the target's standard deviation, and noise alone
 #'   gives up to about `3 / sqrt(ess)`. The default estimator's errors hold whatever it is. Those of
-#'   `"dml"` and `"mean"` do not, and with them [fit()] warns of a gap beyond noise. Partial pooling, Group DRO
-#'   and ERM have no density ratio, so there it is the plain gap, across which the model must extrapolate.
+#'   `"dml"` and `"mean"` do not, and with them [fit()] warns of a gap beyond noise. Partial pooling
+#'   has no density ratio, so there it is the plain gap, across which the model must extrapolate.
 #' * `reliability`: from 0, if what sets it apart from the other sources is all noise, to 1. Under partial pooling
 #'   or [prior_shrink()], it is the weight that the source's own rows get, against the other sources'.
 #'
@@ -35,7 +35,7 @@ diagnose <- function(object) {
   figures <- lapply(setNames(nm = c("ess", "mean_ratio", "max_ratio", "error")), figure, "diagnostics")
   names(figures)[4] <- family_of(object)$scoring$error_name
   imbalance <- figure("gap", "balance")
-  if (all(is.na(imbalance))) imbalance <- measure_shift(object, new_runtime())$imbalances %||% imbalance
+  if (!is.null(object[["pooling"]])) imbalance <- measure_shift(object, new_runtime())$imbalances %||% imbalance
   data.frame(source = sources, n = source_sizes(object$sources), weight = object$weights, risk = object$risks,
              figures, imbalance = imbalance, reliability = source_reliability(object), row.names = NULL)
 }

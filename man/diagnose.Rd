@@ -25,8 +25,8 @@ by which learners can be compared.
 \item \code{imbalance}: the largest gap between it, weighted by any density ratio, and the target, in any
 column's mean or standard deviation. The unit is the target's standard deviation, and noise alone
 gives up to about \code{3 / sqrt(ess)}. The default estimator's errors hold whatever it is. Those of
-\code{"dml"} and \code{"mean"} do not, and with them \code{\link[=fit]{fit()}} warns of a gap beyond noise. Partial pooling, Group DRO
-and ERM have no density ratio, so there it is the plain gap, across which the model must extrapolate.
+\code{"dml"} and \code{"mean"} do not, and with them \code{\link[=fit]{fit()}} warns of a gap beyond noise. Partial pooling
+has no density ratio, so there it is the plain gap, across which the model must extrapolate.
 \item \code{reliability}: from 0, if what sets it apart from the other sources is all noise, to 1. Under partial pooling
 or \code{\link[=prior_shrink]{prior_shrink()}}, it is the weight that the source's own rows get, against the other sources'.
 }

@@ -64,11 +64,10 @@ test_that("shifts, subgroups, indicators, rare levels and a few rows raise no al
   }
 })
 
-test_that("without density ratios, the imbalance is the plain gap in a mean or a standard deviation", {
+test_that("under partial pooling, the imbalance is the plain gap in a mean or a standard deviation", {
   given <- clinic(function(rows) transform(rows, age = age + 5))
   spread <- function(x) sqrt(mean((x - mean(x))^2))
   gap <- function(own, target) max(abs(mean(own) - mean(target)), abs(spread(own) - spread(target))) / spread(target)
   expected <- sapply(split(given$data[1:4], given$data$site), function(own) max(mapply(gap, own, given$target)))
   expect_equal(diagnose(fit_clinic(given, estimator = "partial"))$imbalance, unname(expected))
-  expect_equal(diagnose(fit_clinic(given, method = "erm"))$imbalance, unname(expected))
 })
