@@ -84,3 +84,14 @@ flexible_lacks <- function(what) {
          with {.fn hold_out} or {.fn assess}.",
     i = "For coefficients and intervals, leave out {.arg predictor}.")
 }
+
+#' Say so if the flexible fit `object` has the default learner, and so nothing that bends
+#' @noRd
+report_linear_learner <- function(object) {
+  if (!shares_learner(object$settings)) {
+    inform_cgdro("learner", c(
+      "With the default {.arg outcome_learner}, each source's model is still linear in the formula's columns.",
+      i = "To find curves and interactions, give a learner such as {.fn learner_boost}."
+    ))
+  }
+}

@@ -46,7 +46,10 @@ flexible_predictor <- function() {
     check_settings = check_flexible_settings,
     needs_full_target = function(settings) FALSE,
     solve = solve_flexible,
-    check_fit = warn_unconverged,
+    check_fit = function(object) {
+      report_linear_learner(object)
+      warn_unconverged(object)
+    },
     predict = predict_flexible
   )
 }

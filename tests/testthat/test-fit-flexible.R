@@ -182,3 +182,7 @@ test_that("the linear predictor around a shared learner is the best line through
   expect_error(infer(model), class = "cgdro_error_learner")
   expect_named(tidy(model), c("term", "estimate"))
 })
+
+test_that("with the default learner, a message says that the sources' models are still linear", {
+  expect_message(fit_toy(predictor = "flexible"), "linear", class = "cgdro_message_learner")
+})
