@@ -135,11 +135,11 @@ warn_case <- function(labels, what) {
   if (anyDuplicated(folded, incomparables = "") == 0) {
     return(invisible())
   }
-  is_alike <- folded %in% folded[duplicated(folded, incomparables = "")]
-  by_case <- sum(duplicated(lower)) == sum(duplicated(folded, incomparables = ""))
+  repeated <- folded[duplicated(folded, incomparables = "")]
+  by_case <- sum(duplicated(lower)) == length(repeated)
   warn_cgdro("case", c(
     paste0("{what} has labels that differ only in letter case", if (!by_case) " or in stray marks",
-           ": {.val {labels[is_alike]}}."),
+           ": {.val {labels[folded %in% repeated]}}."),
     i = "They are kept apart. Recode them if they mean the same."
   ))
 }
