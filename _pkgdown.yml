@@ -4,10 +4,12 @@ template:
 articles:
   - title: Manual
     navbar: ~
-    contents: [cgdro, adapt, report, survey, flexible, extending, method, simulations]
+    contents: [cgdro, adapt, sites, report, survey, flexible, extending, method, simulations]
 reference:
   - title: Fit
-    contents: [fit, flexible, learner, prior_box, prior_shrink, solver_newton, site_summary]
+    contents: [fit, flexible, learner, prior_box, prior_shrink, solver_newton]
+  - title: Keep rows at their sites
+    contents: [site_summary, without_rows]
   - title: Read a fit
     contents: [summary.cgdro_fit, infer, coef.cgdro_fit, source_coef, predict.cgdro_fit, target_average, imputations, diagnose, nuisance, plot.cgdro_fit, tidy.cgdro_fit]
   - title: The target itself

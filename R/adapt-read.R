@@ -1,5 +1,15 @@
 # What is known of the target: its covariates, some labelled rows, and means of its outcome. Each `object` is a fit.
 
+#' A fit in the present layout, with any other `target` that the user gave. One without its rows needs that.
+#' @noRd
+with_target <- function(object, target) {
+  object <- open_saved(object)
+  if (is.null(target)) {
+    return(check_has_rows(object, advice = "Give it a {.arg target}: the covariates of your population."))
+  }
+  replace(object, "target", list(read_new_target(object, target)))
+}
+
 #' Another `target` for a fit, from what the user gave. It has the fit's weights and clusters if it has their columns.
 #' @noRd
 read_new_target <- function(object, target) {

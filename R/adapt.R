@@ -28,7 +28,7 @@
 #' `cgdro_warning_conflict` names any whose evidence conflicts with the sources at the 0.1% level. Check its units and
 #' coding, and how the rows were chosen.
 #'
-#' @param object A model from [fit()], or one from `adapt()`, to whose knowledge this adds.
+#' @param object A model from [fit()] or [without_rows()], or one from `adapt()`, to whose knowledge this adds.
 #' @param labelled `NULL`, or a data frame of some of the target's rows with their outcomes. It is read as [assess()]
 #'   reads rows, with the fit's weights and clusters. For a fit of the matrix form, a list of the matrix `x`, the
 #'   outcomes `y`, and any `weights` and `cluster`.
@@ -37,6 +37,7 @@
 #' @param size The number of people that `mean` was measured on. With `Inf`, the model's mean on the target is exactly
 #'   that.
 #' @param target `NULL` for the fit's own target, or another's covariates, as [predict()][predict.cgdro_fit] takes them.
+#'   A fit without its rows needs one.
 #' @param threads As in [fit()].
 #' @return A fit of class `cgdro_adapted`. It works with [coef()][coef.cgdro_fit], [infer()],
 #'   [predict()][predict.cgdro_fit], [target_average()], [forecast()][forecast.cgdro_fit], [assess()], the
@@ -56,9 +57,8 @@
 #' plot(own)
 #' @export
 adapt <- function(object, labelled = NULL, mean = NULL, size = Inf, target = NULL, threads = NULL) {
-  object <- check_saved(object)
+  object <- with_target(object, target)
   runtime <- new_runtime(threads)
-  if (!is.null(target)) object$target <- read_new_target(object, target)
   rows <- if (!is.null(labelled)) read_target_labels(object, labelled)
   known <- read_known_mean(object, mean, size)
 
@@ -88,10 +88,17 @@ as_new_source <- function(object, runtime) {
   parts <- list(
     settings = settings, seed = object$seed, basis = pooling$basis, weights = c(target = 1), converged = TRUE,
     pooling = pooling[intersect(c("basis", "population", "trained"), names(pooling))], means = list(),
-    borrowed = c(sources = pooling$population$sources, rows = sum(source_sizes(object$sources))),
-    cluster_sharing = cluster_sharing(object, pooling, runtime), format_version = format_version
+    borrowed = replace(borrowed_by(object), "sources", pooling$population$sources),
+    cluster_sharing = object[["cluster_sharing"]] %||% cluster_sharing(object, pooling, runtime),
+    format_version = format_version
   )
   structure(c(model, parts), class = c("cgdro_adapted", predictor_of(settings)$class))
+}
+
+#' The numbers of `sources` and of their `rows` that any fit `object` has learnt from
+#' @noRd
+borrowed_by <- function(object) {
+  object[["borrowed"]] %||% c(sources = length(object$sources), rows = sum(source_sizes(object$sources)))
 }
 
 #' The list `model` from `as_new_source()`, with its estimates from all that it knows and from some more

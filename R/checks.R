@@ -1,7 +1,7 @@
 # Checks of arguments. Each returns its value, and `arg` is the string that the error names.
 
 limits <- list(classes = 100, sources = 1000, coefficients = 2000, draws = 1e6, rows_per_source = 10,
-               numbers = 1e9, repeats = 1000)
+               numbers = 1e9, repeats = 1000, rows_per_sum = 3)
 
 #' @param holds A logical: whether the argument is acceptable.
 #' @param x The argument's value.

@@ -21,6 +21,21 @@ inform_cgdro <- function(kind, message, envir = parent.frame()) {
   cli::cli_inform(message, class = paste0("cgdro_message", c(paste0("_", kind), "")), .envir = envir)
 }
 
+#' The name of the function of this package that the user called, or for a method that of its generic
+#' @noRd
+entry_point <- function() {
+  namespace <- environment(entry_point)
+  parents <- sys.parents()
+  frame <- sys.nframe()
+  # The callers alone, and not whatever is waiting for one of its arguments.
+  while (frame > 0) {
+    if (identical(environment(sys.function(frame)), namespace)) outermost <- sys.function(frame)
+    frame <- if (parents[frame] < frame) parents[frame] else 0
+  }
+  name <- Find(function(name) identical(namespace[[name]], outermost), names(namespace))
+  sub("[.](cgdro_\\w+|list)$", "", name)
+}
+
 notices <- list2env(list(muted = FALSE))
 
 #' The value of `code`, without this package's warnings and messages. Wording one takes longer than a small fit.

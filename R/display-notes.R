@@ -65,9 +65,7 @@ noise_note <- function(object) {
   }
   reliability <- sum(object$weights * source_reliability(object))
   if (isTRUE(reliability < least_reliability)) {
-    # Partial pooling needs every source's rows.
-    has_rows <- !any(vapply(object$sources, is_site_summary, TRUE))
-    remedy <- if (has_rows) "`estimator = \"partial\"`" else "`prior = prior_shrink()`"
+    remedy <- if (length(unpoolable_sources(object)) == 0) "`estimator = \"partial\"`" else "`prior = prior_shrink()`"
     sprintf(paste("The weight rests on sources that differ from the others mostly by noise",
                   "(reliability %.2f out of 1). Consider %s, which lets them borrow strength from one another."),
             floor(100 * reliability) / 100, remedy)

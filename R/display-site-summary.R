@@ -1,6 +1,6 @@
 #' @export
 print.cgdro_site_summary <- function(x, ...) {
-  summary <- check_saved(x, "cgdro_site_summary", "x")
+  summary <- open_saved(x, "cgdro_site_summary", "x")
   summaries <- estimators[[summary$estimator]]$summaries
   cat("Site summary for cgdro::fit()\n\n")
   print_fields(c(

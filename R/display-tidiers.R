@@ -120,7 +120,7 @@ glance.cgdro_fit <- function(x, ...) {
 augment.cgdro_fit <- function(x, data = NULL, newdata = NULL,
                               type.predict = NULL, ...) { # nolint: object_name_linter. broom's name.
   check_unused(...)
-  x <- check_saved(x, arg = "x")
+  x <- open_saved(x, arg = "x")
   given <- newdata %||% data
   added <- family_of(x)$augment(predict(x, given, "link"), predict(x, given), outcome_column(x, given), type.predict)
   count <- length(added$.fitted)

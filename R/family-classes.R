@@ -59,9 +59,18 @@ classes_wording <- function() {
     scale = function(model) paste("log-odds", class_contrast(model$classes)),
     ratio = function(model) paste("odds ratio", class_contrast(model$classes)),
     mean = function(model, shares) toString(paste("a share of", signif(shares, 3), "for", model$classes[-1])),
+    from_links = describe_softmax,
     regression = "logit",
     gap_label = "Duality gap"
   )
+}
+
+describe_softmax <- function(model) {
+  if (length(model$classes) == 2) {
+    return(paste0("For a sum s, the probability of ", model$classes[2], " is 1 / (1 + exp(-s))."))
+  }
+  paste0("That gives a sum s for each class, which for ", model$classes[1], " is 0. A class's probability is its exp(s),
+         divided by the total of exp(s) over all the classes.")
 }
 
 class_contrast <- function(classes) {

@@ -60,6 +60,7 @@ numbers_wording <- function() {
     scale = function(model) paste("in units of", model$outcome),
     ratio = function(model) paste0("factor on exp(", model$outcome, ")"),
     mean = function(model, mean) paste("a mean", model$outcome, "of", signif(mean, 4)),
+    from_links = function(model) paste0("The sum is the predicted ", model$outcome, "."),
     regression = "linear regression",
     gap_label = "Duality gap / variance"
   )

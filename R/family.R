@@ -56,9 +56,10 @@ new_scoring <- function(measures, score_names, error_name, pool_links, calibrate
 #' @param field,scale Functions of a model: its line in `print()`, and a phrase for what its coefficients measure.
 #' @param ratio A function of a model: a phrase for what an exponentiated coefficient measures.
 #' @param mean A function of a model and a value per link: a phrase for that mean of the outcome.
+#' @param from_links A function of a model: a sentence on how its links become predictions.
 #' @param regression,gap_label Strings: the name of the plain regression, and of the duality gap.
 #' @noRd
-new_wording <- function(nuisance_name, field, scale, ratio, mean, regression, gap_label) members()
+new_wording <- function(nuisance_name, field, scale, ratio, mean, from_links, regression, gap_label) members()
 
 #' @param label A string for messages.
 #' @param ignores_levels A flag: whether each source is judged about its own mean outcome.

@@ -154,8 +154,8 @@ fit_elsewhere <- function(...) {
 update.cgdro_fit <- function(object, formula., ...) { # nolint: object_name_linter. The generic's name.
   call <- match.call()
   call[[1]] <- quote(stats::update.default)
+  object <- check_saved(object)
   if (!missing(formula.)) {
-    object <- check_saved(object)
     old <- formula(object)
     env <- new.env(parent = if (inherits(formula., "formula")) environment(formula.) else parent.frame())
     used <- outside_names(attr(stats::terms(old), "variables"))

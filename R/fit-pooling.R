@@ -49,9 +49,11 @@ pooled_model <- function(object, runtime) {
   if (!is.null(own[["population"]]) && (!shares_learner(settings) || !is.null(own[["trained"]]))) {
     return(own)
   }
+  check_has_rows(object, advice = "It kept no model of the sources, since it was adapted already, or was fitted to site
+                                   summaries for another estimator. It can only predict.")
   problem <- problem_of(object)
   problem$sources <- c(problem$sources, Filter(function(source) source$n > 0, problem$left_out))
-  summarised <- names(Filter(is_site_summary, problem$sources))
+  summarised <- unpoolable_sources(problem)
   if (length(summarised) > 0) {
     stop_cgdro("summary", c(
       "This needs partial pooling of the sources, and {.val {summarised}} {?is a summary/are summaries} for another

@@ -68,11 +68,10 @@ generics::forecast
 #' @export
 forecast.cgdro_fit <- function(object, target = NULL, level = 0.95, draws = 500, threads = NULL, ...) {
   check_unused(...)
-  object <- check_saved(object)
+  object <- with_target(object, target)
   check_number(level, "level", below = 1)
   check_forecast_draws(draws, level)
   runtime <- new_runtime(threads, progress = interactive())
-  if (!is.null(target)) object$target <- read_new_target(object, target)
 
   model <- as_new_source(object, runtime)
   simulated <- simulate_scores(object, model, draws, runtime)

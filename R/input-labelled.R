@@ -92,7 +92,7 @@ outcome_term <- function(object, newdata) {
     return(term)
   }
   formula <- object$blueprint$formula
-  known <- unlist(lapply(object$sources, `[[`, "outcome_columns"))
+  known <- c(term$columns, unlist(lapply(object$sources, `[[`, "outcome_columns")))
   term <- new_term(formula[[2]], c(names(newdata), known), environment(formula))
   # A name that is neither a column nor the formula's own is a column that `newdata` lacks.
   absent <- Filter(function(name) !exists(name, term$env), free_names(term$call))

@@ -3,12 +3,30 @@
 # Raise it only together with a migration.
 format_version <- 4L
 
+#' A fit in the present layout, if it has its rows. Only what is known to need none calls `open_saved()` instead.
+#' @param object,arg As for `open_saved()`.
+#' @noRd
+check_saved <- function(object, arg = "object") check_has_rows(open_saved(object, arg = arg))
+
+has_rows <- function(object) !inherits(object, "cgdro_without_rows")
+
+#' The fit `object`, unless it is from `without_rows()`
+#' @param use A string: the code that needs rows. By default it is the function that the user called.
+#' @param advice A cli template.
+#' @noRd
+check_has_rows <- function(object, use = paste0(entry_point(), "()"), advice = "Use the fit that it was made from.") {
+  if (!has_rows(object)) {
+    stop_cgdro("without_rows", c("{.code {use}} needs what {.fn without_rows} has taken from this fit.", i = advice))
+  }
+  object
+}
+
 #' A fit or site summary in the present layout
 #' @param object A fit or a site summary, of any released format.
 #' @param class A string: the class that it must have.
 #' @param arg A string: the argument that an error names.
 #' @noRd
-check_saved <- function(object, class = "cgdro_fit", arg = "object") {
+open_saved <- function(object, class = "cgdro_fit", arg = "object") {
   check_that(inherits(object, class), object, arg, "a model from `cgdro::fit()`")
   if (identical(object$format_version, 1L)) object <- upgrade_format_1(object)
   if (identical(object$format_version, 2L)) object <- upgrade_format_2(object)

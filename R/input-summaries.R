@@ -47,7 +47,7 @@ open_summaries <- function(input, settings) {
     stop_cgdro("summary", "With site summaries, {.arg target} must be a data frame of the target's covariates.")
   }
   Map(function(summary, name) {
-    summary <- check_saved(summary, "cgdro_site_summary", paste0("data$", name))
+    summary <- open_saved(summary, "cgdro_site_summary", paste0("data$", name))
     check_part(summary, name, settings, "family", "another family")
     summary
   }, input$summaries, names(input$summaries))
@@ -62,7 +62,7 @@ options_of_summaries <- function(data, named) {
   if (is.na(first)) {
     return(list())
   }
-  summary <- check_saved(data[[first]], "cgdro_site_summary", paste0("data$", source_names(data, "data")[first]))
+  summary <- open_saved(data[[first]], "cgdro_site_summary", paste0("data$", source_names(data, "data")[first]))
   unclass(summary)[setdiff(c("family", "estimator", "shift"), named)]
 }
 

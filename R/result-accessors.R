@@ -21,7 +21,7 @@
 #' formula(update(m, . ~ . + sex))
 #' @export
 coef.cgdro_fit <- function(object, matrix = FALSE, ...) {
-  coefficients <- check_saved(object)$coefficients
+  coefficients <- open_saved(object)$coefficients
   # Other packages ask any model for `complete` coefficients.
   if (!identical(...names(), "complete")) check_unused(...)
   if (check_flag(matrix, "matrix")) {
@@ -38,18 +38,21 @@ source_weights <- function(object) check_has_sources(object, "source_weights")$w
 
 #' @rdname coef.cgdro_fit
 #' @export
-nobs.cgdro_fit <- function(object, ...) sum(source_sizes(check_saved(object)$sources))
+nobs.cgdro_fit <- function(object, ...) {
+  object <- open_saved(object)
+  if (has_rows(object)) sum(source_sizes(object$sources)) else as.integer(object$borrowed[["rows"]])
+}
 
 #' @rdname coef.cgdro_fit
 #' @export
 formula.cgdro_fit <- function(x, ...) {
-  check_saved(x, arg = "x")$blueprint$formula %||% stop_cgdro("argument", "A fit from matrices has no formula.")
+  open_saved(x, arg = "x")$blueprint$formula %||% stop_cgdro("argument", "A fit from matrices has no formula.")
 }
 
 #' @rdname coef.cgdro_fit
 #' @importFrom stats family
 #' @export
 family.cgdro_fit <- function(object, ...) {
-  object <- check_saved(object)
+  object <- open_saved(object)
   family_of(object)$glm_family(object)
 }

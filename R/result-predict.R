@@ -21,7 +21,7 @@
 #' predict(m, voters, interval = TRUE)
 #' @export
 predict.cgdro_fit <- function(object, newdata = NULL, type = "response", interval = FALSE, ...) {
-  object <- check_saved(object)
+  object <- open_saved(object)
   interval <- read_interval(interval)
   if ("se.fit" %in% ...names()) {
     stop_cgdro("argument", c("There is no argument {.arg se.fit}, since an interval need not be symmetric.",
@@ -29,6 +29,7 @@ predict.cgdro_fit <- function(object, newdata = NULL, type = "response", interva
   }
   type <- read_prediction_type(type, object, interval)
   if (interval) {
+    check_has_rows(object, "predict(interval = TRUE)")
     plan <- interval_plan(object, ...)
     check_kept_size(plan, length(object$weights) + length(object$theta))
   } else {
@@ -83,7 +84,10 @@ read_prediction_type <- function(type, object, interval) {
 #' The model matrix `x` of the rows `kept` of `newdata`, as `predict()` takes it, for the fit `object`
 #' @noRd
 prediction_rows <- function(object, newdata) {
-  if (is.null(newdata)) predictable_rows(object$target) else predictable_new_rows(object, as_new_table(object, newdata))
+  if (is.null(newdata)) {
+    return(predictable_rows(check_has_rows(object, advice = "Give it {.arg newdata}.")$target))
+  }
+  predictable_new_rows(object, as_new_table(object, newdata))
 }
 
 #' A matrix of links, or else of probabilities

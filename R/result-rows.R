@@ -132,7 +132,7 @@ sigma.cgdro_fit <- function(object, ...) {
 #' @rdname fitted.cgdro_fit
 #' @export
 terms.cgdro_fit <- function(x, ...) {
-  x <- check_saved(x, arg = "x")
+  x <- open_saved(x, arg = "x")
   formula <- formula(x)
   covariates <- x$blueprint$terms
   response <- x$blueprint[["outcome"]]$call %||% formula[[2]]

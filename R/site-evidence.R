@@ -18,7 +18,7 @@ summarise_evidence <- function(problem, settings) {
 #' @param runtime A list from `new_runtime()`.
 #' @noRd
 read_start <- function(start, problem, runtime) {
-  start <- check_saved(start, arg = "start")
+  start <- open_saved(start, arg = "start")
   for (part in c("family", "outcome", "classes", "columns")) {
     if (!identical(start[[part]], problem[[part]])) {
       stop_cgdro("summary", c(
@@ -62,7 +62,8 @@ warn_few_rows <- function(problem, least) {
 
   # A number can single rows out too, as an indicator does, and so can an interaction.
   apart <- vapply(seq_len(ncol(rows$x)), function(j) sum(rows$x[, j] != stats::median(rows$x[, j])), 0L)
-  singled <- apart > 0 & apart < least & !columns_of(problem, setdiff(names(rare), problem$outcome))[slope_places(problem)]
+  named <- columns_of(problem, setdiff(names(rare), problem$outcome))[slope_places(problem)]
+  singled <- apart > 0 & apart < least & !named
   of_columns <- sprintf("`%s` has one value in all but %s.", colnames(rows$x)[singled], count_rows(apart[singled]))
 
   findings <- c(unlist(of_levels, use.names = FALSE), of_columns)

@@ -135,7 +135,8 @@ site_settings <- function(...) {
 check_site_options <- function(settings, given) {
   unused <- setdiff(names(which(given)), estimator_of(settings)$summaries$options)
   if (length(unused) > 0) {
-    stop_cgdro("argument", c("{.arg {unused}} {?is/are} for partial pooling.", i = "Add {.code estimator = \"partial\"}."))
+    stop_cgdro("argument", c("{.arg {unused}} {?is/are} for partial pooling.",
+                             i = "Add {.code estimator = \"partial\"}."))
   }
 }
 

@@ -40,7 +40,9 @@ cover <- function(design) {
     data <- draw_sites(design, population)
     options <- c(sampling, family = data$family)
     pool <- function(sources, ...) cgdro::fit(model, sources, target = data$target, estimator = "partial", ...)
-    summarise <- function(...) do.call(summarise_sites, c(list(data$sites, model, target = data$target[1, ], ...), options))
+    summarise <- function(...) {
+      do.call(summarise_sites, c(list(data$sites, model, target = data$target[1, ], ...), options))
+    }
     fits <- quietly({
       first <- pool(summarise())
       list(rows = do.call(pool, c(list(data$sites), options)), one = first, two = pool(summarise(start = first)))

@@ -24,10 +24,9 @@ time_thousand <- function(family) {
   })
   target <- covariates(1000)
   summaries <- suppressWarnings(summarise(sites, target, family = family, classes = if (family != "gaussian") 0:1))
-  fit_to <- function(data) function() {
-    suppressWarnings(fit(reformulate(names(target), "y"), data, target = target, estimator = "partial", family = family))
-  }
-  seconds(3, list(summaries = fit_to(summaries), rows = fit_to(sites)))
+  model <- reformulate(names(target), "y")
+  fit_to <- function(data) suppressWarnings(fit(model, data, target = target, estimator = "partial", family = family))
+  seconds(3, list(summaries = function() fit_to(summaries), rows = function() fit_to(sites)))
 }
 
 #' How far fits to summaries lie from that to the rows, in the standard errors of the latter

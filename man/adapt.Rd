@@ -14,7 +14,7 @@ adapt(
 )
 }
 \arguments{
-\item{object}{A model from \code{\link[=fit]{fit()}}, or one from \code{adapt()}, to whose knowledge this adds.}
+\item{object}{A model from \code{\link[=fit]{fit()}} or \code{\link[=without_rows]{without_rows()}}, or one from \code{adapt()}, to whose knowledge this adds.}
 
 \item{labelled}{\code{NULL}, or a data frame of some of the target's rows with their outcomes. It is read as \code{\link[=assess]{assess()}}
 reads rows, with the fit's weights and clusters. For a fit of the matrix form, a list of the matrix \code{x}, the
@@ -26,7 +26,8 @@ vector of every class's share, named by class. Shares run from 0 to 1.}
 \item{size}{The number of people that \code{mean} was measured on. With \code{Inf}, the model's mean on the target is exactly
 that.}
 
-\item{target}{\code{NULL} for the fit's own target, or another's covariates, as \link[=predict.cgdro_fit]{predict()} takes them.}
+\item{target}{\code{NULL} for the fit's own target, or another's covariates, as \link[=predict.cgdro_fit]{predict()} takes them.
+A fit without its rows needs one.}
 
 \item{threads}{As in \code{\link[=fit]{fit()}}.}
 }

@@ -13,7 +13,9 @@ site_summary(
   source = NULL,
   weights = NULL,
   cluster = NULL,
-  subset = NULL
+  subset = NULL,
+  start = NULL,
+  min_rows = 3
 )
 }
 \arguments{
@@ -21,7 +23,8 @@ site_summary(
 
 \item{data}{A data frame of the site's labelled rows.}
 
-\item{target}{A data frame of the target's covariates, with the same rows in the same order everywhere.}
+\item{target}{A data frame of the target's covariates, with the same rows in the same order everywhere. For partial
+pooling, any rows that have the target's columns and levels.}
 
 \item{classes}{A vector of all the outcome's classes, reference first, whether or not this site has them.
 A continuous outcome has none.}
@@ -34,40 +37,84 @@ A continuous outcome has none.}
 value, which the target lacks, is taken to name the site and is left out with a message.}
 
 \item{weights, cluster, subset}{As in \code{\link[=fit]{fit()}}, evaluated in \code{data} and in \code{target}.}
+
+\item{start}{\code{NULL}, or an earlier model from \code{\link[=fit]{fit()}} or \code{\link[=without_rows]{without_rows()}}, for a second round of partial pooling.}
+
+\item{min_rows}{A number, for partial pooling: the rows that a site needs for each column, and that a level or class
+needs to pass without a warning. With 0 there is no limit.}
 }
 \value{
 A plain list of class \code{cgdro_site_summary}, to be saved with \code{\link[=saveRDS]{saveRDS()}}.
 }
 \description{
-Each site runs \code{site_summary()} on its own rows and the target's covariates, and sends the result.
-\code{\link[=fit]{fit()}} takes summaries in place of data frames, alone or beside them, and gives the fit and the
-intervals that the pooled rows would give with the same nuisances. Partial pooling, the flexible
-predictor, Group DRO, ERM, the bootstrap and \code{hold_out()} need rows, and cannot use summaries. To let small sites
-borrow from the others, use \code{\link[=prior_shrink]{prior_shrink()}}.
+Each site runs \code{site_summary()} on its own rows, and sends the result. \code{\link[=fit]{fit()}} takes summaries in place of data
+frames, alone or beside them. There are two kinds, and all the summaries of a fit must be of one.
+\itemize{
+\item With \code{estimator = "partial"}, a summary serves partial pooling, in which small sites borrow from the others. The
+site needs none of the target's rows, and the summary's size does not depend on its own. The fit has intervals,
+\code{\link[=source_coef]{source_coef()}} and \code{\link[=adapt]{adapt()}}, and can be \link[=forecast.cgdro_fit]{forecast}.
+\item With the default estimator, \code{"dml"} or \code{"mean"}, each site must be sent the target's covariates. The fit and its
+intervals are those that the pooled rows would give with the same nuisances.
 }
+
+Group DRO, ERM, the bootstrap and a learner that the sites share need rows, and cannot use summaries. \code{\link[=hold_out]{hold_out()}}
+holds out those sources that have rows. \code{vignette("sites")} follows one exchange from start to end.
+}
+\section{Summaries for partial pooling}{
+
+Here \code{target} only defines the model's columns. A few invented rows will do, if they hold every level of each factor.
+
+A summary holds the site's log-likelihood as a quadratic in the coefficients. For a continuous outcome that is exact,
+so the estimates are those that the rows would give. The standard errors are nearly so, since they rest on the site's
+residuals about its own regression and not the pooled one. With clusters the estimates rest on those too, and may
+differ by a small part of a standard error.
+
+For classes the quadratic is accurate near the site's own coefficients. Small sites and rare classes can leave those
+far from the pooled ones, and then \code{fit()} asks for a second round, in a warning of class \code{cgdro_warning_round}. Send
+the sites the fit, \link[=without_rows]{without its rows}. Each runs the same call with that as \code{start}, and you fit the
+new summaries.
+}
+
 \section{What must agree}{
 
-Every site, and the fit, must use the same formula, family, classes, target and weights of the
-target. Any object or function that the formula names, such as \code{cutoff} in \code{bmi > cutoff}, must
-have the same value. A summary that differs is refused by name. The fit takes \code{family}, \code{estimator}
-and \code{shift} from the summaries unless they are given.
+Every site, and the fit, must use the same formula, family and classes. Any object or function that the formula
+names, such as \code{cutoff} in \code{bmi > cutoff}, must have the same value. A summary that differs is refused by name. The
+fit takes \code{family}, \code{estimator} and \code{shift} from the summaries unless they are given.
 
-Since sites share only the target, it alone decides the order of a factor's levels and the units
-of a covariate. The outcome's columns must have the same units at every site. An outcome that depends
-on other rows, such as \code{x > median(x)}, is refused.
+\code{target} alone decides the order of a factor's levels, the units of a covariate, and the knots or centre of a term
+such as \code{ns(age, 3)}. For partial pooling these must be the same in every \code{target}, the fit's too, so write knots and
+centres into the formula. For the other estimators the target's rows and weights must be the same.
 
-A cluster that spans sites cannot be counted: each site's part is taken to be independent of the
-others, so intervals may be too short.
+The outcome's columns must have the same units at every site. An outcome that depends on other rows, such as
+\code{x > median(x)}, is refused. A cluster that spans sites cannot be counted: each site's part is taken to be
+independent of the others, so intervals may be too short.
 }
 
 \section{What a summary reveals}{
 
-It holds no source row, weight or cluster, and no fitted learner, but it is not private in any
-formal sense. It has:
+It holds no source row, weight or cluster, and no fitted learner, but it is not private in any formal sense. Its
+printout lists what it holds, for whoever must approve it. Every summary has:
 \itemize{
 \item the numbers of rows used, dropped and missing in each column, and which levels and classes occur
 together at the site;
-\item each single value that the formula takes from the workspace, and a checksum of any other object;
+\item each single value that the formula takes from the workspace, and a checksum of any other object.
+}
+
+One for partial pooling adds, as \code{evidence}:
+\itemize{
+\item the means and covariances of the model's columns, the mean and variance of a continuous outcome, the effective
+number of rows under any weights, and the number of clusters;
+\item the coefficients of a regression on the site's rows, and there the mean loss, its gradient and Hessian, and the
+gradient's sampling covariance. For a continuous outcome, it also has the mean squared error's sampling variance.
+}
+
+Sums over few rows give those rows away. So a site with under \code{min_rows} rows for each of the model's columns is
+refused. A level or class that fewer rows hold, or a column that fewer rows stand apart in, gets a warning of class
+\code{cgdro_warning_disclosure}. Two summaries of nearly the same rows give away the rows that differ, so use the same
+rows in each round.
+
+One for another estimator has no such limits, and adds:
+\itemize{
 \item the site's moment vector and its covariance matrix, which are sums over its rows. With a rare
 level or class, a sum may cover very few people;
 \item the site's predicted class probabilities, or means, for every target row, so its size grows with the
@@ -80,9 +127,10 @@ predictions can hint at individual training rows. \code{estimator = "mean"} send
 \examples{
 \dontshow{if (requireNamespace("carData", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 regions <- split(carData::Chile, carData::Chile$region)
-model <- vote ~ age + statusquo
-summaries <- lapply(regions[c("C", "N", "S")], function(rows) {
-  site_summary(model, rows, target = regions$SA, classes = c("A", "N", "U", "Y"))
+model <- vote == "Y" ~ age + sex + statusquo
+invented <- data.frame(age = c(30, 60), sex = c("F", "M"), statusquo = 0)
+summaries <- lapply(regions[c("C", "M", "N", "S")], function(rows) {
+  site_summary(model, rows, invented, classes = c(FALSE, TRUE), estimator = "partial")
 })
 summaries$C
 fit(model, summaries, target = regions$SA)

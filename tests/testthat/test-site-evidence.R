@@ -1,7 +1,8 @@
 measured <- function(...) {
   withr::local_seed(2)
   Map(toy_sites(...), c(0, 1, -2), f = function(rows, level) {
-    transform(rows, y = 1e4 + level + x * (1 + level / 4) + (g == "v") + rnorm(nrow(rows), 0, 1 + abs(x)),
+    means <- 1e4 + level + rows$x * (1 + level / 4) + (rows$g == "v")
+    transform(rows, y = means + rnorm(nrow(rows), 0, 1 + abs(rows$x)),
               w = runif(nrow(rows), 0.2, 3), home = paste(level, seq_len(nrow(rows)) %/% 3))
   })
 }

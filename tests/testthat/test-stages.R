@@ -1,6 +1,6 @@
 # A file's stage is the first word of its name. Each stage may use only itself and the stages before it.
 stages <- c("conditions", "checks", "members", "run", "rows", "input", "learner", "nuisance", "fit", "site", "infer",
-            "result", "adapt", "hold", "assess", "forecast", "display", "toolbox", "sim", "cgdro")
+            "result", "adapt", "publish", "hold", "assess", "forecast", "display", "toolbox", "sim", "cgdro")
 
 # The seams wire the stages together, so they may use any stage, and any stage may use them.
 seams <- c("family", "method", "estimator", "predictor")

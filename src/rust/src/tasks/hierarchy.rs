@@ -10,13 +10,13 @@ use crate::value::{flags, malformed, positions, record, Input, Output};
 /// A source, as the request holds it.
 pub enum Given<'a> {
     Rows(Sample<'a>, Option<Table<'a>>),
-    Summary(Box<Summary>),
+    Summary(Summary),
 }
 
 impl<'a> Given<'a> {
     pub fn decode(source: &'a Input, family: Family) -> Result<Self> {
         if let Some(evidence) = source.optional("evidence") {
-            return Ok(Self::Summary(Box::new(decode_summary(evidence, family)?)));
+            return Ok(Self::Summary(decode_summary(evidence, family)?));
         }
         Ok(Self::Rows(decode::labelled(source, family)?, source.maybe("offset", Input::table)?))
     }

@@ -1,0 +1,144 @@
+#' @param x A model from `without_rows()`, or for `print()` also its summary.
+#' @param digits A whole number of significant digits.
+#' @param ... Not used.
+#' @rdname without_rows
+#' @export
+print.cgdro_without_rows <- function(x, digits = 3, ...) {
+  object <- open_saved(x, arg = "x")
+  print_published(about_published(object))
+  print_coefficients(object, digits, 11)
+  invisible(x)
+}
+
+#' @rdname without_rows
+#' @export
+summary.cgdro_without_rows <- function(object, ...) {
+  object <- open_saved(object)
+  if (...length() > 0) check_has_rows(object, "summary(...)")
+  blueprint <- object$blueprint
+  recipe <- list(
+    coefficients = object$coefficients,
+    terms = lapply(Filter(is_computed, blueprint$covariates), `[[`, "call"),
+    codings = lapply(setNames(nm = names(blueprint$levels)), coding_of, blueprint),
+    units = if (is.null(blueprint$terms)) blueprint$units else measured_in(blueprint),
+    has_products = any(attr(blueprint$terms, "order") > 1),
+    objects = if (!is.null(blueprint$terms)) named_objects(blueprint)
+  )
+  structure(c(about_published(object), object[c("family", "classes", "outcome")], recipe),
+            class = "summary.cgdro_without_rows")
+}
+
+#' @export
+print.summary.cgdro_without_rows <- function(x, digits = 8, ...) {
+  print_published(x)
+  cat("\nCoefficients (", coefficient_scale(x), "):\n", sep = "")
+  print(noquote(format_numbers(x$coefficients, digits)), right = TRUE)
+  print_definitions("Terms, with their knots and centres", x$terms)
+  print_definitions("Objects that the formula names", x$objects)
+  for (name in names(x$codings)) print_coding(name, x$codings[[name]], digits)
+  cat("\n")
+  if (length(x$units) > 0) print_note(paste0("Units: ", toString(x$units), "."))
+  print_note(c(
+    "To predict by hand, multiply each column by its coefficient and add them up.",
+    if (x$has_products) "A column a:b is the product of a and b.",
+    if (anyNA(x$coefficients)) "A coefficient of NA counts as zero."
+  ))
+  print_note(family_of(x)$wording$from_links(x))
+  invisible(x)
+}
+
+#' @method tidy cgdro_without_rows
+#' @export
+#' @noRd
+tidy.cgdro_without_rows <- function(x, conf.int = FALSE, ..., # nolint: object_name_linter. broom's name.
+                                    exponentiate = FALSE) {
+  x <- open_saved(x, arg = "x")
+  if (check_flag(conf.int, "conf.int")) check_has_rows(x, "tidy(conf.int = TRUE)")
+  terms <- split_terms(x, data.frame(term = names(coef(x)), estimate = unname(coef(x))))
+  tibble::tibble(y.level = terms$y.level, term = terms$term, estimate = read_scale(exponentiate)(terms$estimate))
+}
+
+#' The `heading`, `fields` and `notes` of a fit `object` from `without_rows()`
+#' @noRd
+about_published <- function(object) {
+  settings <- object$settings
+  method <- method_of(settings)
+  list(
+    heading = toString(c(method$title(family_of(object)), estimator_of(settings)$label, "without rows")),
+    fields = c(
+      Formula = if (!is.null(object$blueprint$formula)) plain_text(formula(object)),
+      family_of(object)$wording$field(object),
+      Sources = paste0(object$borrowed[["sources"]], ", with ", big_number(object$borrowed[["rows"]]), " rows")
+    ),
+    notes = c(
+      if (!object$converged) "The solver stopped early, so the coefficients are not yet the solution.",
+      paste0("This is ", method$model, "."),
+      if (!is.null(object[["pooling"]])) "For another target's own rate or model, give it to forecast() or adapt()."
+    )
+  )
+}
+
+#' @param about A list from `about_published()`.
+#' @noRd
+print_published <- function(about) {
+  cat(about$heading, "\n", sep = "")
+  print_fields(about$fields)
+  print_note(about$notes)
+}
+
+#' The matrix that turns the levels of the term with the string `name` into numbers, under a `blueprint`
+#' @noRd
+coding_of <- function(name, blueprint) {
+  coding <- blueprint$contrasts[[name]]
+  levels <- blueprint$levels[[name]]
+  if (is.character(coding)) coding <- getExportedValue("stats", coding)(levels)
+  structure(coding, dimnames = list(levels, colnames(coding) %||% seq_len(ncol(coding))))
+}
+
+#' A phrase for each column of a `blueprint` that is not a plain number or a label
+#' @noRd
+measured_in <- function(blueprint) {
+  origins <- c(dates = "days from 1970-01-01", times = "seconds from 1970-01-01 UTC")
+  unit_of <- function(column, name) {
+    unit_text(blueprint[["units"]][[name]] %||% column) %||% unname(origins[column_kind(column)])
+  }
+  units <- stats::na.omit(unlist(Map(unit_of, blueprint$prototype, names(blueprint$prototype))))
+  sprintf("`%s` in %s", names(units), units)
+}
+
+#' A named list of the user's objects that the formula of a `blueprint` reaches
+#' @noRd
+named_objects <- function(blueprint) {
+  objects <- unlist(lapply(saved_environments(blueprint$formula), function(env) {
+    if (!inherits(env, "srcfile")) saved_objects(env)
+  }), recursive = FALSE)
+  objects[sort_text(as.character(unique(names(objects))))]
+}
+
+#' @param heading A string.
+#' @param values A named list of code or objects.
+#' @noRd
+print_definitions <- function(heading, values) {
+  local_plain_options()
+  spelt <- lapply(values, deparse, width.cutoff = 70L, control = "niceNames")
+  # A term that has learnt nothing is its own definition.
+  spelt <- spelt[vapply(values, plain_text, "") != names(values)]
+  if (length(spelt) > 0) cat("\n", heading, ":\n", sep = "")
+  for (name in names(spelt)) writeLines(c(paste0("  ", name, " is"), paste0("    ", spelt[[name]])))
+}
+
+#' @param name A string: a categorical term.
+#' @param coding Its matrix from `coding_of()`.
+#' @param digits A whole number.
+#' @noRd
+print_coding <- function(name, coding, digits) {
+  levels <- rownames(coding)
+  cat("\n")
+  if (all(colnames(coding) %in% levels) && all(coding == outer(levels, colnames(coding), "=="))) {
+    print_note(paste0("The levels of ", name, " are ", toString(encodeString(levels, quote = "\"")),
+                      ". A level's column is 1 for its rows, and 0 for the others."))
+  } else {
+    cat("Each level of ", name, " gives its columns these values:\n", sep = "")
+    print(round(coding, digits), digits = digits)
+  }
+}
