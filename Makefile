@@ -14,7 +14,7 @@ CONDA_MACOS ?= $(BUILD)/conda/macos
 IN_CONDA := sh tools/conda.sh r "$(CONDA_R)"
 
 .PHONY: demo test test-r test-core test-portable test-conda macos install lint docs tarball check check-ci check-conda
-.PHONY: platforms site bench bench-boost held-out bench-target bench-wide bench-flexible coverage simulations clean
+.PHONY: platforms site bench bench-boost held-out bench-target bench-wide bench-flexible bench-sites coverage simulations clean
 
 demo: install
 	@Rscript tools/demo.R
@@ -98,13 +98,13 @@ held-out: install
 	@sh tools/setup.sh bench
 	Rscript bench/held-out.R
 
-bench-target bench-wide bench-flexible: bench-%: install
+bench-target bench-wide bench-flexible bench-sites: bench-%: install
 	@sh tools/setup.sh bench
 	OPENBLAS_NUM_THREADS=1 Rscript bench/$*.R
 
 coverage: install
 	@sh tools/setup.sh bench
-	for study in $(or $(STUDIES),numbers partial alone adapt imputed wide); do \
+	for study in $(or $(STUDIES),numbers partial alone adapt sites imputed wide); do \
 	  OPENBLAS_NUM_THREADS=1 Rscript bench/coverage-$$study.R || exit 1; \
 	done
 

@@ -54,7 +54,7 @@
 #' plot(assess(m, santiago), "calibration")
 #' @export
 assess <- function(object, newdata, by = NULL, weights, cluster, outcome = NULL, threads = NULL) {
-  fits <- read_fits(object, same_terms = FALSE)
+  fits <- if (has_rows(object)) read_fits(object, same_terms = FALSE) else list(open_saved(object))
   object <- fits[[1]]
   if (missing(newdata) || is.null(newdata)) {
     stop_cgdro("argument", c("{.arg newdata} is missing, and must hold rows whose outcomes are known.",

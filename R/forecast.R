@@ -39,7 +39,7 @@ generics::forecast
 #' For a continuous outcome with heavy-tailed residuals, a fit that is adapted to a few dozen rows is too sure of its
 #' squared error and slope. In one such simulation their 95% intervals held 90% of the time.
 #'
-#' @param object A model from [fit()] or [adapt()].
+#' @param object A model from [fit()] or [adapt()], or one from [without_rows()], which needs a `target`.
 #' @param target `NULL` for the fit's own target, or another's covariates, as [predict()][predict.cgdro_fit] takes them.
 #'   A data frame gives the fit's weights and clusters too, if it has their columns.
 #' @param level A number between 0 and 1: the chance that an interval holds what will be found.

@@ -51,3 +51,17 @@ method_changes <- function(own, adapts) {
     adapted = if (adapts) adapted
   ))
 }
+
+#' Those of a list of `settings` from `method_settings()` that can use any site summaries of a fit `object`
+#' @param were_named A flag: whether the user chose the methods. One that needs rows is then refused.
+#' @noRd
+methods_for_summaries <- function(settings, object, were_named) {
+  summaries <- Filter(is_site_summary, object$sources)
+  can_use <- function(own) all(vapply(summaries, `[[`, "", "estimator") == own$estimator) && method_of(own)$on_target
+  usable <- length(summaries) == 0 | vapply(settings, can_use, TRUE)
+  if (were_named && !all(usable)) {
+    stop_cgdro("summary", c("{.val {names(settings)[!usable]}} need{?s/} rows of every source.",
+                            x = "{.val {names(summaries)}} {?is a site summary/are site summaries}."))
+  }
+  settings[usable]
+}

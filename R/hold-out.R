@@ -32,6 +32,9 @@
 #' sources stay in the refit. The methods are scored on the same rows, so their differences are usually far more
 #' precise than their own errors suggest: [summary()][summary.cgdro_hold_out] compares them.
 #'
+#' A [site summary][site_summary] for partial pooling stays in every refit, with all its levels, and cannot be held out.
+#' With one, the methods are `"own"`, the two `"partial"` ones and `"adapted"`. Other summaries are refused.
+#'
 #' The refits run through your [future::plan()], a source at a time, with the same result on every plan.
 #' Some start from the fit to all the sources, which changes their result by no more than the solver's tolerance.
 #' They give no warnings of their own. One that fails, or does not converge, is a row with its reason.
@@ -49,7 +52,7 @@
 #' would keep under 10 rows to score is not held out, but stays in the other refits.
 #'
 #' @inheritSection assess Measures
-#' @param object A model from [fit()] with at least two sources, none of them a [site_summary()].
+#' @param object A model from [fit()] with at least two sources.
 #' @param sources A character vector of the sources to hold out. `NULL` means all with 10 usable rows.
 #' @param methods A character vector of the methods to compare. `NULL` means all that apply to the fit.
 #' @param threads,progress As in [fit()].
@@ -78,6 +81,7 @@ hold_out <- function(object, sources = NULL, methods = NULL, threads = NULL, pro
   labels <- read_label_counts(labels)
   settings <- method_settings(object$settings, methods, adapts = !is.null(labels))
   check_refittable(object, settings)
+  settings <- methods_for_summaries(settings, object, were_named = !is.null(methods))
   parts <- part_sources(object, sources_to_hold(object, sources), max(labels, 0), were_named = !is.null(sources))
 
   study <- list(outline = problem_outline(object), sources = c(object$sources, object$left_out), settings = settings,
@@ -127,11 +131,12 @@ scored_item <- function(source, places, result) {
 #' @param settings A list from `method_settings()`.
 #' @noRd
 check_refittable <- function(object, settings) {
-  summaries <- names(Filter(is_site_summary, object$sources))
+  summaries <- unpoolable_sources(object)
   if (length(summaries) > 0) {
     stop_cgdro("argument", c(
-      "{.fn hold_out} cannot use a site summary, which holds no rows to refit or to score.",
-      x = "{cli::qty(summaries)}Source{?s} {.val {summaries}} {?is a site summary/are site summaries}."
+      "{.fn hold_out} cannot use a site summary that is tied to the fit's own target.",
+      x = "{cli::qty(summaries)}Source{?s} {.val {summaries}} {?is a site summary/are site summaries}.",
+      i = "Summaries that are made with {.code estimator = \"partial\"} serve any target."
     ))
   }
   if (length(object$sources) < 2) {
@@ -151,9 +156,11 @@ check_refittable <- function(object, settings) {
 #' @noRd
 sources_to_hold <- function(object, chosen) {
   known <- names(object$sources)
+  with_rows <- sources_with_rows(object)
   if (is.null(chosen)) {
+    if (length(with_rows) == 0) stop_unscorable(known)
     # A pooled fit keeps sources of any size.
-    chosen <- known[source_sizes(object$sources) >= limits$rows_per_source]
+    chosen <- names(with_rows)[source_sizes(with_rows) >= limits$rows_per_source]
     if (length(chosen) == 0) stop_cgdro("rows", "No source has {limits$rows_per_source} usable rows to score.")
   }
   check_that(is.atomic(chosen) && length(chosen) > 0, chosen, "sources", "the names of sources")
@@ -163,5 +170,16 @@ sources_to_hold <- function(object, chosen) {
     stop_cgdro("argument", c("{.arg sources} holds {.val {unknown}}, which {?is not a source/are not sources}.",
                              i = "The fit's sources are {.val {known}}."))
   }
+  summarised <- setdiff(chosen, names(with_rows))
+  if (length(summarised) > 0) stop_unscorable(summarised)
   chosen
+}
+
+#' @param names A character vector: sources that are site summaries.
+#' @noRd
+stop_unscorable <- function(names) {
+  stop_cgdro("summary", c(
+    "{.fn hold_out} scores a source's rows, and {.val {names}} {?is a site summary/are site summaries}.",
+    i = "A site can {.fn assess} a fit to the other sources on its own rows: send it {.code without_rows(fit)}."
+  ))
 }

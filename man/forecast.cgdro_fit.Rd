@@ -7,7 +7,7 @@
 \method{forecast}{cgdro_fit}(object, target = NULL, level = 0.95, draws = 500, threads = NULL, ...)
 }
 \arguments{
-\item{object}{A model from \code{\link[=fit]{fit()}} or \code{\link[=adapt]{adapt()}}.}
+\item{object}{A model from \code{\link[=fit]{fit()}} or \code{\link[=adapt]{adapt()}}, or one from \code{\link[=without_rows]{without_rows()}}, which needs a \code{target}.}
 
 \item{target}{\code{NULL} for the fit's own target, or another's covariates, as \link[=predict.cgdro_fit]{predict()} takes them.
 A data frame gives the fit's weights and clusters too, if it has their columns.}

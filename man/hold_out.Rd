@@ -14,7 +14,7 @@ hold_out(
 )
 }
 \arguments{
-\item{object}{A model from \code{\link[=fit]{fit()}} with at least two sources, none of them a \code{\link[=site_summary]{site_summary()}}.}
+\item{object}{A model from \code{\link[=fit]{fit()}} with at least two sources.}
 
 \item{sources}{A character vector of the sources to hold out. \code{NULL} means all with 10 usable rows.}
 
@@ -68,6 +68,9 @@ the held-out source lacks, and any source that is too small for them. The printe
 Case weights weigh the scores, and clusters enter their standard errors. A cluster's rows in other
 sources stay in the refit. The methods are scored on the same rows, so their differences are usually far more
 precise than their own errors suggest: \link[=summary.cgdro_hold_out]{summary()} compares them.
+
+A \link[=site_summary]{site summary} for partial pooling stays in every refit, with all its levels, and cannot be held out.
+With one, the methods are \code{"own"}, the two \code{"partial"} ones and \code{"adapted"}. Other summaries are refused.
 
 The refits run through your \code{\link[future:plan]{future::plan()}}, a source at a time, with the same result on every plan.
 Some start from the fit to all the sources, which changes their result by no more than the solver's tolerance.

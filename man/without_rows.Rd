@@ -26,9 +26,9 @@ without_rows(object, threads = NULL)
 \value{
 \code{without_rows()} gives a fit of class \code{cgdro_without_rows}, to be saved with \code{\link[=saveRDS]{saveRDS()}}.
 
-Its \code{summary()} is a list of the matrix of \code{coefficients}, the \code{terms} as the code that computes each, the \code{codings}
-of categorical terms as matrices with a row per level, the \code{units} of the columns that have some, and the \code{objects}
-that the formula names. \code{tidy()} gives the estimates.
+Its \code{summary()} is a list of the matrix of \code{coefficients}, the \code{terms} as the code that computes each, the
+\code{codings} of categorical terms as matrices with a row per level, the \code{units} of the columns that have some, and the
+\code{objects} that the formula names. \code{tidy()} gives the estimates.
 }
 \description{
 A fit holds the rows of its sources and its target. \code{without_rows()} gives a copy that holds none, and no figure of
@@ -49,7 +49,7 @@ the worst-case model's intervals, so run \code{\link[=infer]{infer()}} on the wh
 \item The coefficients, and the numbers of sources and of their rows in all.
 \item What partial pooling says of a new source: the sources' shared coefficients, their covariance, and how far a source
 strays from them. These come with the means of the columns over all the sources, and their covariances over the
-sources and the target together.
+sources and the target together, and with how alike the rows of a cluster are.
 }
 
 This is not privacy in any formal sense. A coefficient that rests on a few rows still tells of them. A spline's knots

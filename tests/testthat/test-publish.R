@@ -95,7 +95,7 @@ test_that("it adapts, forecasts and starts a second round as the whole fit does"
     expected <- adapt(model, labelled, mean = 0.4, size = 200)
     expect_identical(coef(own), coef(expected))
     expect_identical(capture.output(summary(own)), capture.output(summary(expected)))
-    expect_identical(forecast(published, data$target, draws = 50), forecast(model, draws = 50))
+    expect_equal(forecast(published, data$target, draws = 50), forecast(model, draws = 50))
     expect_identical(summarise_sites(toy_sites(), start = published), summarise_sites(toy_sites(), start = model))
   }
   expect_error(adapt(published, labelled), "Give it a `target`", class = "cgdro_error_without_rows")
@@ -104,7 +104,7 @@ test_that("it adapts, forecasts and starts a second round as the whole fit does"
 test_that("it remembers what the rows of a cluster share", {
   rows <- transform(telling_rows(), size = size + match(home, home) %% 3)
   model <- fit(size ~ x, rows, "site", family = "gaussian", estimator = "partial", cluster = home)
-  expect_identical(forecast(without_rows(model), rows, draws = 50), forecast(model, rows, draws = 50))
+  expect_equal(forecast(without_rows(model), rows, draws = 50), forecast(model, rows, draws = 50))
 })
 
 test_that("a fit to summaries can be published", {

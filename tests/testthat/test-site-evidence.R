@@ -206,3 +206,21 @@ test_that("the printout lists what a summary holds", {
     summarise_sites(measured()["a"], family = "gaussian", weights = w, cluster = home)$a
   })
 })
+
+test_that("hold_out() holds out the sources that have rows, as it would with every source's rows", {
+  sites <- measured()
+  sites$c <- subset(sites$c, g != "w")
+  summaries <- summarise_sites(sites[1], family = "gaussian")
+  model <- pool(c(summaries, sites[2:3]))
+  scores <- hold_out(model, labels = 20)
+  expect_setequal(scores$source, c("b", "c"))
+  expect_setequal(scores$method, c("own", "partial", "adapted"))
+  expect_true(all(is.na(scores$failure)))
+  expect_no_error(capture.output(scores, summary(scores)))
+
+  whole <- pool(sites, family = "gaussian", estimator = "partial")
+  expect_equal(hold_out(model, "b", "own")$mse, hold_out(whole, "b", "own")$mse)
+  expect_error(hold_out(model, "a"), "\"a\" is a site summary", class = "cgdro_error_summary")
+  expect_error(hold_out(model, methods = "pooled"), "\"pooled\" needs rows", class = "cgdro_error_summary")
+  expect_error(hold_out(pool(summarise_sites(sites, family = "gaussian"))), "are site summaries")
+})
