@@ -45,7 +45,7 @@ new_summaries <- function(check_settings, options, make, agreed, check, fields, 
 #' @param complete_plan A function of a fit and a plan. It refuses intervals that it lacks, and gives the plan with any
 #'   parts of its own.
 #' @param stand_in A function of a fit and a runtime: `NULL`, or another fit whose cautious intervals serve for it.
-#' @param assumption A function of a fit and a plan: the line on what the intervals assume of several sources, or `NULL`.
+#' @param assumption A function of a fit and a plan: a line on what intervals assume of several sources, or `NULL`.
 #' @param draws A function of the same: a list of the core's `task` for intervals, its `request`, and the `trimming`.
 #' @param why_undetermined The cli bullets for draws that have no solution.
 #' @param label_copies A function like `number_copies()`: a bootstrap resample with the clusters that its refit needs.
