@@ -97,12 +97,14 @@ keep_usable <- function(encoded, given, arg) {
 #' The table of labelled rows of a fit that has none
 #' @noRd
 no_labelled_rows <- function(object) {
-  nothing_new <- if (is.null(object$blueprint$terms)) {
-    list(x = matrix(0, 0, length(object$columns) - object$intercept))
-  } else {
-    encode_new_rows(object$blueprint, take_rows(object$blueprint$prototype, integer()))
+  # A fit without rows, or one saved by release 0.1.0, has no frame to take the columns' types from.
+  rows <- object$target
+  if (is.null(rows[["frame"]]) && !is.null(object$blueprint$terms)) {
+    rows <- encode_new_rows(object$blueprint, take_rows(object$blueprint$prototype, integer()))
   }
-  c(new_rows(c(parts_of(nothing_new), list(y = numeric()))), list(n = 0L))
+  x <- matrix(0, 0, length(object$columns) - object$intercept, dimnames = list(NULL, colnames(rows$x)))
+  frame <- if (!is.null(rows[["frame"]])) list(frame = take_rows(rows$frame, integer()))
+  c(new_rows(c(list(x = x, y = numeric()), frame)), list(n = 0L))
 }
 
 #' Two tables from `read_target_labels()` as one. A cluster's label means the same in both.

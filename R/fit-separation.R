@@ -44,6 +44,10 @@ describe_separation <- function(problem, separating, where) {
 #' @noRd
 empty_cells <- function(problem) {
   cells <- lapply(problem$sources, `[[`, "cells")
+  # Most problems have a source that fills every cell, which settles it.
+  if (any(vapply(cells, function(tables) all(unlist(tables, use.names = FALSE)), TRUE))) {
+    return(NULL)
+  }
   # Only a variable with a term of its own has a coefficient for each level.
   own_terms <- gsub("^`|`$", "", attr(problem$blueprint$terms, "term.labels"))
   variables <- Reduce(intersect, lapply(cells, names), own_terms)

@@ -145,7 +145,7 @@ tabulate_levels <- function(source, levels, classes) {
     counts <- tabulate(as.integer(x) + count * y, count * max(length(classes), 1))
     matrix(counts > 0, count, dimnames = list(attr(x, "levels"), classes))
   })
-  lacking <- Map(function(wanted, has) wanted[!wanted %in% rownames(has)[rowSums(has) > 0]], levels, cells)
+  lacking <- Map(function(wanted, has) wanted[!wanted %in% dimnames(has)[[1]][row(has)[has]]], levels, cells)
   source$lacking <- lacking[lengths(lacking) > 0]
   if (!is.null(classes)) source$cells <- cells
   source

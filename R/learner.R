@@ -94,7 +94,8 @@ ridge_learner <- function(kind, penalty) {
   if (identical(penalty, "cv")) penalty <- 10^seq(4, -2, by = -0.5)
   check_that(is_numbers(penalty) && all(penalty > 0 & penalty < 1e100), penalty, "penalty",
              "positive numbers or \"cv\"")
-  new_learner(kind, penalty = sort.int(as.double(penalty), decreasing = TRUE, method = "quick"))
+  if (length(penalty) > 1) penalty <- sort(penalty, decreasing = TRUE)
+  new_learner(kind, penalty = as.double(penalty))
 }
 
 #' @rdname learner
@@ -121,7 +122,11 @@ learner_ranger <- function(...) package_learner("ranger", list(...))
 #' @export
 learner_glmnet <- function(...) package_learner("glmnet", list(...))
 
-new_learner <- function(kind, ...) structure(list(kind = kind, ...), class = "cgdro_learner")
+new_learner <- function(kind, ...) {
+  learner <- list(kind = kind, ...)
+  class(learner) <- "cgdro_learner"
+  learner
+}
 
 #' A learner that can do its role
 #' @param learner Any object.
