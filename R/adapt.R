@@ -128,7 +128,8 @@ learn <- function(model, rows, known, runtime) {
 stop_out_of_reach <- function() {
   stop_cgdro("no_solution", c(
     "No coefficients of this model give the target what is known of it.",
-    i = "Check {.arg mean}. A model without an intercept cannot reach every mean: add one, or give the mean's {.arg size}."
+    i = "Check {.arg mean}. A model without an intercept cannot reach every mean: add one, or give the mean's
+         {.arg size}."
   ))
 }
 

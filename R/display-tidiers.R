@@ -85,7 +85,8 @@ tbl_sum.cgdro_tidy <- function(x, ...) {
   # Tables that are bound together keep the first one's attributes, which may be untrue of the others.
   is_own <- "p.value" %in% names(x) && all(x$p.value %in% attr(x, "tested"))
   plan <- attr(x, "plan")
-  c(NextMethod(), if (is_own) c(Inference = attr(x, "interval"), Note = plan[["assumption"]], Reading = plan[["reading"]]))
+  about <- c(Inference = attr(x, "interval"), Note = plan[["assumption"]], Reading = plan[["reading"]])
+  c(NextMethod(), if (is_own) about)
 }
 
 #' Whether the table `found` from `infer()` is about contrasts, and not the coefficients of the fit `object`

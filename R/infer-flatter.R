@@ -1,4 +1,4 @@
-# A worst-case model is a mixture of the sources' models. If their levels differ, its odds ratios are flatter than theirs.
+# A worst-case model mixes the sources' models. If their levels differ, its odds ratios are flatter than theirs.
 
 # A coefficient is flatter when it is under this share of the smallest of the sources' own.
 flatter_share <- 0.95

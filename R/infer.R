@@ -51,8 +51,8 @@
 #' simulation, not on a theorem: see `vignette("method")`.
 #'
 #' `debias = FALSE` is the paper's interval. It has a *filter*, which discards the draws whose noise is extreme. That
-#' could discard the right one, so a part `alpha0` of the error rate `1 - level` is set aside for it. The other draws are
-#' refitted exactly, and no end is cut. If any draw has no finite coefficients, the intervals are infinite, with a
+#' could discard the right one, so a part `alpha0` of the error rate `1 - level` is set aside for it. The other draws
+#' are refitted exactly, and no end is cut. If any draw has no finite coefficients, the intervals are infinite, with a
 #' warning.
 #'
 #' @section Variances:
@@ -71,7 +71,8 @@
 #' `sandwich::vcovCL()`. Group DRO with such small sources multiplies the variance of each by `n / (n - 1)`, for its
 #' `n` rows or clusters. The bootstrap follows the same design. A standard error that the clusters make zero is refused.
 #'
-#' @param object A model from [fit()] or [adapt()], or a list of them that were fitted to [imputations] of the same data.
+#' @param object A model from [fit()] or [adapt()], or a list of them that were fitted to [imputations] of the same
+#'   data.
 #' @param contrasts `NULL` for every coefficient, or a numeric matrix with a row per linear
 #'   combination; a vector is one row. Columns follow `coef(object)`, or are named for some coefficients.
 #' @param level A number between 0 and 1: the confidence level.

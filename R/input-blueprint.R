@@ -96,5 +96,6 @@ anchor_rows <- function(terms, rows, frame, usable) {
 least_width <- function(terms, frame, levels) {
   widths <- vapply(frame, NCOL, 0)
   widths[names(levels)] <- pmax(lengths(levels) - 1, 1)
-  if (length(widths) == 0) 0 else sum(apply(attr(terms, "factors") > 0, 2, function(used) prod(widths[used])))
+  # A term's width is the product of its variables'.
+  if (length(widths) == 0) 0 else sum(round(exp(log(pmax(widths, 1)) %*% variable_uses(terms))))
 }

@@ -28,7 +28,8 @@ as_levels <- function(blueprint, frame) {
     columns[[name]] <- coded
   }
   # On some rows, ifelse() gives only logical values where it gave numbers in the fit.
-  for (name in setdiff(names(Filter(is.factor, columns)), names(blueprint$levels))) {
+  are_factors <- vapply(columns, inherits, TRUE, "factor")
+  for (name in names(columns)[are_factors & !names(columns) %in% names(blueprint$levels)]) {
     columns[[name]] <- as.double(as.logical(columns[[name]]))
   }
   new_frame(columns, nrow(frame))
@@ -85,12 +86,14 @@ new_encoder <- function(blueprint, example) {
   if (length(slopes) == 0 || any(attr(blueprint$terms, "order") > 1)) {
     return(function(frame) slope_matrix(blueprint, frame))
   }
-  variables <- apply(variable_uses(blueprint$terms), 2, which)
-  codings <- lapply(split(seq_along(blueprint$effects), blueprint$effects)[as.character(seq_along(variables))],
-                    function(columns) unname(example[, columns, drop = FALSE]))
+  uses <- variable_uses(blueprint$terms)
+  variables <- row(uses)[uses]
+  dimnames(example) <- NULL
+  codings <- lapply(seq_along(variables), function(effect) example[, blueprint$effects == effect, drop = FALSE])
+  coded <- which(names(blueprint$covariates)[variables] %in% names(blueprint$levels))
   function(frame) {
     blocks <- .subset(frame, variables)
-    for (at in which(vapply(blocks, is.factor, TRUE))) blocks[[at]] <- codings[[at]][blocks[[at]], ]
+    for (at in coded) blocks[[at]] <- codings[[at]][blocks[[at]], ]
     x <- as.double(unlist(blocks, use.names = FALSE))
     attributes(x) <- list(dim = c(nrow(frame), length(slopes)), dimnames = list(NULL, slopes))
     x

@@ -123,7 +123,10 @@ are_alike <- function(pieces) {
 
 label_text <- function(x) as.character(as_labels(x))
 
-used_levels <- function(x) levels(x)[tabulate(x, nlevels(x)) > 0]
+used_levels <- function(x) {
+  levels <- attr(x, "levels")
+  levels[tabulate(x, length(levels)) > 0]
+}
 
 #' Warn of labels that differ only in letter case or in stray marks
 #' @param labels A character vector.

@@ -167,6 +167,9 @@ find_classes <- function(y, name, classes = NULL) {
 #' @noRd
 warn_own_classes <- function(sources, classes, name) {
   has <- vapply(sources, function(source) tabulate(source$y, length(classes)) > 0, logical(length(classes)))
+  if (all(has)) {
+    return(invisible())
+  }
   # Classes are linked if a source has both. The group of the most common class grows until nothing joins it.
   linked <- seq_along(classes) == which.max(rowSums(has))
   for (step in seq_along(classes)) linked <- linked | rowSums(has[, colSums(has & linked) > 0, drop = FALSE]) > 0

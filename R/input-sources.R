@@ -145,7 +145,11 @@ tabulate_levels <- function(source, levels, classes) {
     counts <- tabulate(as.integer(x) + count * y, count * max(length(classes), 1))
     matrix(counts > 0, count, dimnames = list(attr(x, "levels"), classes))
   })
-  lacking <- Map(function(wanted, has) wanted[!wanted %in% dimnames(has)[[1]][row(has)[has]]], levels, cells)
+  lacking <- levels
+  for (name in names(levels)) {
+    has <- cells[[name]]
+    lacking[[name]] <- levels[[name]][!levels[[name]] %in% dimnames(has)[[1]][row(has)[has]]]
+  }
   source$lacking <- lacking[lengths(lacking) > 0]
   if (!is.null(classes)) source$cells <- cells
   source

@@ -10,7 +10,7 @@
 #' @noRd
 new_term <- function(code, columns, env) {
   names <- free_names(code)
-  own <- intersect(names, columns)
+  own <- names[names %in% columns]
   if (length(own) == 0) {
     if (is.call(code)) check_not_extracted(code, columns)
     # Rows never come from the workspace, so these names will be reported as absent columns.

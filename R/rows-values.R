@@ -9,7 +9,7 @@ plain_frame <- function(frame) {
 }
 
 new_frame <- function(columns, rows) {
-  attributes(columns) <- list(names = names(columns) %||% character(), row.names = .set_row_names(rows),
+  attributes(columns) <- list(names = as.character(names(columns)), row.names = .set_row_names(rows),
                               class = "data.frame")
   columns
 }
@@ -17,19 +17,40 @@ new_frame <- function(columns, rows) {
 #' As `NROW()`, which spends most of its time on looking for methods
 #' @noRd
 rows_in <- function(x) {
-  if (inherits(x, "data.frame")) .row_names_info(x, 2L) else if (is.object(x) || is.array(x)) NROW(x) else length(x)
+  if (is.null(attributes(x)) || inherits(x, "factor")) {
+    return(length(x))
+  }
+  if (inherits(x, "data.frame")) .row_names_info(x, 2L) else NROW(x)
 }
 
 #' @param rows An integer vector.
 #' @noRd
-take_rows <- function(frame, rows) new_frame(lapply(unclass(frame), take_values, rows), length(rows))
+take_rows <- function(frame, rows) {
+  columns <- unclass(frame)
+  if (length(columns) > 0 && !is_every_row(rows, rows_in(.subset2(columns, 1)))) {
+    for (j in seq_along(columns)) {
+      column <- columns[[j]]
+      columns[[j]] <- if (is.null(attributes(column))) column[rows] else take_values(column, rows)
+    }
+  }
+  new_frame(columns, length(rows))
+}
+
+#' Whether the vector `rows` is 1 to the number `count`. R knows that of its own sequences without a look at them.
+#' @noRd
+is_every_row <- function(rows, count) {
+  if (length(rows) != count || !is.integer(rows)) {
+    return(FALSE)
+  }
+  count == 0 || (!anyNA(rows) && rows[1] == 1 && rows[count] == count && !is.unsorted(rows, strictly = TRUE))
+}
 
 #' The integer vector `rows` of `x`, which is not copied if they are all its rows
 #' @param x A vector, matrix or data frame.
 #' @noRd
 take_values <- function(x, rows) {
-  if (is.null(attributes(x))) return(if (identical(rows, seq_along(x))) x else x[rows])
-  if (identical(rows, seq_len(rows_in(x)))) return(x)
+  if (is.null(attributes(x))) return(if (is_every_row(rows, length(x))) x else x[rows])
+  if (is_every_row(rows, rows_in(x))) return(x)
   if (is.factor(x) && is.null(names(x))) return(`attributes<-`(.subset(x, rows), attributes(x)))
   if (is.data.frame(x)) return(take_rows(x, rows))
   if (length(dim(x)) == 2) return(x[rows, , drop = FALSE])

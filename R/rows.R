@@ -78,7 +78,7 @@ core_sample <- function(rows) parts_of(rows, "core")
 
 #' A table of `rows` without the parts that only labelled rows have. Whatever is not a part stays.
 #' @noRd
-as_target <- function(rows) rows[!names(rows) %in% setdiff(names(row_parts), parts_by_use$target)]
+as_target <- function(rows) rows[!names(rows) %in% names(row_parts) | names(rows) %in% parts_by_use$target]
 
 #' For each of a list of `tables`, whether it has the part named by the string `part`
 #' @noRd

@@ -98,7 +98,7 @@ scan_loop <- function(code, local, found) {
   scan_code(code[[4]], c(local, variable), found)
 }
 
-#' @param code A call of `{`.
+#' @param code A block of code in braces.
 #' @noRd
 scan_block <- function(code, local, found) {
   for (line in as.list(code)[-1]) {

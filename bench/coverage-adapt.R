@@ -1,5 +1,5 @@
-# Coverage of the 95% intervals of adapt(), when the target is drawn like the sources and when it is not. The argument is
-# the number of replications.
+# Coverage of the 95% intervals of adapt(), when the target is drawn like the sources and when it is not. The argument
+# is the number of replications.
 for (helper in c("coverage", "data", "plain", "pooling")) source(sprintf("tests/testthat/helper-%s.R", helper))
 replications <- as.numeric(c(commandArgs(TRUE), 400)[1])
 options(cgdro.threads = 1)
@@ -53,5 +53,6 @@ designs <- data.frame(
 )
 for (design in split(designs, seq_len(nrow(designs)))) {
   labels <- c(0, 30, 300)
-  print(cbind(design, labels, t(sapply(labels, cover, design = design)), row.names = NULL), digits = 3, row.names = FALSE)
+  found <- t(sapply(labels, cover, design = design))
+  print(cbind(design, labels, found, row.names = NULL), digits = 3, row.names = FALSE)
 }

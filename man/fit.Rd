@@ -66,22 +66,33 @@ A list of class \code{cgdro_fit}, which holds the model matrices and can be save
 \code{\link[=saveRDS]{saveRDS()}}. It draws one seed from R's generator and keeps it, so \code{\link[=set.seed]{set.seed()}} reproduces the
 fit and its intervals. Read it with \link[=summary.cgdro_fit]{summary()}, \link[=coef.cgdro_fit]{coef()},
 \code{\link[=source_weights]{source_weights()}}, \code{\link[=infer]{infer()}}, \link[=predict.cgdro_fit]{predict()}, \code{\link[=diagnose]{diagnose()}},
-\code{\link[=target_average]{target_average()}}, \code{\link[=hold_out]{hold_out()}}, \code{\link[=assess]{assess()}}, \link[=plot.cgdro_fit]{plot()} and \link[=tidy.cgdro_fit]{tidy()}.
+\code{\link[=target_average]{target_average()}}, \code{\link[=hold_out]{hold_out()}}, \code{\link[=assess]{assess()}}, \link[=plot.cgdro_fit]{plot()} and \link[=tidy.cgdro_fit]{tidy()}. To publish
+it, see \code{\link[=without_rows]{without_rows()}}.
 }
 \description{
 You have labelled rows from several \emph{sources}, such as hospitals, and only covariates from the \emph{target}, the
 population that matters. The target's outcomes might depend on its covariates as they do in any one source, or in any
 mixture of them. \code{fit()} finds the logit or linear model whose loss on the target is least under the hardest such
-mixture. This is Conditional Group DRO, for distributionally robust optimisation:
+mixture. That model is a guard. For what to expect in the target, give it to \link[=forecast.cgdro_fit]{forecast()}. For
+the target's own model, give it to \code{\link[=adapt]{adapt()}} with a known rate or a few outcomes.
+\itemize{
+\item To predict, or if any source is small, use \verb{estimator = "partial", loss = "regret"}. Compare it with pooled
+regression by \code{\link[=hold_out]{hold_out()}}.
+\item For intervals that assume nothing about how the sources differ, keep the defaults. They need large sources.
+\item For a continuous outcome, add \code{family = "gaussian"}.
+}
+
+\code{vignette("cgdro")} has a table that leads from a question to a call.
+}
+\section{The model}{
+
+The method is Conditional Group DRO, for distributionally robust optimisation:
 \deqn{\min_\theta \max_{\gamma} \sum_l \gamma_l \, E_{X \sim target} \, E_{Y | X \sim source\ l} \;
   \ell(X, Y, \theta),}{min over theta, max over gamma, of sum_l gamma_l E_target(X) E_source_l(Y|X) loss,}
 where \eqn{\theta}{theta} are the coefficients, \eqn{\ell}{loss} is the loss of one row, and the \emph{source weights}
 \eqn{\gamma}{gamma} are non-negative and sum to one.
-
-To predict, start with \code{estimator = "partial"} and \code{loss = "regret"}, and compare it with pooled regression by
-\code{\link[=hold_out]{hold_out()}}. Keep the defaults for intervals that assume nothing about how the sources differ. \code{vignette("cgdro")}
-has a table of the choices.
 }
+
 \section{Main options}{
 
 \describe{
@@ -93,9 +104,9 @@ has a table of the choices.
 \code{"erm"}, one ordinary regression on the pooled rows. The last two use the same rows and columns as the first, and
 ignore \code{shift}, \code{estimator}, the learners and \code{nuisance}.}
 \item{\code{penalty}}{\code{NULL} (default), \code{"auto"} or a number: a ridge on the slopes, for partial pooling, Group DRO and
-ERM. A number is their prior precision on standardised columns, so a larger one shrinks more. \code{"auto"} takes the
-one with the highest marginal likelihood. There may then be more columns than any table has rows, and classes may
-be separable. The fit has no intervals. See \code{vignette("flexible")}.}
+ERM. A number is their prior precision on standardised columns, so a larger one shrinks more, and at last to zero.
+\code{"auto"} takes the one with the highest marginal likelihood. There may then be more columns than any table has
+rows, and classes may be separable. The fit has no intervals. See \code{vignette("flexible")}.}
 \item{\code{predictor}}{A string. \code{"linear"} (default) has coefficients. \link[=flexible]{"flexible"} mixes the predictions of
 the \code{outcome_learner}, such as boosted trees.}
 \item{\code{prior}}{\code{NULL}, or limits on the source weights from \code{\link[=prior_box]{prior_box()}}, \code{\link[=prior_ball]{prior_ball()}} or \code{\link[=prior_shrink]{prior_shrink()}}.}
@@ -107,9 +118,10 @@ the \code{outcome_learner}, such as boosted trees.}
 \itemize{
 \item \code{"targeted"} (default) uses each source's own rows alone. It stays consistent if either of the two learners
 below is right, and its intervals assume nothing about how the sources differ. It is noisy for small sources.
-\item \code{"partial"}, partial pooling, fits one mixed model with a random level and random slopes for each source. It is
-far less noisy, uses sources of any size, and needs no seed. It trusts that model, and its intervals assume that
-the sources vary alike. \code{\link[=source_coef]{source_coef()}} reads the sources' own coefficients.
+\item \code{"partial"}, partial pooling, fits one mixed model in which each source has its own intercept and slopes. The data
+say how much each of those varies between the sources. It is far less noisy, uses sources of any size, and needs no
+seed. It trusts that model, and its intervals assume that the sources vary alike. A weak prior keeps it finite, and
+a warning names any term that owes much to that. \code{\link[=source_coef]{source_coef()}} reads the sources' own coefficients.
 \item \code{"dml"} is the paper's estimator, of which \code{"targeted"} is a steadier form. \code{"mean"} fits no learner, and assumes
 that every source has the target's covariates. With small sources these two may have no finite solution.
 }
@@ -135,7 +147,8 @@ the sources share. With an intercept, differences between the sources' mean outc
 \item{\code{outcome_learner}, \code{ratio_learner}}{Each a \code{\link[=learner]{learner()}}. One predicts the outcome. The other tells a source's
 rows from the target's, which gives each row's \emph{density ratio}: how much more common such rows are in the target.
 The default is \code{\link[=learner_logit]{learner_logit()}}, and \code{\link[=learner_linear]{learner_linear()}} for a continuous outcome. Partial pooling needs neither.
-If you give it an \code{outcome_learner}, all the sources share that, and the fit has no intervals.}
+If you give it an \code{outcome_learner} other than that default, all the sources share it, and the fit has no
+intervals.}
 \item{\code{shift}}{A flag. \code{FALSE} takes every density ratio to be 1. Default \code{TRUE}.}
 \item{\code{nuisance}}{A list of your own predictions, used in place of the learners. See \code{\link[=nuisance]{nuisance()}}.}
 \item{\code{folds}}{A whole number of folds. Each row is predicted by learners that were trained on the other folds,

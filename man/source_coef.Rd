@@ -19,7 +19,7 @@ source_spread(object, terms = FALSE, level = 0.95)
 \value{
 \code{source_coef()} gives a data frame with a row per source and coefficient: the \code{source}, with
 more than two classes the class \code{y.level}, the \code{term}, its \code{estimate} and its posterior \code{std.error}.
-The errors take the fitted spreads as known, and are \code{NA} with a \code{penalty}. A column that is
+The errors are cautious, as in \code{\link[=infer]{infer()}}, and are \code{NA} with a \code{penalty}. A column that is
 collinear on the target alone still has a coefficient here. With an \code{outcome_learner}, the coefficients
 are what each source adds to that learner's log-odds or mean, and have no errors.
 

@@ -27,6 +27,9 @@ The model's predicted share of each class in the target, or its mean outcome the
 under the target's weights. With \code{set}, it also gives that average when every row has the values
 in \code{set}, and the change. That is a change in the model's predictions, not a causal effect.
 
+For a worst-case fit, this is not an estimate of the target's own rate or mean, and its interval need not hold that.
+\link[=forecast.cgdro_fit]{forecast()} says what to expect there, and \code{\link[=adapt]{adapt()}} gives the target's own model.
+
 The intervals come from the same draws as those of \code{\link[=infer]{infer()}}, with the average expanded to first
 order about the fit. They also count the sampling error of the target's own rows, and how it goes
 with the coefficients' where the target shares rows or clusters with a source.

@@ -20,8 +20,8 @@ A symmetric matrix, named like \code{coef(object)}.
 \description{
 For a robust fit it allows for doubt about which sources are the worst. It is the mean, over the draws of
 \code{\link[=infer]{infer()}}, of each draw's covariance and its squared distance from the estimate. For pooled regression (ERM) it is
-the sandwich, and for Group DRO the bootstrap's. Under partial pooling or \code{\link[=prior_shrink]{prior_shrink()}} it assumes that the
-sources vary alike.
+the sandwich, and for Group DRO the bootstrap's. Under partial pooling it assumes that the sources vary
+alike.
 }
 \details{
 Intervals made from it are normal approximations, which can be too short: \code{\link[=infer]{infer()}} is the reference.

@@ -7,7 +7,7 @@ without() { grep -vxF "$(printf '%s\n' "$@")"; }
 
 field() {
   sed -n "/^$1:/,/^[^ ]/s/^ \{1,\}\([[:alnum:].]*\).*/\1/p" DESCRIPTION |
-    without graphics grDevices methods parallel splines stats tools utils
+    without graphics grDevices grid methods parallel splines stats tools utils
 }
 
 # Suggested packages that Debian 12 lacks or has only in an old release, and those that conda-forge lacks.

@@ -20,8 +20,8 @@ test_that("the target is one more source of the dense model, at the spreads that
     last <- 4 * size + 1:size
     to_user <- function(theta) c(plain$to_user %*% theta) + c(plain$origin, numeric(size - 1))
     expect_within(coef(adapt(model)), to_user(new$theta[, 5]), 1e-3)
-    expect_within(vcov(adapt(model), method = "wald"), plain$to_user %*% new$covariance[last, last] %*% t(plain$to_user),
-                  1e-4)
+    covariance <- plain$to_user %*% new$covariance[last, last] %*% t(plain$to_user)
+    expect_within(vcov(adapt(model), method = "wald"), covariance, 1e-4)
 
     adapted <- adapt(model, data$labelled)
     grid <- seq(log(0.002), log(10), length.out = 60)

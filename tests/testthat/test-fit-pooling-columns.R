@@ -9,7 +9,7 @@ like_sources <- function(n = 4000, seed = 1) {
   data
 }
 
-pooled <- function(formula, data, ..., loss = "regret") fit(formula, data, "site", ..., estimator = "partial", loss = loss)
+pooled <- function(formula, data, ...) fit(formula, data, "site", ..., estimator = "partial", loss = "regret")
 
 test_that("with ample rows and like sources, any invertible recoding of the columns gives glm()'s predictions", {
   withr::local_seed(1)

@@ -159,10 +159,12 @@ test_that("each term's spread is that of a meta-analysis of the sources' own reg
     (sum(log(weights)) - log(sum(weights)) - sum(weights * (own[1, ] - weighted.mean(own[1, ], weights))^2)) / 2
   }
   best <- optimize(restricted, c(0, 1), maximum = TRUE, tol = 1e-8)
-  end <- function(range) uniroot(function(at) best$objective - restricted(at) - qchisq(0.9, 1) / 2, range, tol = 1e-8)$root
+  least <- best$objective - qchisq(0.9, 1) / 2
+  end <- function(range) uniroot(function(at) restricted(at) - least, range, tol = 1e-8)$root
   expect_within(unlist(found[2, -1]) / c(best$maximum, end(c(0, best$maximum)), end(c(best$maximum, 1))), 1, 0.01)
   expect_identical(found$conf.low[3], 0)
-  expect_error(source_spread(fit_toy(estimator = "partial", penalty = 1), terms = TRUE), "penalty", class = "cgdro_error")
+  penalised <- fit_toy(estimator = "partial", penalty = 1)
+  expect_error(source_spread(penalised, terms = TRUE), "penalty", class = "cgdro_error")
 })
 
 test_that("the intervals of the terms' spreads cover, with correlated columns and unequal noise", {
@@ -171,7 +173,8 @@ test_that("the intervals of the terms' spreads cover, with correlated columns an
   runs <- replicate(100, {
     x <- lapply(c(60, 400, 150, 300, 100, 200, 80, 250), function(n) normal_rows(n, 2) + rnorm(n))
     y <- lapply(x, function(x) rnorm(1, 1, truth[1]) * x[, 1] + x[, 2] + rnorm(nrow(x), 0, exp(x[, 2] / 4)))
-    found <- source_spread(fit(x, y, x[[2]], family = "gaussian", estimator = "partial", threads = 1), terms = TRUE)[-1, ]
+    model <- fit(x, y, x[[2]], family = "gaussian", estimator = "partial", threads = 1)
+    found <- source_spread(model, terms = TRUE)[-1, ]
     c(found$conf.low <= truth & truth <= found$conf.high, found$conf.high - found$conf.low)
   })
   expect_gte(min(rowMeans(runs[1:2, ])), 0.88)
