@@ -59,8 +59,8 @@ borrowing_remedy <- function(object) {
     "Each source is estimated from its own rows alone. {.code estimator = \"partial\"} lets them borrow from each
      other."
   } else {
-    "Each source is estimated from its own rows alone. {.code estimator = \"partial\"} would mend that, if the sites make
-     new summaries with it. With these summaries, use {.code prior = prior_shrink()}."
+    "Each source is estimated from its own rows alone. {.code estimator = \"partial\"} would mend that, if the sites
+     make new summaries with it. With these summaries, use {.code prior = prior_shrink()}."
   }
 }
 

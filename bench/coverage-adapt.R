@@ -23,7 +23,7 @@ draw <- function(design, labels) {
   data$x <- lapply(data$x, `%*%`, mixing)
   data$target <- data$target %*% mixing
   own <- matrix(data$own[, 1], 5)
-  c(data, list(truth = c(rbind(own[1, ], solve(mixing, own[-1, ])))))
+  c(data, list(truth = c(rbind(own[1, ], solve(mixing, own[-1, , drop = FALSE])))))
 }
 
 #' The least and the mean coverage over the coefficients, their mean length, and the share of conflicts, for each count

@@ -20,7 +20,7 @@ held_out_losses <- function(problem, family) {
         losses(c("shrunk", "partial", if (family != "gaussian") "partial_regret")))
 }
 
-#' For each method, geometric means over the problems of its ratios, and how many of its refits failed
+#' For each method, geometric means of its ratios with 95% t intervals over the problems, and its failures
 #' @param problems A list of lists from `problem()`.
 #' @param family A string.
 compare <- function(problems, family) {
@@ -30,10 +30,15 @@ compare <- function(problems, family) {
       apply(loss[, -1], 2, function(own) summary(own[!is.na(own)]) / summary(loss[!is.na(own), "pooled"]))
     })
   }
-  typical <- function(ratios) exp(rowMeans(log(ratios)))
+  typical <- function(ratios) {
+    apply(log(ratios), 1, function(logs) {
+      ends <- exp(t.test(logs)$conf.int)
+      sprintf("%.3f (%.3f to %.3f)", exp(mean(logs)), ends[1], ends[2])
+    })
+  }
   all <- do.call(rbind, losses)
   cat("\n", length(problems), " problems, family ", family, ", ", nrow(all), " held-out sources\n", sep = "")
-  print(digits = 4, data.frame(
+  print(digits = 4, width = 160, data.frame(
     mean = typical(ratios(mean)), worst_source = typical(ratios(max)), largest_mean = apply(ratios(mean), 1, max),
     better_worst = rowSums(ratios(max) < 1), failed = colSums(is.na(all[, -1]))
   ))

@@ -30,12 +30,19 @@ y <- lapply(x[1:3], function(x) rbinom(2000, 1, plogis(x %*% rnorm(400, shared, 
 ridge <- function() glmnet::cv.glmnet(do.call(rbind, x[1:3]), unlist(y), family = "binomial", alpha = 0)
 penalised <- function() cgdro::fit(x[1:3], y, x[[4]], estimator = "partial", penalty = "auto")
 
-few <- trial[1:600, ]
+labelled <- transform(target[1:100, ], site = 17)
+mixed_again <- function() lme4::glmer(update(model, . ~ . + (1 | site)), rbind(trial, labelled), binomial, nAGQ = 0)
+
+few <- transform(trial[1:600, ], site = site %% 4)
+small <- function() cgdro::fit(model, few, "site", few, estimator = "partial")
 times <- rbind(
   `fit and intervals` = seconds(5, c(mixed, function() confint(partial(trial))), c(1, 10)),
   hold_out = seconds(5, c(glm_by_site, function() cgdro::hold_out(fitted, methods = c("own", "pooled"))), c(1, 2)),
+  adapt = seconds(3, c(mixed_again, function() confint(cgdro::adapt(fitted, labelled))), c(1, 20)),
+  forecast = seconds(3, c(glm_by_site, function() cgdro::forecast(fitted)), c(1, 20)),
+  `a million labels` = seconds(3, c(function() partial(registry), function() cgdro::adapt(fitted, registry))),
   `a million rows` = seconds(3, c(function() glm(model, binomial, registry), function() partial(registry))),
   `400 covariates` = seconds(3, c(ridge, penalised)),
-  `600 rows` = seconds(5, c(function() glm(model, binomial, few), function() partial(few)), 20)
+  `600 rows` = seconds(5, c(function() glm(model, binomial, few), small), 20)
 )
 print(data.frame(baseline = times[, 1], cgdro = times[, 2], ratio = times[, 1] / times[, 2]), digits = 3)

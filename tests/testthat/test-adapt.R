@@ -250,7 +250,7 @@ test_that("intervals cover a target that is drawn like the sources, and get shor
     })
     found <- apply(runs, 1:2, mean)
     expect_gte(min(found["covers", ]), 0.89)
-    expect_lt(found["length", 1], 1.5)
+    expect_lt(found["length", 1], 1.7)
     expect_lt(found["length", 2], 0.8 * found["length", 1])
   }
 })

@@ -172,7 +172,8 @@ test_that("it takes the matrix form, another target, and saved fits", {
   framed <- fit_toy(formula = y ~ x + z, estimator = "partial")
   expect_equal(draws_of(forecast(model)), draws_of(forecast(framed)), tolerance = 1e-6)
   expect_identical(forecast(model, target), forecast(model))
-  expect_gt(forecast(framed, transform(given$target, x = x + 2))$estimate[1], forecast(framed)$estimate[1] + 0.2)
+  moved <- quietly(forecast(framed, transform(given$target, x = x + 2)))
+  expect_gt(moved$estimate[1], forecast(framed)$estimate[1] + 0.2)
 
   for (saved in readRDS(test_path("fixtures", "format-3.rds"))$fits) {
     expect_true(all(widths_of(forecast(saved)) > 0))

@@ -30,7 +30,7 @@ impl AdaptedFit<'_> {
             0 => (model.theta(population), model.law(population, &model.typical_variances()).1),
             _ => {
                 let mut generator = stream(self.seed, Purpose::Spreads, number);
-                model.law(population, &model.draw_variances(population, &mut generator))
+                model.law(population, &model.draw_cautious_variances(population, &mut generator))
             }
         };
         Estimate { bread: Matrix::identity(theta.len(), theta.len()), theta, meat }

@@ -1,7 +1,7 @@
 //! Whether the target's evidence is what a source from the same population would give.
 //!
 //! Each column has a score test of its deviation from the centre. Its p-value is averaged over the column's uncertain
-//! spread, and the level is shared between the columns.
+//! spread.
 
 use std::f64::consts::{FRAC_2_SQRT_PI, SQRT_2};
 
@@ -12,8 +12,10 @@ use crate::pooling::classes::Coupling;
 use crate::pooling::spreads::{ColumnSpread, Sightings, GRID};
 use crate::{Matrix, Vector};
 
-/// The chance of any false alarm.
+/// The chance of a false alarm in one column.
 const LEVEL: f64 = 0.001;
+/// The most that those chances may add up to, in a model with many columns.
+const OVERALL_LEVEL: f64 = 0.01;
 /// The standard deviation of a column that is at fault.
 const AT_FAULT: f64 = 2.0;
 const MOST_REPORTED: usize = 5;
@@ -30,7 +32,7 @@ pub(super) fn conflicts(population: &Population, likelihood: &Likelihood, coupli
         let tests = (0..coupling.width)
             .filter(|j| !found.contains(j))
             .map(|j| (j, test(&Sightings::new(&seen, coupling, j, variances[j]), &population.spreads[j])));
-        let rejected = tests.filter(|(_, test)| test.p_value * (coupling.width as f64) < LEVEL);
+        let rejected = tests.filter(|(_, test)| test.p_value < LEVEL.min(OVERALL_LEVEL / coupling.width as f64));
         let Some((worst, _)) = rejected.max_by(|a, b| a.1.gain.total_cmp(&b.1.gain)) else { break };
         variances[worst] = variances[worst].max(AT_FAULT * AT_FAULT);
         found.push(worst);

@@ -96,11 +96,22 @@ impl OwnModel {
         self.spreads.iter().map(ColumnSpread::typical).collect()
     }
 
-    /// A posterior draw of each column's variance between sources. Sources that differ more also leave their centre
-    /// less sure, which is counted in it.
+    /// A posterior draw of each column's variance between sources.
     pub(crate) fn draw_variances(&self, population: &Population, generator: &mut ChaCha8Rng) -> Vec<f64> {
+        self.variances_at(population, || generator.random())
+    }
+
+    /// The larger of two such draws for each column. A few sources say little of a spread, and the prior then leans
+    /// low, so intervals from plain draws cover too seldom wherever the sources differ by more than it expects.
+    pub(crate) fn draw_cautious_variances(&self, population: &Population, generator: &mut ChaCha8Rng) -> Vec<f64> {
+        self.variances_at(population, || f64::max(generator.random(), generator.random()))
+    }
+
+    /// Each column's variance at the next `quantile` of its posterior. Sources that differ more also leave their centre
+    /// less sure, which is counted in it.
+    fn variances_at(&self, population: &Population, mut quantile: impl FnMut() -> f64) -> Vec<f64> {
         let draw = |(own, fitted): (&ColumnSpread, &ColumnSpread)| {
-            let variance = own.variance_at(generator.random());
+            let variance = own.variance_at(quantile());
             variance + (variance - fitted.typical()).max(0.0) / population.sources as f64
         };
         self.spreads.iter().zip(&population.spreads).map(draw).collect()
