@@ -97,3 +97,18 @@ test_that("a partially pooled fit of format 3 gets the cautious intervals, and i
   expect_equal(coef(adapt(old)), coef(adapt(anew)))
   for (model in saved$fits) expect_false(anyNA(predict(adapt(model))[model$target$kept]))
 })
+
+test_that("fits, adapted fits, site summaries and a published fit of format 4 still open", {
+  saved <- readRDS(test_path("fixtures", "format-4.rds"))
+  Map(saved$fits, saved$results, f = function(model, then) {
+    now <- list(coef = coef(model), predict = predict(model, saved$rows), confint = confint(model))
+    expect_equal(now, then[names(now)], tolerance = 1e-6)
+    # Rounding can change a simulated outcome.
+    expect_equal(forecast(model)$estimate, then$forecast, tolerance = 0.02)
+  })
+  merged <- fit(y ~ x + g, saved$summaries, target = saved$target)
+  expect_equal(coef(merged), saved$results$from_summaries$coef, tolerance = 1e-5)
+  expect_equal(predict(saved$published, saved$rows), saved$results$partial$predict)
+  own <- adapt(saved$published, saved$rows, mean = 0.5, size = 100, target = saved$target)
+  expect_equal(coef(own), saved$results$adapted$coef, tolerance = 1e-6)
+})
