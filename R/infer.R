@@ -12,7 +12,7 @@
 #' |---|---|
 #' | the default estimator | nothing about how the sources differ. They often cover more than `level` says |
 #' | with [prior_shrink()] | the same: they are those of the unshrunk sources, widened to hold the estimate |
-#' | partial pooling | that the sources vary alike. They can cover too seldom when one small source differs alone |
+#' | partial pooling | that the sources vary alike. They can miss when one small source differs alone |
 #' | [adapt()] | that the target is like one more source |
 #'
 #' A fit with a `penalty`, a shared learner or the flexible predictor has no intervals.

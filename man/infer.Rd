@@ -31,7 +31,8 @@ infer(
 \method{confint}{list}(object, parm, level = 0.95, ...)
 }
 \arguments{
-\item{object}{A model from \code{\link[=fit]{fit()}} or \code{\link[=adapt]{adapt()}}, or a list of them that were fitted to \link{imputations} of the same data.}
+\item{object}{A model from \code{\link[=fit]{fit()}} or \code{\link[=adapt]{adapt()}}, or a list of them that were fitted to \link{imputations} of the same
+data.}
 
 \item{parm}{A character or numeric vector of the terms wanted; all by default.}
 
@@ -84,7 +85,7 @@ fit, and is printed under the table.\tabular{ll}{
    fit \tab the intervals assume \cr
    the default estimator \tab nothing about how the sources differ. They often cover more than \code{level} says \cr
    with \code{\link[=prior_shrink]{prior_shrink()}} \tab the same: they are those of the unshrunk sources, widened to hold the estimate \cr
-   partial pooling \tab that the sources vary alike. They can cover too seldom when one small source differs alone \cr
+   partial pooling \tab that the sources vary alike. They can miss when one small source differs alone \cr
    \code{\link[=adapt]{adapt()}} \tab that the target is like one more source \cr
 }
 
@@ -132,8 +133,8 @@ Its coefficients are one Newton step from the fit. With \eqn{L} sources, a share
 simulation, not on a theorem: see \code{vignette("method")}.
 
 \code{debias = FALSE} is the paper's interval. It has a \emph{filter}, which discards the draws whose noise is extreme. That
-could discard the right one, so a part \code{alpha0} of the error rate \code{1 - level} is set aside for it. The other draws are
-refitted exactly, and no end is cut. If any draw has no finite coefficients, the intervals are infinite, with a
+could discard the right one, so a part \code{alpha0} of the error rate \code{1 - level} is set aside for it. The other draws
+are refitted exactly, and no end is cut. If any draw has no finite coefficients, the intervals are infinite, with a
 warning.
 }
 
