@@ -37,8 +37,8 @@ read_target_labels <- function(object, labelled) {
                              i = "To use them, add their column."))
   }
   rows <- keep_usable(encoded, beside, "labelled")
-  if (rows$n < length(rows$kept)) {
-    lost <- length(rows$kept) - rows$n
+  lost <- length(rows$kept) - rows$n
+  if (lost > 0) {
     inform_cgdro("rows", "{lost} of {length(rows$kept)} labelled rows {cli::qty(lost)}{?is/are} left out, for a missing
                           value or a weight of zero.")
   }
