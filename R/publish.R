@@ -44,7 +44,8 @@
 #'   `objects` that the formula names. `tidy()` gives the estimates.
 #' @seealso `vignette("sites")`
 #' @examplesIf requireNamespace("carData", quietly = TRUE)
-#' m <- fit(vote == "Y" ~ scale(age) + sex + statusquo, carData::Chile, "region", "SA", estimator = "partial")
+#' m <- fit(vote == "Y" ~ scale(age) + sex + statusquo, carData::Chile, "region", "SA",
+#'          estimator = "partial")
 #' published <- without_rows(m)
 #' summary(published)
 #'
