@@ -75,7 +75,8 @@ itself or through a function. Compute such a term as a column beforehand.
 
 \examples{
 \dontshow{if (requireNamespace("carData", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-m <- fit(vote == "Y" ~ scale(age) + sex + statusquo, carData::Chile, "region", "SA", estimator = "partial")
+m <- fit(vote == "Y" ~ scale(age) + sex + statusquo, carData::Chile, "region", "SA",
+         estimator = "partial")
 published <- without_rows(m)
 summary(published)
 
