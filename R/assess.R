@@ -22,9 +22,10 @@
 #' `calibration_slope` are the plain means over those classes. `calibration_intercept` is the mean of their absolute
 #' values, since too much of one class is too little of another.
 #'
-#' A continuous outcome has the mean `squared_error`, and `r_squared`: one less that over the outcome's variance in
-#' the same rows, which is negative if their own mean predicts better. Its `calibration_intercept` is the mean of the
-#' outcome less its prediction, and its `calibration_slope` is from a linear regression of the one on the other.
+#' A continuous outcome has the mean `squared_error`. Its `r_squared` is the share of the outcome's variance in these
+#' rows that the predictions explain, and is negative if the rows' own mean predicts better. Its
+#' `calibration_intercept` is the mean of the outcome less its prediction, and its `calibration_slope` is from a linear
+#' regression of the outcome on the prediction.
 #'
 #' `std_error` is the standard error of the log loss or squared error. Each other measure has its own, in a column
 #' such as `auc_std_error`. They follow the weights and clusters, and take the model as given. The AUC's is DeLong's,

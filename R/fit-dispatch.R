@@ -41,8 +41,8 @@
 #' `subset = age >= 18`. A column may also be named as `"w"` or `~w`. Each is evaluated once, on all the
 #' rows together, so a list of frames means what the same rows in one frame mean.
 #'
-#' They apply to the target too, if it has their columns. A target without `w` has equal weights, and
-#' of the conditions that `&` joins in a subset, it meets those that it has the columns for. An
+#' They apply to the target too, if it has their columns. A target without `w` has equal weights. With
+#' `subset = age >= 18 & tested`, a target that has `age` but not `tested` is restricted by age alone. An
 #' expression that reads the outcome applies to the sources alone. A rate's denominator is not an
 #' outcome, so in `I(cost / people) ~ x, weights = people` the target is weighted.
 #'

@@ -60,9 +60,10 @@ With more than two classes, each class that occurs in the rows is taken against 
 \code{calibration_slope} are the plain means over those classes. \code{calibration_intercept} is the mean of their absolute
 values, since too much of one class is too little of another.
 
-A continuous outcome has the mean \code{squared_error}, and \code{r_squared}: one less that over the outcome's variance in
-the same rows, which is negative if their own mean predicts better. Its \code{calibration_intercept} is the mean of the
-outcome less its prediction, and its \code{calibration_slope} is from a linear regression of the one on the other.
+A continuous outcome has the mean \code{squared_error}. Its \code{r_squared} is the share of the outcome's variance in these
+rows that the predictions explain, and is negative if the rows' own mean predicts better. Its
+\code{calibration_intercept} is the mean of the outcome less its prediction, and its \code{calibration_slope} is from a linear
+regression of the outcome on the prediction.
 
 \code{std_error} is the standard error of the log loss or squared error. Each other measure has its own, in a column
 such as \code{auc_std_error}. They follow the weights and clusters, and take the model as given. The AUC's is DeLong's,

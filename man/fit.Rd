@@ -220,8 +220,8 @@ With a formula, they are evaluated in the data as \code{\link[=lm]{lm()}} does i
 \code{subset = age >= 18}. A column may also be named as \code{"w"} or \code{~w}. Each is evaluated once, on all the
 rows together, so a list of frames means what the same rows in one frame mean.
 
-They apply to the target too, if it has their columns. A target without \code{w} has equal weights, and
-of the conditions that \code{&} joins in a subset, it meets those that it has the columns for. An
+They apply to the target too, if it has their columns. A target without \code{w} has equal weights. With
+\code{subset = age >= 18 & tested}, a target that has \code{age} but not \code{tested} is restricted by age alone. An
 expression that reads the outcome applies to the sources alone. A rate's denominator is not an
 outcome, so in \verb{I(cost / people) ~ x, weights = people} the target is weighted.
 
