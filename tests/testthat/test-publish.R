@@ -185,13 +185,21 @@ test_that("its summary is enough to predict by hand", {
   expect_snapshot(recipe)
 })
 
-test_that("the saved fits of earlier releases can be published", {
-  saved <- unlist(lapply(list.files(test_path("fixtures"), "^format.*[.]rds$", full.names = TRUE), readRDS), FALSE)
-  fits <- Filter(function(part) inherits(part, "cgdro_fit") && !inherits(part, "cgdro_flexible"), saved)
-  expect_gt(length(fits), 2)
-  for (model in Filter(function(model) !shares_learner(pooled_settings(check_saved(model)$settings)), fits)) {
-    target <- check_saved(model)$target
-    rows <- if (is.null(target[["data"]])) target$x else take_rows(target$data, which(target$kept))
-    expect_equal(predict(quietly(without_rows(model)), rows), predict(model, rows))
+test_that("the saved fits of every release can be published", {
+  fits_in <- function(saved) {
+    if (inherits(saved, "cgdro_fit")) return(list(saved))
+    if (is.list(saved) && !is.object(saved)) do.call(c, lapply(unname(saved), fits_in))
+  }
+  can_publish <- function(model) {
+    has_rows(model) && !inherits(model, "cgdro_flexible") && !shares_learner(pooled_settings(model$settings))
+  }
+  for (file in list.files(test_path("fixtures"), "^format.*[.]rds$", full.names = TRUE)) {
+    fits <- Filter(function(model) can_publish(open_saved(model)), fits_in(readRDS(file)))
+    expect_gt(length(fits), 0, label = basename(file))
+    for (model in fits) {
+      target <- check_saved(model)$target
+      rows <- if (is.null(target[["data"]])) target$x else take_rows(target$data, which(target$kept))
+      expect_equal(predict(quietly(without_rows(model)), rows), predict(model, rows))
+    }
   }
 })
