@@ -18,7 +18,8 @@ use crate::tolerance::{ADAPTED_STEP, LEAST_NOISE};
 use crate::{Family, Matrix, Result, Sample, Vector};
 
 /// The variances of the weak prior, on columns that are orthonormal over the site's rows.
-const WEAK_LEVEL: f64 = 25.0;
+/// Under a looser level, a site that lacks a class would expand its loss where that is flat and says too little.
+const WEAK_LEVEL: f64 = 4.0;
 const WEAK_SLOPE: f64 = 1.0;
 const MAX_STEPS: usize = 100;
 const MAX_HALVINGS: i32 = 30;
