@@ -4,6 +4,8 @@ export CARGO_TARGET_DIR ?= $(BUILD)/cargo
 export R_LIBS := $(BUILD)/library$(if $(R_LIBS),:$(R_LIBS))
 export PATH := $(PATH):$(HOME)/.cargo/bin
 CORE := --manifest-path src/rust/Cargo.toml --locked --package cgdro-core
+VENDORED := --locked --offline --config "source.crates-io.replace-with='vendored'" \
+  --config "source.vendored.directory='$(BUILD)/vendor'"
 # A regular expression that picks R test files, as in `make test-r TESTS=^infer`.
 export CGDRO_TESTS = $(value TESTS)
 export ARITHMETIC := ^(fit-(gaussian|moments|penalty|regret|solver)|infer$$|properties|result-(averages|predict)|saving)
@@ -13,7 +15,8 @@ CONDA_R ?= $(BUILD)/conda/r
 CONDA_MACOS ?= $(BUILD)/conda/macos
 IN_CONDA := sh tools/conda.sh r "$(CONDA_R)"
 
-.PHONY: demo test test-r test-core test-portable test-conda macos install lint docs tarball check check-ci check-conda
+.PHONY: demo test test-r test-core test-portable test-conda macos install lint lint-core lint-r
+.PHONY: docs tarball check check-ci check-conda
 .PHONY: platforms site bench bench-boost held-out bench-target bench-wide bench-flexible bench-sites coverage simulations clean
 
 demo: install
@@ -47,10 +50,17 @@ install:
 	@mkdir -p "$(BUILD)/library"
 	R CMD INSTALL --library="$(BUILD)/library" .
 
-lint: install
+lint: lint-core lint-r
+
+# It reads the crates as the tarball holds them, and so fails if they lack a file that a build needs.
+lint-core:
 	@sh tools/setup.sh develop
-	cd src/rust && cargo fmt --all --check && cargo check --locked --workspace
-	cd src/rust && cargo clippy --locked --workspace --all-targets -- -D warnings
+	rm -rf build/vendor && sh tools/vendor.sh build/vendor
+	cd src/rust && cargo fmt --all --check && cargo check $(VENDORED) --workspace
+	cd src/rust && cargo clippy $(VENDORED) --workspace --all-targets -- -D warnings
+
+lint-r: install
+	@sh tools/setup.sh develop
 	Rscript tools/lint.R
 	Rscript tools/credits.R | diff inst/COPYRIGHTS -
 
@@ -65,16 +75,19 @@ tarball:
 	sh tools/tarball.sh build
 
 check: tarball
-	sh tools/check.sh build/check not-in-debian
+	sh tools/check.sh build/cgdro_*.tar.gz build/check not-in-debian
 
 # The check without what CI does elsewhere: `make tarball` has just run the vignettes, and `make test` runs every test.
-# Its own tests are those of the arithmetic, from the tarball and on the portable kernels.
+# It takes the tarball from before the crates were added, so the core is not compiled again. Its own tests are those of
+# the arithmetic, on the portable kernels.
 check-ci: tarball
-	CGDRO_PORTABLE=true CGDRO_TESTS='$(ARITHMETIC)' sh tools/check.sh build/check not-in-debian --no-vignettes
+	CGDRO_PORTABLE=true CGDRO_TESTS='$(ARITHMETIC)' \
+	  sh tools/check.sh build/stage/cgdro_*.tar.gz build/check not-in-debian --no-vignettes
 
 # conda-forge's R compiles for a fixed processor, and the check would blame the package for that flag.
 check-conda: tarball
-	_R_CHECK_COMPILATION_FLAGS_KNOWN_=-march=nocona $(IN_CONDA) sh tools/check.sh build/conda/check not-in-conda --no-tests
+	_R_CHECK_COMPILATION_FLAGS_KNOWN_=-march=nocona $(IN_CONDA) \
+	  sh tools/check.sh build/cgdro_*.tar.gz build/conda/check not-in-conda --no-tests
 
 # Its tarball has no vignettes, which would need a native build and which no step reads.
 platforms:

@@ -1,20 +1,23 @@
 #!/bin/sh
-# check.sh FOLDER LIST [OPTION...]
-# Runs R CMD check --as-cran, with the OPTIONs, on the tarball in a new FOLDER and with an empty cargo home. Any warning
-# or note fails. The checks that need the network, and the PDF manual, which needs LaTeX, are left out.
+# check.sh TARBALL FOLDER LIST [OPTION...]
+# Runs R CMD check --as-cran, with the OPTIONs, on the TARBALL in a new FOLDER. Any warning or note fails. The checks
+# that need the network, and the PDF manual, which needs LaTeX, are left out.
 # The installed package may take 8 MB, where R would note more than 5.
 # LIST, a list of packages.sh, holds the suggested packages that may be missing. Any other that is missing fails.
 set -eu
-folder=$1
-may_be_missing=$(sh tools/packages.sh "$2")
-shift 2
+tarball=$1 folder=$2
+may_be_missing=$(sh tools/packages.sh "$3")
+shift 3
 rm -rf "$folder"
 mkdir -p "$folder/cargo-home"
-cp build/cgdro_*.tar.gz "$folder/cgdro.tar.gz"
+cp "$tarball" "$folder/cgdro.tar.gz"
 cd "$folder"
+tar xzf cgdro.tar.gz
+
+# A tarball that holds its crates must need no others.
+if [ -f cgdro/src/rust/vendor.tar.xz ]; then export CARGO_HOME="$PWD/cargo-home"; fi
 
 # R 4.2 cannot excuse a missing package in Suggests, but can in Enhances. So the checked copy lists it there.
-tar xzf cgdro.tar.gz
 # shellcheck disable=SC2086
 Rscript -e '
   fields <- read.dcf("cgdro/DESCRIPTION", keep.white = TRUE)
@@ -32,7 +35,7 @@ rm -r cgdro
 mkdir -p repository/src/contrib
 : > repository/src/contrib/PACKAGES
 echo "options(repos = c(CRAN = 'file://$(pwd)/repository'))" > check.Rprofile
-env CARGO_HOME="$(pwd)/cargo-home" CARGO_NET_OFFLINE=true R_PROFILE_USER="$(pwd)/check.Rprofile" NOT_CRAN=true \
+env CARGO_NET_OFFLINE=true R_PROFILE_USER="$(pwd)/check.Rprofile" NOT_CRAN=true \
   _R_CHECK_CRAN_INCOMING_=false _R_CHECK_SYSTEM_CLOCK_=false _R_CHECK_PACKAGE_DEPENDS_IGNORE_MISSING_ENHANCES_=true \
   _R_CHECK_PKG_SIZES_THRESHOLD_=8 _R_CHECK_TESTS_NLINES_=0 R CMD check --as-cran --no-manual "$@" cgdro.tar.gz
 if ! grep -qx "Status: OK" cgdro.Rcheck/00check.log; then

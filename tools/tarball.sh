@@ -1,7 +1,8 @@
 #!/bin/sh
 # tarball.sh FOLDER [OPTION...]
 # Builds FOLDER/cgdro_<version>.tar.gz, with the OPTIONs of R CMD build. The crates are added after that, so that the
-# install for the vignettes can use the compiled ones, and they never enter the working tree.
+# install for the vignettes can use the compiled ones, and they never enter the working tree. FOLDER/stage keeps the
+# tarball without them.
 set -eu
 root=$(pwd) folder=$1
 shift

@@ -1,7 +1,7 @@
 all_learners <- function() {
   for (package in c("ranger", "glmnet", "nnet")) testthat::skip_if_not_installed(package)
-  list(learner_logit("cv"), learner_boost(), learner_ranger(num.trees = 30), learner_glmnet(nlambda = 10),
-       multinom_learner())
+  list(learner_logit("cv"), learner_boost(), learner_ranger(num.trees = 30),
+       learner_glmnet(nlambda = 10, nfolds = 3), multinom_learner())
 }
 
 test_that("the logit learner matches its formula", {

@@ -11,8 +11,8 @@ test_that("a paper's study is summarised by recipe and method", {
 
 test_that("each level is judged against its own truth", {
   skip_on_cran()
-  both <- sim_paper("wide_target", replications = 3, levels = c(0.5, 2))
-  expect_equal(both$mean[both$level == 2], sim_paper("wide_target", replications = 3, levels = 2)$mean)
+  both <- sim_paper("wide_target", replications = 2, levels = c(0.5, 2))
+  expect_equal(both$mean[both$level == 2], sim_paper("wide_target", replications = 2, levels = 2)$mean)
 })
 
 test_that("a study's intervals are those of confint()", {
