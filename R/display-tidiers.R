@@ -59,7 +59,9 @@ tidy.cgdro_fit <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: obj
   found <- infer(x, level = conf.level, ...)
   terms <- split_terms(x, found)
   plan <- attr(found, "plan")
-  if (exponentiate && !is_of_contrasts(x, found)) plan$reading <- flatter_in_table(x, found)
+  if (exponentiate && !is_of_contrasts(x, found)) {
+    plan$reading <- flatter_note(x, as_contrasts(NULL, found$term), found, new_runtime(list(...)[["threads"]]))
+  }
   is_normal <- !perturbs(plan$method)
   error <- if (is_normal || parametric) overall_errors(attr(found, "draws"), found$estimate)
   table <- tibble::tibble(

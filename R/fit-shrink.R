@@ -2,8 +2,8 @@
 #'
 #' @description
 #' The worst of several small sources is often just the unluckiest. `prior_shrink()` pulls each source towards the
-#' sources' common mean, the more so the noisier it is, and then takes the worst case over the pulled sources. Use it
-#' with [site summaries][site_summary]. If you have the rows, `estimator = "partial"` usually predicts better.
+#' sources' common mean, the more so the noisier it is, and then takes the worst case over the pulled sources. It is for
+#' the default estimator and the paper's. Partial pooling, `estimator = "partial"`, usually predicts better.
 #'
 #' A pulled source is a mixture of its own estimate and the common mean. Its *reliability*, which [diagnose()] shows, is
 #' the weight of its own estimate in that mixture:

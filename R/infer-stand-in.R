@@ -12,9 +12,9 @@ unshrunk_fit <- function(object, runtime) {
   }
   object$settings[c("prior", "runtime")] <- list(NULL, runtime)
   solution <- solve_linear(object)
-  solution$converged <- solution$gap <= object$settings$solver$tol
-  names(solution$weights) <- names(object$sources)
-  replace(object, names(solution), solution)
+  game <- unclass(object)
+  game[c(names(solution), "converged", "format_version")] <- NULL
+  new_fit(game, solution)
 }
 
 #' The line on what the intervals of a fit `object` with moments assume under a `plan`, or `NULL`

@@ -56,8 +56,8 @@
 #' warning.
 #'
 #' @section Variances:
-#' The paper counts the target's sampling error twice, in the moments and in the log-partition, as if
-#' the two were independent. They come from the same rows and largely cancel. It also adds `I / n` to
+#' The loss has two parts that are means over the target's rows. The paper adds their sampling errors as if
+#' the two were independent, though they come from the same rows and largely cancel. It also adds `I / n` to
 #' the noise's covariance, which depends on the columns' units. `variance = "joint"` does neither,
 #' and `variance = "paper"` does both.
 #'
@@ -118,9 +118,10 @@ infer <- function(object, contrasts = NULL, level = 0.95, method = NULL, varianc
                           level = level, method = method, variance = variance, draws = draws, alpha0 = alpha0,
                           seed = seed, threads = threads, progress = progress, debias = debias, cautious = cautious)
   plan <- found$plan
-  if (exponentiate) plan$reading <- flatter_note(fits[[1]], contrasts, found)
-  table <- data.frame(term = rownames(contrasts), estimate = scale(found$estimate), conf.low = scale(found$lower),
-                      conf.high = scale(found$upper), p.value = pmin(1, plan$alpha0 + found$p_values), row.names = NULL)
+  table <- data.frame(term = rownames(contrasts), estimate = found$estimate, conf.low = found$lower,
+                      conf.high = found$upper, p.value = pmin(1, plan$alpha0 + found$p_values), row.names = NULL)
+  if (exponentiate) plan$reading <- flatter_note(fits[[1]], contrasts, table, plan$runtime)
+  table[interval_columns] <- lapply(table[interval_columns], scale)
   named <- function(draws, names) if (!is.null(draws)) structure(draws, dimnames = list(NULL, names))
   kept <- list(number = found$number, weights = named(found$weights, names(fits[[1]]$weights)),
                estimate = named(found$estimates, table$term), std.error = named(found[["errors"]], table$term))

@@ -80,8 +80,8 @@ learner <- function(fit, predict) {
 }
 
 #' @rdname learner
-#' @param penalty A positive number: the summed cross-entropy, or half the summed squared error, gains
-#'   half of it times the squared standardised slopes. With several numbers, five-fold
+#' @param penalty A positive number: the ridge. The learner minimises the summed log loss, or half the summed squared
+#'   error, plus `penalty / 2` times the sum of the squared standardised slopes. With several numbers, five-fold
 #'   cross-validation chooses one; `"cv"` stands for a grid from 0.01 to 10,000.
 #' @export
 learner_logit <- function(penalty = 1) ridge_learner("logit", penalty)
