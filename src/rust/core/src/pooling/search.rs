@@ -3,7 +3,7 @@
 use super::evidence::{design_effect, Expansion, BORROWED_UNITS};
 use super::model::{Model, Pooling};
 use super::posterior::{Freedom, Posterior};
-use super::spreads::{cautious_variance, ColumnSpread, OnGrid, Sightings, GRID};
+use super::spreads::{cautious_variance, typical_variances, ColumnSpread, OnGrid, Sightings, GRID};
 use super::target::{Noise, Population};
 use super::tuning::{Common, Deviations, Shared, Step, Tuning};
 use super::warm_start::WarmStart;
@@ -155,7 +155,7 @@ impl<'a> Search<'a> {
             return (posterior, tuned);
         }
         self.pooling.cautious = Some(cautious);
-        self.pooling.variances.sources = Some(self.spreads.iter().map(ColumnSpread::typical).collect());
+        self.pooling.variances.sources = Some(typical_variances(&self.spreads));
         (self.model.posterior(&self.expansions, &self.pooling), tuned)
     }
 

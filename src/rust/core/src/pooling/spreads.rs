@@ -22,6 +22,8 @@ const CAUTION: f64 = 0.99;
 const FREE: f64 = 0.01;
 /// A variance leaves at least this share of a source's information, which rounding could take to zero.
 const LEAST_LEFT: f64 = 1e-12;
+/// One more factor cannot take a product of shares from here to zero.
+const SMALL_PRODUCT: f64 = 1e-100;
 
 /// A value for each point of the grid.
 pub type OnGrid = [f64; POINTS];
@@ -84,6 +86,11 @@ impl ColumnSpread {
             Self::Fixed(variance) => *variance,
         }
     }
+}
+
+/// The variance that a fit uses for each column.
+pub(super) fn typical_variances(spreads: &[ColumnSpread]) -> Vec<f64> {
+    spreads.iter().map(ColumnSpread::typical).collect()
 }
 
 fn normalised(log_density: impl Fn(usize) -> f64) -> OnGrid {
@@ -155,8 +162,17 @@ impl Sightings {
 
     /// The log-likelihood of a standard `deviation`, if the shared coefficient is known.
     pub fn log_likelihood(&self, deviation: f64) -> f64 {
-        let term = |(share, score): (f64, &f64)| share.ln() + (deviation * score).powi(2) * share;
-        self.shares(deviation).zip(&self.scores).map(term).sum::<f64>() / 2.0
+        // A logarithm takes longer than all the rest, so the shares are multiplied for as long as that is safe.
+        let (mut total, mut product) = (0.0, 1.0);
+        for (share, score) in self.shares(deviation).zip(&self.scores) {
+            total += (deviation * score).powi(2) * share;
+            product *= share;
+            if product < SMALL_PRODUCT {
+                total += product.ln();
+                product = 1.0;
+            }
+        }
+        (total + product.ln()) / 2.0
     }
 
     /// The same, with the shared coefficient integrated out.

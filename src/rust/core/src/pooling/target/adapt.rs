@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::conflict::conflicts;
 use super::known_mean::{KnownMean, MeanEvidence};
-use super::laws::{Likelihood, OwnModel};
+use super::laws::{AtCentre, Likelihood, OwnModel};
 use super::noise::Noise;
 use super::population::Population;
 use crate::design::Basis;
@@ -12,7 +12,7 @@ use crate::linalg::{add_multiple, Cholesky};
 use crate::pooling::classes::Coupling;
 use crate::pooling::evidence::{design_effect, Evidence, Expansion};
 use crate::pooling::source::Source;
-use crate::pooling::spreads::{ColumnSpread, Sightings, GRID};
+use crate::pooling::spreads::{typical_variances, ColumnSpread, Sightings, GRID};
 use crate::runtime::finish_steps;
 use crate::tolerance::ADAPTED_STEP;
 use crate::{Error, Family, Matrix, Result, Vector};
@@ -70,7 +70,7 @@ impl Population {
             return Ok(Adaptation { model, conflicts: Vec::new() });
         }
         let mut search = Search::new(self, family, basis, knowledge)?;
-        let variances = typical(&self.spreads);
+        let variances = typical_variances(&self.spreads);
         let mut likelihood = search.settle(&variances)?;
         if search.allow_for_clusters() {
             likelihood = search.settle(&variances)?;
@@ -78,7 +78,7 @@ impl Population {
         // The first column, which is any level, has its say first. A surprising mean would otherwise loosen every slope.
         for columns in [0..1, 1..coupling.width] {
             self.update_spreads(&mut model.spreads, columns, &likelihood, coupling);
-            likelihood = search.settle(&typical(&model.spreads))?;
+            likelihood = search.settle(&model.typical_variances())?;
         }
         // Without a level, or beside another exact mean, an exact mean may be out of reach.
         let is_missed = |(known, mean): (&KnownMean<'_>, &MeanEvidence<'_>)| {
@@ -101,8 +101,8 @@ impl Population {
         own: &Likelihood,
         coupling: Coupling,
     ) {
-        let variances = typical(spreads);
-        let (curvature, gradient) = own.at_centre(self, &variances);
+        let variances = typical_variances(spreads);
+        let AtCentre { curvature, gradient, .. } = own.at_centre(self, &variances);
         let seen = [(&curvature, gradient)];
         for j in columns {
             if let ColumnSpread::Uncertain(chances) = &spreads[j] {
@@ -111,10 +111,6 @@ impl Population {
             }
         }
     }
-}
-
-fn typical(spreads: &[ColumnSpread]) -> Vec<f64> {
-    spreads.iter().map(ColumnSpread::typical).collect()
 }
 
 impl<'a> Search<'a> {
@@ -165,14 +161,14 @@ impl<'a> Search<'a> {
             let decrement = step.dot(&(&precision * &step));
             step *= (longest / step.amax()).min(1.0);
             finish_steps(1);
-            if decrement <= ADAPTED_STEP || longest <= ADAPTED_STEP {
-                self.move_by(&step, true);
-                if self.update_noise(&factor) <= ADAPTED_STEP {
+            let is_short = decrement <= ADAPTED_STEP || longest <= ADAPTED_STEP;
+            self.move_by(&step, is_short);
+            // A number's noise weighs its rows in the next step. Classes need their degrees of freedom only at the end.
+            if is_short || self.family.has_units() {
+                let noise_change = self.update_noise(&factor);
+                if is_short && noise_change <= ADAPTED_STEP {
                     return Ok(likelihood);
                 }
-            } else {
-                self.move_by(&step, false);
-                self.update_noise(&factor);
             }
             last = if self.family.is_bounded() { step } else { last };
         }

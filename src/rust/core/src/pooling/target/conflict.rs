@@ -5,11 +5,11 @@
 
 use std::f64::consts::{FRAC_2_SQRT_PI, SQRT_2};
 
-use super::laws::Likelihood;
+use super::laws::{AtCentre, Likelihood};
 use super::population::Population;
-use crate::linalg::{congruence, product, Cholesky};
+use crate::linalg::congruence;
 use crate::pooling::classes::Coupling;
-use crate::pooling::spreads::{ColumnSpread, Sightings, GRID};
+use crate::pooling::spreads::{typical_variances, ColumnSpread, Sightings, GRID};
 use crate::{Matrix, Vector};
 
 /// The chance of a false alarm in one column.
@@ -23,12 +23,12 @@ const MOST_REPORTED: usize = 5;
 /// The columns in conflict. Evidence of one conflict can look like that of several, as a known mean's does. So the
 /// column that explains it best is set free before the others are tested again.
 pub(super) fn conflicts(population: &Population, likelihood: &Likelihood, coupling: Coupling) -> Vec<usize> {
-    let mut variances: Vec<f64> = population.spreads.iter().map(ColumnSpread::typical).collect();
+    let mut variances = typical_variances(&population.spreads);
     let mut found = Vec::new();
     while found.len() < MOST_REPORTED {
-        let (curvature, gradient) = likelihood.at_centre(population, &variances);
-        let inflation = inflation(population, likelihood, &variances, &curvature);
-        let seen = [(&curvature, gradient.component_div(&inflation.map(f64::sqrt)))];
+        let centre = likelihood.at_centre(population, &variances);
+        let inflation = inflation(&centre, &likelihood.excess);
+        let seen = [(&centre.curvature, centre.gradient.component_div(&inflation.map(f64::sqrt)))];
         let tests = (0..coupling.width)
             .filter(|j| !found.contains(j))
             .map(|j| (j, test(&Sightings::new(&seen, coupling, j, variances[j]), &population.spreads[j])));
@@ -40,12 +40,10 @@ pub(super) fn conflicts(population: &Population, likelihood: &Likelihood, coupli
     found
 }
 
-/// For each coordinate, the sandwich variance of its score over that which the model's `curvature` gives, at least one.
-fn inflation(population: &Population, likelihood: &Likelihood, variances: &[f64], curvature: &Matrix) -> Vector {
-    let prior = Cholesky::damped(&population.covariance_with(variances)).inverse();
-    let kept = product(&prior, &Cholesky::damped(&(&prior + &likelihood.curvature)).inverse());
-    let excess = congruence(&kept, &likelihood.excess).diagonal();
-    excess.zip_map(&curvature.diagonal(), |excess, model| if model > 0.0 { 1.0 + excess.max(0.0) / model } else { 1.0 })
+/// For each coordinate, the sandwich variance of its score over that which the model gives, and at least one.
+fn inflation(centre: &AtCentre, excess: &Matrix) -> Vector {
+    let ratio = |excess: f64, model: f64| if model > 0.0 { 1.0 + excess.max(0.0) / model } else { 1.0 };
+    congruence(&centre.kept, excess).diagonal().zip_map(&centre.curvature.diagonal(), ratio)
 }
 
 struct Test {

@@ -9,7 +9,7 @@ use crate::error::require;
 use crate::linalg::{add_multiple, congruence, product, Cholesky};
 use crate::pooling::classes::Coupling;
 use crate::pooling::evidence::Expansion;
-use crate::pooling::spreads::ColumnSpread;
+use crate::pooling::spreads::{typical_variances, ColumnSpread};
 use crate::{Matrix, Result, Vector};
 
 /// The target's log-likelihood, as `pull' b - b' curvature b / 2`.
@@ -34,14 +34,21 @@ impl Likelihood {
         self.pull += pull;
     }
 
-    /// Its curvature and gradient for the centre of the `population`, with the target's deviation from that integrated
-    /// out under these `variances`.
-    pub(super) fn at_centre(&self, population: &Population, variances: &[f64]) -> (Matrix, Vector) {
+    /// What it says of the centre of the `population`, if each column has one of these `variances` between sources.
+    pub(super) fn at_centre(&self, population: &Population, variances: &[f64]) -> AtCentre {
         let prior = Cholesky::damped(&population.covariance_with(variances)).inverse();
         let kept = product(&prior, &Cholesky::damped(&(&prior + &self.curvature)).inverse());
         let gradient = &kept * (&self.pull - &self.curvature * &population.centre);
-        (&prior - product(&kept, &prior), gradient)
+        AtCentre { curvature: &prior - product(&kept, &prior), gradient, kept }
     }
+}
+
+/// The target's log-likelihood for the centre of a population, with its deviation from that integrated out.
+pub(super) struct AtCentre {
+    pub curvature: Matrix,
+    pub gradient: Vector,
+    /// It takes a score of the target's own coefficients to one of the centre.
+    pub kept: Matrix,
 }
 
 /// What is believed of the target. Coefficients are in independent coordinates, on the standardised outcome.
@@ -93,7 +100,7 @@ impl OwnModel {
 
     /// Each column's variance between sources at the mode.
     pub(crate) fn typical_variances(&self) -> Vec<f64> {
-        self.spreads.iter().map(ColumnSpread::typical).collect()
+        typical_variances(&self.spreads)
     }
 
     /// A posterior draw of each column's variance between sources.
