@@ -14,6 +14,8 @@ use crate::kernel::memory::{check_room, set_may_wait, Watch};
 use crate::{Error, Result};
 
 const STACK_BYTES: usize = 8 << 20;
+/// Fewer multiplications than this take less time than waking another thread.
+const WORTH_SHARING: usize = 1 << 20;
 
 /// Lets another thread watch and stop the work of a [`Pool`].
 #[derive(Default)]
@@ -180,6 +182,24 @@ fn run_tasks(count: usize, task: &(dyn Fn(usize) + Sync)) {
             task(index);
         }
     });
+}
+
+/// Gives `task` each chunk of `values` with its number. The threads share them if there are enough `operations`.
+pub(crate) fn for_each_chunk<T: Send>(
+    values: &mut [T],
+    len: usize,
+    operations: usize,
+    task: &(dyn Fn(usize, &mut [T]) + Sync),
+) {
+    let run = |(number, chunk): (usize, &mut [T])| {
+        checkpoint();
+        task(number, chunk);
+    };
+    if operations < WORTH_SHARING {
+        values.chunks_mut(len).enumerate().for_each(run);
+    } else {
+        values.par_chunks_mut(len).enumerate().with_max_len(1).for_each(run);
+    }
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use std::ops::Range;
 use crate::kernel::{
     factor_corner, multiply_strips, strip_of, substitute_strips, substitute_twice, triangle, Quad, GROUP,
 };
-use crate::runtime::checkpoint;
+use crate::runtime::{checkpoint, for_each_chunk};
 use crate::tolerance::{DAMPING, DAMPING_GROWTH, GREATEST_DAMPING, LEAST_DIAGONAL, ROUNDING};
 use crate::{Matrix, Vector};
 
@@ -120,50 +120,53 @@ impl Cholesky {
         Vector::from_vec(x)
     }
 
-    /// Writes these `strips` of the inverse of `R` to `group`, each of the whole width.
-    fn invert_strips(&self, strips: Range<usize>, group: &mut [Quad]) {
-        group.fill([0.0; 4]);
-        for (number, strip) in strips.clone().zip(group.chunks_exact_mut(self.width())) {
-            (0..4).for_each(|row| strip[4 * number + row][row] = 1.0);
-        }
-        substitute_strips(&self.packed, &self.inverse_pivots, 4 * strips.start, strips.start..self.width() / 4, group);
+    /// The strips of the inverse of `R`, each of the whole width.
+    fn inverse_strips(&self) -> Vec<Quad> {
+        let width = self.width();
+        let mut strips = vec![[0.0; 4]; width / 4 * width];
+        for_each_chunk(&mut strips, (GROUP * width).max(1), width.pow(3) / 6, &|number, group| {
+            let first = GROUP * number;
+            for (number, strip) in (first..).zip(group.chunks_exact_mut(width)) {
+                (0..4).for_each(|row| strip[4 * number + row][row] = 1.0);
+            }
+            substitute_strips(&self.packed, &self.inverse_pivots, 4 * first, first..width / 4, group);
+        });
+        strips
     }
 
     /// The inverse of `R`, with zeros in the rows and columns of dependent columns.
     pub fn inverse_root(&self) -> Matrix {
-        let width = self.width();
+        let (width, strips) = (self.width(), self.inverse_strips());
         let mut inverse = vec![0.0; width * width];
-        let mut space = vec![[0.0; 4]; GROUP * width];
-        for strips in groups(self.size) {
-            let group = &mut space[..strips.len() * width];
-            self.invert_strips(strips.clone(), group);
-            for (number, strip) in strips.zip(group.chunks_exact(width)) {
-                for (column, quad) in inverse.chunks_exact_mut(width).zip(strip).skip(4 * number) {
-                    column[4 * number..][..4].copy_from_slice(quad);
-                }
+        for number in 0..width / 4 {
+            let strip = &strips[number * width..][..width];
+            for (column, quad) in inverse.chunks_exact_mut(width).zip(strip).skip(4 * number) {
+                column[4 * number..][..4].copy_from_slice(quad);
             }
         }
         self.trimmed(inverse)
     }
 
     pub fn inverse(&self) -> Matrix {
-        let (size, width) = (self.size, self.width());
-        let mut root = vec![[0.0; 4]; width / 4 * width];
-        for strips in groups(size) {
-            self.invert_strips(strips.clone(), &mut root[strips.start * width..strips.end * width]);
-        }
+        let (width, root) = (self.width(), self.inverse_strips());
         let mut inverse = vec![0.0; width * width];
-        let mut tiles = [[[0.0; 4]; 4]; GROUP];
-        for strips in groups(size) {
-            let group = &root[strips.start * width..strips.end * width];
-            for (right, strip) in root.chunks_exact(width).enumerate().skip(strips.start) {
-                multiply_strips(group, strip, 4 * right, &mut tiles);
-                for (left, tile) in strips.clone().zip(&tiles) {
-                    write_mirrored(tile, (4 * left, 4 * right), width, &mut inverse);
+        // A group of strips gives its own columns, from the diagonal down.
+        for_each_chunk(&mut inverse, (4 * GROUP * width).max(1), width.pow(3) / 6, &|number, columns| {
+            let first = GROUP * number;
+            let group = &root[first * width..][..columns.len() / 4];
+            let mut tiles = [[[0.0; 4]; 4]; GROUP];
+            for (below, strip) in root.chunks_exact(width).enumerate().skip(first) {
+                multiply_strips(group, strip, 4 * below, &mut tiles);
+                for (tile, columns) in tiles.iter().zip(columns.chunks_exact_mut(4 * width)) {
+                    for (j, column) in columns.chunks_exact_mut(width).enumerate() {
+                        column[4 * below..][..4].copy_from_slice(&tile.map(|quad| quad[j]));
+                    }
                 }
             }
-        }
-        self.trimmed(inverse)
+        });
+        let mut inverse = self.trimmed(inverse);
+        inverse.fill_upper_triangle_with_lower_triangle();
+        inverse
     }
 
     /// The `square` of the whole width, without the rows and columns that fill the last strip.
@@ -195,14 +198,6 @@ fn read_strip(columns: &[f64], size: usize, strip: &mut [Quad]) {
 fn write_strip(strip: &[Quad], size: usize, columns: &mut [f64]) {
     for (row, column) in (0..4).zip(columns.chunks_mut(size)) {
         column.iter_mut().zip(strip).for_each(|(value, quad)| *value = quad[row]);
-    }
-}
-
-/// Writes a `tile` and its transpose to a symmetric matrix whose columns are `width` long.
-fn write_mirrored(tile: &[Quad; 4], (row, column): (usize, usize), width: usize, out: &mut [f64]) {
-    for j in 0..4 {
-        out[(column + j) * width + row..][..4].copy_from_slice(&tile[j]);
-        out[(row + j) * width + column..][..4].copy_from_slice(&tile.map(|quad| quad[j]));
     }
 }
 

@@ -5,42 +5,44 @@ mod cholesky;
 pub use cholesky::Cholesky;
 
 use crate::kernel::add_scaled;
-use crate::runtime::checkpoint;
+use crate::runtime::{checkpoint, for_each_chunk};
 use crate::Matrix;
 
-/// Products are made in slices of this many columns, so that they can be interrupted.
+/// Products are made in slices of this many columns, so that they can be shared out and interrupted.
 const SLICE: usize = 256;
 /// With a triangle the slices are narrower, as each multiplies some zeros.
 const TRIANGLE_SLICE: usize = 48;
 
-/// The start and the width of each slice of `columns`.
-fn slices(columns: usize, widest: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..columns).step_by(widest).map(move |start| (start, widest.min(columns - start))).inspect(|_| checkpoint())
-}
-
 /// `a * b`.
 pub fn product(a: &Matrix, b: &Matrix) -> Matrix {
-    let mut out = Matrix::zeros(a.nrows(), b.ncols());
-    for (start, count) in slices(b.ncols(), SLICE) {
-        out.columns_mut(start, count).gemm(1.0, a, &b.columns(start, count), 0.0);
-    }
-    out
+    assert_eq!(a.ncols(), b.nrows());
+    product_in_slices(a, b, SLICE, |_| b.nrows())
 }
 
 /// `a * b`, for an upper triangular `b`.
 pub fn times_upper(a: &Matrix, b: &Matrix) -> Matrix {
-    let mut out = Matrix::zeros(a.nrows(), b.ncols());
-    for (start, count) in slices(b.ncols(), TRIANGLE_SLICE) {
-        let end = start + count;
-        out.columns_mut(start, count).gemm(1.0, &a.columns(0, end), &b.view((0, start), (end, count)), 0.0);
-    }
+    product_in_slices(a, b, TRIANGLE_SLICE, |end| end)
+}
+
+/// `a * b`, a slice of the `widest` columns at a time. The columns of `b` before `end` are zero from row `depth(end)`.
+fn product_in_slices(a: &Matrix, b: &Matrix, widest: usize, depth: impl Fn(usize) -> usize + Sync) -> Matrix {
+    let rows = a.nrows();
+    let mut out = Matrix::zeros(rows, b.ncols());
+    for_each_chunk(out.as_mut_slice(), (rows * widest).max(1), rows * b.len(), &|number, slice| {
+        let (start, count) = (number * widest, slice.len() / rows);
+        let depth = depth(start + count);
+        let mut slice = nalgebra::DMatrixViewMut::from_slice(slice, rows, count);
+        slice.gemm(1.0, &a.columns(0, depth), &b.view((0, start), (depth, count)), 0.0);
+    });
     out
 }
 
 /// `a * b'`, for matrices with very many columns.
 pub fn outer_sum(a: &Matrix, b: &Matrix) -> Matrix {
     let mut out = Matrix::zeros(a.nrows(), b.nrows());
-    for (start, count) in slices(b.ncols(), SLICE) {
+    for start in (0..b.ncols()).step_by(SLICE) {
+        checkpoint();
+        let count = SLICE.min(b.ncols() - start);
         out.gemm(1.0, &a.columns(start, count), &b.columns(start, count).transpose(), 1.0);
     }
     out
