@@ -9,6 +9,7 @@ invisible(lapply(files, sys.source, helpers))
 #' It takes as long as all the other linters together, and one with fewer branches is far below the limit.
 #' @param linter A linter from `lintr::cyclocomp_linter()`.
 where_branching <- function(linter) {
+  force(linter)
   branches <- c("if", "for", "while", "repeat", "&&", "||", "break", "next", "return")
   lintr::Linter(name = "cyclocomp_linter", function(source) {
     if (sum(source$parsed_content$text %in% branches) < 5) list() else linter(source)

@@ -3,6 +3,9 @@
 may_be_missing <- commandArgs(trailingOnly = TRUE)
 Sys.setenv(NOT_CRAN = "true")
 
+# Two processes share the files. Compiling a test's own functions takes longer than it saves.
+Sys.setenv(TESTTHAT_PARALLEL = Sys.getenv("TESTTHAT_PARALLEL", "true"), R_ENABLE_JIT = "0")
+
 # testthat's own results leave out a skip that stands outside any test, and so skips a whole file.
 skip_reporter <- R6::R6Class(inherit = testthat::Reporter, public = list(
   reasons = character(),

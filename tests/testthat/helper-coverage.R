@@ -7,7 +7,7 @@ logit_outcomes <- function(x, slopes) rbinom(nrow(x), 1, plogis(x %*% slopes))
 # For each row of `intervals()`: the share of `replications` in which it holds its entry of `truth`, and its median
 # length as a multiple of the length of a 95% normal interval that knows how much its middle varies.
 interval_study <- function(replications, truth, intervals) {
-  runs <- replicate(replications, quietly(intervals()), simplify = FALSE)
+  runs <- replicate(replications, without_notices(intervals()), simplify = FALSE)
   low <- do.call(cbind, lapply(runs, function(ends) unname(ends[, 1])))
   high <- do.call(cbind, lapply(runs, function(ends) unname(ends[, 2])))
   needed <- 2 * qnorm(0.975) * apply((low + high) / 2, 1, sd)

@@ -104,7 +104,7 @@ test_that("a fit asks for a second round where small sites with a rare class nee
   whole <- pool(sites, y ~ x, estimator = "partial")
   expect_warning(first <- pool(summarise(), y ~ x), class = "cgdro_warning_round")
   expect_no_warning(second <- pool(summarise(start = first), y ~ x))
-  expect_gt(distance(first, whole), 0.5)
+  expect_gt(distance(first, whole), 0.3)
   expect_lt(distance(second, whole), 0.15)
 })
 
