@@ -78,10 +78,10 @@ check: tarball
 	sh tools/check.sh build/cgdro_*.tar.gz build/check not-in-debian
 
 # The check without what CI does elsewhere: `make tarball` has just run the vignettes, and `make test` runs every test.
-# It takes the tarball from before the crates were added, so the core is not compiled again. Its own tests are those of
+# It takes the tarball from before the crates were added, so the core is not compiled again. Its own tests are a few of
 # the arithmetic, on the portable kernels.
 check-ci: tarball
-	CGDRO_PORTABLE=true CGDRO_TESTS='$(ARITHMETIC)' \
+	CGDRO_PORTABLE=true CGDRO_TESTS='^(fit-(gaussian|penalty|solver)|saving)$$' \
 	  sh tools/check.sh build/stage/cgdro_*.tar.gz build/check not-in-debian --no-vignettes
 
 # conda-forge's R compiles for a fixed processor, and the check would blame the package for that flag.

@@ -6,8 +6,10 @@ use super::{Block, Design, Reading, BLOCK_ROWS};
 use crate::kernel::{add_scaled, dots, gram, triangle, Buffer, GRAM_SCRATCH};
 use crate::{Matrix, Vector};
 
-/// The blocks that one task sums. It fixes the order of additions, whatever the thread count.
+/// The most blocks that one task sums.
 const LEAF_BLOCKS: usize = 12;
+/// It takes fewer if their products of columns would number more than this.
+const LEAF_PRODUCTS: usize = 1 << 25;
 
 /// The parts of a pass: how many columns each has, or the columns themselves for one block.
 #[derive(Clone, Copy, Default)]
@@ -64,13 +66,21 @@ impl Design<'_> {
         self.sweep_blocks(0..self.block_count(), counts, &fill)
     }
 
+    /// The blocks that one task sums. It fixes the order of additions, whatever the thread count.
+    fn leaf_blocks(&self, counts: Columns<usize>) -> usize {
+        if counts.second == 0 {
+            return LEAF_BLOCKS;
+        }
+        (LEAF_PRODUCTS / (BLOCK_ROWS * triangle(self.width()))).clamp(1, LEAF_BLOCKS)
+    }
+
     fn sweep_blocks(
         &self,
         blocks: Range<usize>,
         counts: Columns<usize>,
         fill: &(dyn Fn(&Block<'_>, Columns<&mut [f64]>) -> f64 + Sync),
     ) -> Sums {
-        if blocks.len() > LEAF_BLOCKS {
+        if blocks.len() > self.leaf_blocks(counts) {
             let middle = blocks.start + blocks.len() / 2;
             let (mut left, right) = rayon::join(
                 || self.sweep_blocks(blocks.start..middle, counts, fill),
