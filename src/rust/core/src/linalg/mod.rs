@@ -69,7 +69,10 @@ pub fn add_to_each_class(a: &mut Matrix, scale: f64, block: &Matrix) {
 
 #[cfg(test)]
 mod tests {
+    use std::sync::Arc;
+
     use super::*;
+    use crate::runtime::run;
     use crate::testing::normal_matrix;
 
     #[test]
@@ -82,5 +85,18 @@ mod tests {
             assert!((outer_sum(&a, &b) - &a * b.transpose()).amax() < 1e-10);
             assert!((congruence(&a, &symmetric) - &a * symmetric * a.transpose()).amax() < 1e-10);
         }
+    }
+
+    #[test]
+    fn large_matrices_give_the_same_on_any_number_of_threads() {
+        let x = normal_matrix(700, 301, 1);
+        let algebra = || {
+            let square = product(&x.transpose(), &x);
+            let factor = Cholesky::new(&square, 1e-12);
+            Ok([product(&square, &factor.inverse()), times_upper(&factor.root(), &factor.inverse_root())])
+        };
+        let [alone, shared] = [1, 3].map(|threads| run(threads, &Arc::default(), algebra).unwrap());
+        assert_eq!(alone, shared);
+        assert!(shared.iter().all(|found| (found - Matrix::identity(301, 301)).amax() < 1e-12));
     }
 }
