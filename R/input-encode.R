@@ -99,3 +99,13 @@ new_encoder <- function(blueprint, example) {
     x
   }
 }
+
+#' The `slope_matrix()` of one `frame` of complete rows, by the quicker way of `new_encoder()`
+#' @noRd
+encode_frame <- function(blueprint, frame) {
+  if (nrow(frame) == 0) {
+    return(slope_matrix(blueprint, frame))
+  }
+  encode <- new_encoder(blueprint, example_matrix(blueprint, take_rows(frame, 1L)))
+  encode(frame)
+}

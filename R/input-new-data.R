@@ -35,7 +35,7 @@ encode_new_rows <- function(blueprint, newdata) {
     name <- names(coded$unseen)[1]
     stop_unseen(name, coded$unseen[[name]], blueprint$levels[[name]], "`newdata`")
   }
-  encode_rows(coded, seq_len(nrow(newdata)), function(frame) slope_matrix(blueprint, frame), "`newdata`")
+  encode_rows(coded, seq_len(nrow(newdata)), function(frame) encode_frame(blueprint, frame), "`newdata`")
 }
 
 #' The list from `code_frame()` for the data frame `newdata`
