@@ -40,7 +40,7 @@ test_that("the plot has a panel for each measure, with its interval", {
   expect_match(words(drawn), "500 simulations.*95% interval.*one more source")
   expect_equal(ggplot2::layer_data(plot(found, measure = "auc"), 4)$x, found$estimate[found$measure == "auc"])
   expect_refusal(plot(found, measure = "AUC"))
-  expect_refusal(plot(found["estimate"]))
+  expect_error(plot(found["estimate"]), "with all its columns", class = "cgdro_error")
 
   one <- forecast(fit_toy(), toy()$target[1, ])
   expect_length(ggplot2::layer_data(plot(one), 4)$x, 4)
