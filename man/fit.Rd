@@ -119,8 +119,8 @@ the \code{outcome_learner}, such as boosted trees.}
 \item \code{"targeted"} (default) uses each source's own rows alone. It stays consistent if either of the two learners
 below is right, and its intervals assume nothing about how the sources differ. It is noisy for small sources.
 \item \code{"partial"}, partial pooling, fits one mixed model in which each source has its own intercept and slopes. The data
-say how much each of those varies between the sources. It is far less noisy, uses sources of any size, and needs no
-seed. It trusts that model, and its intervals assume that the sources vary alike. A weak prior keeps it finite, and
+say how much each of those varies between the sources. It is far less noisy, and uses sources of any size.
+It trusts that model, and its intervals assume that the sources vary alike. A weak prior keeps it finite, and
 a warning names any term that owes much to that. \code{\link[=source_coef]{source_coef()}} reads the sources' own coefficients.
 \item \code{"dml"} is the paper's estimator, of which \code{"targeted"} is a steadier form. \code{"mean"} fits no learner, and assumes
 that every source has the target's covariates. With small sources these two may have no finite solution.
@@ -158,10 +158,11 @@ study, ten make the answer depend much less on the seed. Default 1.}
 \item{\code{small_sources}}{A string: what to do with sources of under 10 usable rows. \code{"drop"} (default)
 leaves them out with a warning, \code{"merge"} makes one source of them, and \code{"error"} refuses them.
 Partial pooling and ERM drop none.}
-\item{\code{exact}}{A flag. With over 100,000 target rows, a weighted subsample of them stands in for
-the target's own sampling error, the solver's curvature and most of the logit density ratio's fit.
-From 5,000 rows, that fit also stops at about three digits. \code{TRUE} takes neither shortcut. The sources' losses,
-their errors and the test of convergence always use every row. Default \code{FALSE}.}
+\item{\code{exact}}{A flag. \code{TRUE} turns off two shortcuts for a large target, which move an estimate by far less than its
+standard error. From 5,000 target rows, the logit model of the density ratio is fitted to about three digits.
+From 100,000, a weighted subsample serves for most of that fit, for the solver's steps and for the target's own
+sampling error. The sources' losses, their errors and the test of convergence always use every row. Default
+\code{FALSE}.}
 \item{\code{solver}}{\code{\link[=solver_newton]{solver_newton()}} (default) or \code{\link[=solver_mirror_prox]{solver_mirror_prox()}}.}
 \item{\code{threads}}{A whole number. The default is the option \code{cgdro.threads}, or else the cores
 available, at most the option \code{mc.cores}. Results do not depend on it.}

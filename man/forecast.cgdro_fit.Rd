@@ -56,7 +56,7 @@ The measures follow the target's weights. If the target has clusters, the outcom
 in the sources' clusters.
 
 A target of more than 20,000 rows is simulated on that many, which are chosen to match it. Its intervals still have
-the smaller noise of its full size, and only one prediction of each row takes longer.
+the smaller noise of its full size. Each further row costs only the time to predict it once.
 
 The simulations follow from the fit's own seed, so a forecast is the same every time.
 }

@@ -140,8 +140,8 @@ warning.
 
 \section{Variances}{
 
-The paper counts the target's sampling error twice, in the moments and in the log-partition, as if
-the two were independent. They come from the same rows and largely cancel. It also adds \code{I / n} to
+The loss has two parts that are means over the target's rows. The paper adds their sampling errors as if
+the two were independent, though they come from the same rows and largely cancel. It also adds \code{I / n} to
 the noise's covariance, which depends on the columns' units. \code{variance = "joint"} does neither,
 and \code{variance = "paper"} does both.
 

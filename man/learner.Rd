@@ -36,8 +36,8 @@ will parsnip's names, such as \code{.pred_yes}. If \code{y} has two levels, it m
 probability of the second, as \code{\link[=glm]{glm()}} and xgboost give it. For a continuous outcome it returns a
 number per row.}
 
-\item{penalty}{A positive number: the summed cross-entropy, or half the summed squared error, gains
-half of it times the squared standardised slopes. With several numbers, five-fold
+\item{penalty}{A positive number: the ridge. The learner minimises the summed log loss, or half the summed squared
+error, plus \code{penalty / 2} times the sum of the squared standardised slopes. With several numbers, five-fold
 cross-validation chooses one; \code{"cv"} stands for a grid from 0.01 to 10,000.}
 
 \item{depth}{Whole numbers from 1 to 12: the depths of tree that cross-validation tries.}

@@ -11,8 +11,8 @@ A list of class \code{cgdro_prior}, for the \code{prior} option of \code{\link[=
 }
 \description{
 The worst of several small sources is often just the unluckiest. \code{prior_shrink()} pulls each source towards the
-sources' common mean, the more so the noisier it is, and then takes the worst case over the pulled sources. Use it
-with \link[=site_summary]{site summaries}. If you have the rows, \code{estimator = "partial"} usually predicts better.
+sources' common mean, the more so the noisier it is, and then takes the worst case over the pulled sources. It is for
+the default estimator and the paper's. Partial pooling, \code{estimator = "partial"}, usually predicts better.
 
 A pulled source is a mixture of its own estimate and the common mean. Its \emph{reliability}, which \code{\link[=diagnose]{diagnose()}} shows, is
 the weight of its own estimate in that mixture:
