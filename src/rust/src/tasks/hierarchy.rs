@@ -1,6 +1,6 @@
 //! The parts of the hierarchical model, as R keeps them.
 
-use cgdro_core::pooling::target::{Likelihood, Noise, OwnModel, Population};
+use cgdro_core::pooling::new_source::{Likelihood, Noise, OwnModel, Population};
 use cgdro_core::pooling::{ColumnSpread, Columns, OnGrid, Pooling, Source, Summary, Units, Variances};
 use cgdro_core::{Family, Matrix, Result, Sample, Table};
 

@@ -1,21 +1,18 @@
-//! What R can ask for, by name, in the order in which a fit asks.
+//! What R can ask for, by name. Each folder has a table of its own tasks, and those of a fit stand here.
 
-mod adapt;
-mod basis;
 mod flexible;
-mod forecast;
 mod games;
 mod hierarchy;
 mod imputations;
 mod intervals;
 mod kept;
 mod moments;
+mod new_source;
 mod nuisances;
 mod pooling;
 mod predict;
 mod queries;
-mod regression;
-mod shift;
+mod rows;
 mod site;
 mod solve;
 mod task;
@@ -27,9 +24,13 @@ use crate::value::{unknown, Input, Output};
 use task::Task;
 
 pub fn perform(task: &str, request: &Input) -> Result<Output> {
-    match task {
-        "shift" => shift::MeasureShift::run(request),
-        "basis" => basis::FindBasis::run(request),
+    let tables = [rows::perform, perform_for_fit, new_source::perform, validation::perform];
+    tables.iter().find_map(|perform| perform(task, request)).unwrap_or_else(|| Err(unknown("task", task)))
+}
+
+/// In the order in which a fit asks.
+fn perform_for_fit(task: &str, request: &Input) -> Option<Result<Output>> {
+    Some(match task {
         "folds" => nuisances::Folds::run(request),
         "target_folds" => nuisances::TargetFolds::run(request),
         "lone_rows" => nuisances::LoneRows::run(request),
@@ -51,17 +52,9 @@ pub fn perform(task: &str, request: &Input) -> Result<Output> {
         "predict_mixture" => flexible::PredictMixture::run(request),
         "intervals" => intervals::Intervals::run(request),
         "pool_imputations" => imputations::Pool::run(request),
-        "regress" => regression::Regress::run(request),
-        "regress_without" => regression::RegressWithout::run(request),
-        "score" => validation::Score::run(request),
-        "respond" => validation::Respond::run(request),
         "pooled_intervals" => pooling::PooledIntervals::run(request),
         "source_errors" => pooling::SourceErrors::run(request),
         "term_spreads" => pooling::TermSpreads::run(request),
-        "adapt" => adapt::Adapt::run(request),
-        "adapted_intervals" => adapt::AdaptedIntervals::run(request),
-        "cluster_sharing" => forecast::ClusterSharing::run(request),
-        "forecast" => forecast::Simulate::run(request),
-        other => Err(unknown("task", other)),
-    }
+        _ => return None,
+    })
 }

@@ -15,7 +15,7 @@ use crate::design::{Basis, Design, Reading, BLOCK_ROWS};
 use crate::error::require;
 use crate::kernel::Buffer;
 use crate::loss::links;
-use crate::pooling::target::{OwnModel, Population};
+use crate::pooling::new_source::{OwnModel, Population};
 use crate::random::{stream, Purpose};
 use crate::runtime::{both, finish_steps, map_tasks, plan_steps};
 use crate::validation::tally::{tally, Outcomes, Tally};

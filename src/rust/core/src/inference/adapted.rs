@@ -1,7 +1,7 @@
 //! The draws of the target's own model.
 
 use super::Estimate;
-use crate::pooling::target::{OwnModel, Population};
+use crate::pooling::new_source::{OwnModel, Population};
 use crate::random::{stream, Purpose};
 use crate::Matrix;
 

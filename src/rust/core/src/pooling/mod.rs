@@ -1,7 +1,7 @@
 //! Partial pooling: a hierarchical model of the sources, whose fitted laws give the game its moments.
 //!
 //! Source `l` has the coefficients `beta + u_l`, on the model's [`Columns`]. The `u_l` are independent and normal, with
-//! a variance for each column. Without the `u_l`, the model is a ridge regression. The [`target`] is one more source.
+//! a variance for each column. Without the `u_l`, the model is a ridge regression. The target is a [`new_source`].
 
 mod checks;
 mod classes;
@@ -10,6 +10,7 @@ mod errors;
 mod evidence;
 mod laws;
 mod model;
+pub mod new_source;
 mod posterior;
 mod rows;
 mod sandwich;
@@ -18,7 +19,7 @@ mod site;
 mod source;
 mod spreads;
 mod summary;
-pub mod target;
+
 mod terms;
 mod tuning;
 mod variances;

@@ -2,9 +2,9 @@
 
 use super::evidence::{design_effect, Expansion, BORROWED_UNITS};
 use super::model::{Model, Pooling};
+use super::new_source::{Noise, Population};
 use super::posterior::{Freedom, Posterior};
 use super::spreads::{cautious_variance, typical_variances, ColumnSpread, OnGrid, Sightings, GRID};
-use super::target::{Noise, Population};
 use super::tuning::{Common, Deviations, Shared, Step, Tuning};
 use super::warm_start::WarmStart;
 use crate::linalg::outer_sum;

@@ -3,8 +3,8 @@
 use cgdro_core::validation::{respond, score, Scores};
 use cgdro_core::{Family, Result, Sample, Table};
 
-use super::task::Task;
 use crate::decode;
+use crate::tasks::task::Task;
 use crate::value::{Input, Output};
 
 pub struct Score<'a> {

@@ -2,12 +2,12 @@
 
 use cgdro_core::design::Basis;
 use cgdro_core::forecast::{cluster_sharing, Forecast};
-use cgdro_core::pooling::target::{OwnModel, Population};
+use cgdro_core::pooling::new_source::{OwnModel, Population};
 use cgdro_core::{Family, Result, Sample, Table};
 
-use super::hierarchy::{decode_own_model, decode_population};
-use super::task::Task;
 use crate::decode;
+use crate::tasks::hierarchy::{decode_own_model, decode_population};
+use crate::tasks::task::Task;
 use crate::value::{record, Input, Output};
 
 pub struct Simulate<'a> {

@@ -3,8 +3,8 @@
 use cgdro_core::design::Basis;
 use cgdro_core::{Family, Result, Sample, Sketch};
 
-use super::task::Task;
 use crate::decode;
+use crate::tasks::task::Task;
 use crate::value::{positions, record, Input, Output};
 
 pub struct FindBasis<'a> {

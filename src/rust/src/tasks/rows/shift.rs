@@ -3,9 +3,9 @@
 use cgdro_core::shift::{Outlying, Shift};
 use cgdro_core::{Result, Sample};
 
-use super::hierarchy::Given;
-use super::task::Task;
 use crate::decode;
+use crate::tasks::hierarchy::Given;
+use crate::tasks::task::Task;
 use crate::value::{record, Input, Output};
 
 pub struct MeasureShift<'a> {

@@ -3,9 +3,9 @@
 use cgdro_core::design::Basis;
 use cgdro_core::{Error, Result};
 
-use super::games::OnSources;
-use super::task::Task;
 use crate::decode;
+use crate::tasks::games::OnSources;
+use crate::tasks::task::Task;
 use crate::value::{Input, Output};
 
 /// Its working coefficients on all the sources.

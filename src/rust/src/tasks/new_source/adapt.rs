@@ -2,13 +2,13 @@
 
 use cgdro_core::design::Basis;
 use cgdro_core::inference::{AdaptedFit, Draws, Overlap};
-use cgdro_core::pooling::target::{Knowledge, KnownMean, OwnModel, Population};
+use cgdro_core::pooling::new_source::{Knowledge, KnownMean, OwnModel, Population};
 use cgdro_core::{Family, Result, Sample, Table};
 
-use super::hierarchy::{decode_own_model, decode_population, encode_own_model, Given};
-use super::queries::Query;
-use super::task::Task;
 use crate::decode;
+use crate::tasks::hierarchy::{decode_own_model, decode_population, encode_own_model, Given};
+use crate::tasks::queries::Query;
+use crate::tasks::task::Task;
 use crate::value::{positions, record, Input, Output};
 
 pub struct Adapt<'a> {

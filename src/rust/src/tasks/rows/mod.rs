@@ -1,0 +1,17 @@
+//! Tasks that describe tables of rows, before any model is fitted.
+
+mod basis;
+mod shift;
+
+use cgdro_core::Result;
+
+use super::task::Task;
+use crate::value::{Input, Output};
+
+pub fn perform(task: &str, request: &Input) -> Option<Result<Output>> {
+    Some(match task {
+        "shift" => shift::MeasureShift::run(request),
+        "basis" => basis::FindBasis::run(request),
+        _ => return None,
+    })
+}

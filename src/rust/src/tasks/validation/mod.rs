@@ -1,0 +1,19 @@
+//! Tasks that judge predictions by labelled rows.
+
+mod regression;
+mod scores;
+
+use cgdro_core::Result;
+
+use super::task::Task;
+use crate::value::{Input, Output};
+
+pub fn perform(task: &str, request: &Input) -> Option<Result<Output>> {
+    Some(match task {
+        "regress" => regression::Regress::run(request),
+        "regress_without" => regression::RegressWithout::run(request),
+        "score" => scores::Score::run(request),
+        "respond" => scores::Respond::run(request),
+        _ => return None,
+    })
+}
