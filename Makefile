@@ -15,7 +15,7 @@ CONDA_R ?= $(BUILD)/conda/r
 CONDA_MACOS ?= $(BUILD)/conda/macos
 IN_CONDA := sh tools/conda.sh r "$(CONDA_R)"
 
-.PHONY: demo test test-r test-core test-portable test-conda macos install lint lint-core lint-r
+.PHONY: demo test test-r test-core test-long test-portable test-conda macos install lint lint-core lint-r
 .PHONY: docs tarball check check-ci check-conda
 .PHONY: platforms site bench bench-boost held-out bench-target bench-wide bench-flexible bench-sites coverage simulations clean
 
@@ -32,6 +32,10 @@ test-core:
 	@sh tools/setup.sh run
 	cargo test $(CORE) --release --lib --test imports
 	CGDRO_PORTABLE=true cargo test $(CORE) --release --lib
+
+test-long: install
+	@sh tools/setup.sh test
+	OPENBLAS_NUM_THREADS=1 Rscript tools/test-long.R
 
 test-portable: install
 	@sh tools/setup.sh test

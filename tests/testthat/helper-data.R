@@ -43,10 +43,21 @@ expect_same_fit <- function(model, clean = fit_toy()) {
 }
 
 expect_within <- function(found, expected, tolerance) {
-  gaps <- abs(found - expected)
+  found <- unlist(found)
+  expected <- unlist(expected)
+  if (length(found) != length(expected) && length(expected) != 1) {
+    return(testthat::fail(sprintf("There are %d values, where %d were expected.", length(found), length(expected))))
+  }
+  gaps <- abs(c(found) - c(expected))
   comparable <- length(gaps) > 0 && !anyNA(gaps)
   testthat::expect(comparable, "There is no value to compare, or one is missing.")
   if (comparable) testthat::expect_lt(max(gaps), tolerance)
+}
+
+# Every value that was `found` is near the single number `value`.
+expect_each_within <- function(found, value, tolerance) {
+  stopifnot(length(value) == 1)
+  expect_within(found, rep(value, length(unlist(found))), tolerance)
 }
 
 # The error has the package's class, and its message has a snapshot.

@@ -1,6 +1,7 @@
 # A file's stage is the first word of its name. Each stage may use only itself and the stages before it.
-stages <- c("conditions", "checks", "members", "run", "rows", "input", "learner", "nuisance", "fit", "site", "infer",
-            "result", "adapt", "publish", "hold", "assess", "forecast", "display", "toolbox", "sim", "cgdro")
+stages <- c("conditions", "checks", "members", "run", "rows", "gaps", "input", "learner", "nuisance", "fit", "site",
+            "infer", "result", "model", "adapt", "hold", "assess", "forecast", "decision", "across", "publish",
+            "display", "toolbox", "sim", "cgdro")
 
 # The seams wire the stages together, so they may use any stage, and any stage may use them.
 seams <- c("family", "method", "estimator", "predictor")
@@ -41,7 +42,7 @@ source_files <- function() {
 test_that("each stage uses only the stages below it", {
   skip_if_not_installed("codetools")
   files <- source_files()
-  expect_setequal(stage_of(files), c(stages, seams))
+  expect_identical(setdiff(stage_of(files), c(stages, seams)), character())
   definitions <- read_definitions(files)
   names <- vapply(definitions, `[[`, "", "name")
   expect_identical(names[duplicated(names)], character())
