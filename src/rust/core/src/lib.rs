@@ -12,6 +12,7 @@
 #![warn(missing_docs)]
 #![deny(unsafe_code)]
 
+pub mod across;
 mod criterion;
 pub mod design;
 mod error;

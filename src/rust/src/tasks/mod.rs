@@ -1,5 +1,6 @@
 //! What R can ask for, by name. Each folder has a table of its own tasks, and those of a fit stand here.
 
+mod across;
 mod flexible;
 mod games;
 mod hierarchy;
@@ -24,7 +25,7 @@ use crate::value::{unknown, Input, Output};
 use task::Task;
 
 pub fn perform(task: &str, request: &Input) -> Result<Output> {
-    let tables = [rows::perform, perform_for_fit, new_source::perform, validation::perform];
+    let tables = [rows::perform, perform_for_fit, new_source::perform, validation::perform, across::perform];
     tables.iter().find_map(|perform| perform(task, request)).unwrap_or_else(|| Err(unknown("task", task)))
 }
 

@@ -1,0 +1,1 @@
+//! The random-effects summary of what several sources found.
