@@ -4,7 +4,8 @@ new_settings <- function(..., method = "cgdro", shift = TRUE, estimator = "targe
                          outcome_learner = family$learner(), ratio_learner = learner_logit(), nuisance = NULL,
                          folds = 5, prior = NULL, solver = solver_newton(), threads = NULL,
                          progress = interactive(), family = "multinomial", loss = NULL, repeats = 1,
-                         small_sources = "drop", exact = FALSE, penalty = NULL, predictor = "linear") {
+                         small_sources = "drop", exact = FALSE, penalty = NULL, predictor = "linear",
+                         horizon = NULL, missing = "drop") {
   of_forms <- c("formula", "data", "source", "target", "intercept", "weights", "cluster", "subset")
   check_unused(..., known = c(names(formals()), of_forms))
   family_name <- read_family_name(family)
@@ -31,6 +32,8 @@ new_settings <- function(..., method = "cgdro", shift = TRUE, estimator = "targe
     exact = check_flag(exact, "exact"),
     penalty = check_penalty(penalty),
     predictor = check_choice(predictor, "predictor", names(predictors)),
+    horizon = check_horizon(horizon, family),
+    missing = check_choice(missing, "missing", c("drop", "fill")),
     runtime = new_runtime(threads, progress)
   )
   predictor_of(settings)$check_settings(settings)

@@ -13,8 +13,14 @@ row_parts <- list(
   # The model matrix without its intercept, and the model frame that it was made from.
   x = row_part(is.matrix, c("core", "target")),
   frame = row_part(is.data.frame, "target"),
+  # Which entries of `x` were missing, and have been filled.
+  filled = row_part(is.matrix, "target"),
   # The outcome: a number, or its class's number once the classes are known.
   y = row_part(is.atomic, c("given", "core", "scores")),
+  # Under a horizon, the share of it for which the row was followed, and the weight that makes up for those who were
+  # lost. That weighs the outcome alone: see rows-censoring.R.
+  followed = row_part(is.numeric, c("given", "core", "scores")),
+  censoring = row_part(is.numeric, c("core", "scores")),
   # The case weight. A merged source rescales it, and keeps the user's as `given_weights`.
   weights = row_part(is.numeric, c("given", "core", "target", "scores")),
   given_weights = row_part(is.numeric),

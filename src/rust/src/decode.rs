@@ -39,14 +39,21 @@ pub fn sources(request: &Input) -> Result<Vec<Sample<'_>>> {
     request.each("sources", |source| labelled(source, family))
 }
 
-/// Rows with their outcomes.
+/// Rows with their outcomes, which any censoring weights then weigh.
 pub fn labelled(rows: &Input, family: Family) -> Result<Sample<'_>> {
     // R numbers the classes from one.
     let first = match family {
         Family::Multinomial { .. } => 1.0,
         Family::Gaussian => 0.0,
     };
-    sample(rows)?.with_outcomes(family, rows.numbers("y")?.iter().map(|y| y - first).collect())
+    let mut sample = sample(rows)?.with_outcomes(family, rows.numbers("y")?.iter().map(|y| y - first).collect())?;
+    if let Some(followed) = rows.maybe("followed", Input::numbers)? {
+        sample = sample.with_follow_up(followed)?;
+    }
+    if let Some(censoring) = rows.maybe("censoring", Input::numbers)? {
+        sample = sample.with_censoring(censoring)?;
+    }
+    Ok(sample)
 }
 
 pub fn basis(request: &Input) -> Result<Basis> {

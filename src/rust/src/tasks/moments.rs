@@ -54,7 +54,7 @@ fn estimator<'a>(name: &str, source: &'a Input) -> Result<Estimator<'a>> {
 fn encode_moments(source: Moments) -> Output {
     let diagnostics = source.diagnostics.map(|found| {
         record! {
-            ess: source.effective_rows,
+            ess: found.effective_people,
             mean_ratio: found.mean_ratio,
             max_ratio: found.max_ratio,
             error: found.error,

@@ -6,6 +6,7 @@ use crate::runtime::{finish_steps, map_tasks, plan_steps};
 use crate::{Family, Matrix, Result, Sample};
 
 /// A source cut into folds.
+#[derive(Clone)]
 pub struct Split<'a> {
     /// The source.
     pub source: &'a Sample<'a>,

@@ -9,7 +9,9 @@ use crate::{Family, Sample};
 
 /// A fold for each row. Folds differ by at most one cluster in size, and in their count of any class.
 pub fn assign_folds(source: &Sample<'_>, family: Family, folds: usize, seed: u64) -> Vec<usize> {
-    let strata: Vec<usize> = source.outcomes.iter().map(|&outcome| family.stratum(outcome)).collect();
+    // People who were lost are a stratum of their own, before the classes.
+    let stratum = |(row, &outcome)| if source.weight(row) > 0.0 { 1 + family.stratum(outcome) } else { 0 };
+    let strata: Vec<usize> = source.outcomes.iter().enumerate().map(stratum).collect();
     deal_clusters(&strata, source.clusters.as_ref(), folds, seed, Purpose::Folds)
 }
 

@@ -43,19 +43,23 @@ impl Split<'_> {
     /// The classifier that leaves such a row out finds its level in the target alone, and gives it a vast ratio. So
     /// its ratio is bounded by the greatest that it gets from the other classifiers, which saw it.
     pub fn lone_rows(&self) -> Vec<usize> {
-        let Some(levels) = Levels::new(self.source.x, self.source.weights.as_deref()) else { return Vec::new() };
+        let Some(levels) = Levels::new(self.source.x, self.source.people().weights.as_deref()) else {
+            return Vec::new();
+        };
         (0..self.fold_count()).flat_map(|fold| levels.lacking_elsewhere(&self.rows_of(fold))).collect()
     }
 }
 
-/// Cross-fits each source's density ratio.
+/// Cross-fits each source's density ratio, which is that of all its people, lost or not.
 pub fn density_ratios<'a, L: Learner>(
     learner: &L,
     splits: &[Split<'a>],
     target: &'a Sample<'a>,
     seed: u64,
 ) -> Result<Vec<Vec<f64>>> {
-    let (target_rows, rows) = prepare(learner, splits, target, true)?;
+    let of_people = |split: &Split<'a>| Split { source: split.source.people(), ..split.clone() };
+    let splits: Vec<Split<'a>> = splits.iter().map(of_people).collect();
+    let (target_rows, rows) = prepare(learner, &splits, target, true)?;
     let each = |l: usize| density_ratio(learner, (&splits[l], &rows[l]), (target, &target_rows), seed);
     map_tasks(splits.len(), each).into_iter().collect()
 }

@@ -34,7 +34,7 @@ pub(super) struct RareRows {
 impl RareRows {
     /// `None` if no row is rare, or so many are that the source is simply small.
     pub fn find(source: &Sample<'_>, ratios: &[f64]) -> Option<Self> {
-        let rows = Levels::new(source.x, None)?.rare();
+        let rows = Levels::new(source.x, source.known().as_deref())?.rare();
         if rows.is_empty() || rows.len() as f64 > GREATEST_SHARE * source.rows() as f64 {
             return None;
         }

@@ -56,9 +56,12 @@ pub fn pooled_separation(family: Family, basis: &Basis, sources: &[Sample<'_>]) 
 fn runaway(family: Family, sources: &[(&Sample<'_>, &Rows<'_>)]) -> Option<(Vector, Vec<Matrix>)> {
     let width = sources[0].1.width();
     let scale = 1.0 / sources.iter().map(|(source, _)| source.rows()).sum::<usize>() as f64;
-    let terms = || sources.iter().map(|(_, rows)| Term { scale, weights: None, ..Term::mean(family, rows) }).collect();
+    // Weights do not matter to a separation, but a person who was lost is of no class.
+    let known: Vec<Option<Vec<f64>>> = sources.iter().map(|(source, _)| source.known()).collect();
+    let each = || sources.iter().zip(&known).map(|(&(source, rows), known)| (source, rows, known.as_deref()));
+    let terms = || each().map(|(_, rows, weights)| Term { scale, weights, ..Term::mean(family, rows) }).collect();
     let sums: Vec<Vector> =
-        sources.iter().map(|(source, rows)| outcome_sums(family, &rows.design, &source.outcomes, None)).collect();
+        each().map(|(source, rows, known)| outcome_sums(family, &rows.design, &source.outcomes, known)).collect();
     let likelihood = Loss::new(terms(), sums.iter().sum::<Vector>() * -scale);
     let ridge = Some(Matrix::identity(width, width) * (PENALTY * scale));
     let start = Vector::zeros(family.links() * width);
@@ -72,7 +75,9 @@ fn runaway(family: Family, sources: &[(&Sample<'_>, &Rows<'_>)]) -> Option<(Vect
 fn unseen(source: &Sample<'_>, rows: &Rows<'_>, weights: &[f64], moves: &Matrix) -> Matrix {
     let classes = moves.ncols() + 1;
     let moved = |row: usize, class: usize| class.checked_sub(1).map_or(0.0, |link| moves[(row, link)]);
-    let ruled_out = |row: usize, class: usize| moved(row, source.outcomes[row] as usize) - moved(row, class) >= RUNAWAY;
+    let ruled_out = |row: usize, class: usize| {
+        source.weight(row) > 0.0 && moved(row, source.outcomes[row] as usize) - moved(row, class) >= RUNAWAY
+    };
     let counts: Vec<usize> =
         (0..classes).map(|class| (0..source.rows()).filter(|&row| ruled_out(row, class)).count()).collect();
     let sums = rows.design.sweep(Columns { second: triangle(classes - 1), ..Columns::default() }, |block, out| {

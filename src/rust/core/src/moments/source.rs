@@ -64,7 +64,7 @@ impl<'a> Reduced<'a> {
         let level = needs_level.then(|| sample.spread(&sample.outcomes).mean);
         let ones = vec![1.0; sample.rows()];
         let ratios = nuisance.map_or(&ones[..], |nuisance| nuisance.density_ratio);
-        let weights = sample.weights_times(ratios);
+        let (weights, of_people) = (sample.weights_times(ratios), sample.people().weights_times(ratios));
         let rare = match estimator {
             Estimator::Targeted(_) => RareRows::find(sample, ratios),
             Estimator::Mean | Estimator::Dml(_) => None,
@@ -89,14 +89,15 @@ impl<'a> Reduced<'a> {
             }
             Estimator::Mean | Estimator::Dml(_) => None,
         };
-        let diagnostics = nuisance.map(|nuisance| Diagnostics::new(family, sample, nuisance));
+        let design_effect =
+            if errors.by_cluster.is_some() { design_effect(family, &rows, &errors, error) } else { 1.0 };
+        let effective_people = effective_rows(&of_people) / design_effect;
+        let diagnostics = nuisance.map(|nuisance| Diagnostics::new(family, sample, nuisance, effective_people));
         let common = rare.as_ref().map_or(&weights, |rare| &rare.common);
         let separation =
             Separation::find(family, basis, (sample, &rows), common, tilt.as_ref().map(|tilt| &tilt.next_step));
         let (of_separation, separating) = separation.map(|found| (found.unseen, found.effects)).unzip();
         let of_rare = rare.as_ref().zip(diagnostics).map(|(rare, found)| rare.covariance(family, &rows, found.error));
-        let design_effect =
-            if errors.by_cluster.is_some() { design_effect(family, &rows, &errors, error) } else { 1.0 };
         let moments = Moments {
             moment: -errors.mean,
             covariance: errors.covariance,
@@ -106,7 +107,7 @@ impl<'a> Reduced<'a> {
             residual: None,
             unseen: of_separation.into_iter().chain(of_rare).reduce(|total, more| total + more),
             separating,
-            balance: Balance::new(sample, &weights, shape),
+            balance: Balance::new(sample.people(), &of_people, shape),
             diagnostics,
         };
         Ok(Self { moments, sample, nuisance, weights, tilt })

@@ -81,7 +81,7 @@ struct Site<'a> {
 impl Site<'_> {
     fn mode_alone(&self, intercept: bool) -> Result<Vector> {
         let sources = [Source::Rows(self.sample, None)];
-        let columns = Columns::orthonormal(&sources, self.sample, intercept)?;
+        let columns = Columns::orthonormal(&sources, self.sample.people(), intercept)?;
         let model = Model::new(self.family, &columns, &sources)?;
         let precisions = model.coupling.repeat(|j| 1.0 / if columns.is_slope(j) { WEAK_SLOPE } else { WEAK_LEVEL });
         let prior = NormalPrior { centre: Vector::zeros(precisions.len()), precisions };

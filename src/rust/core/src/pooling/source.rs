@@ -20,7 +20,7 @@ impl<'a> Source<'a> {
     /// The spread of each covariate.
     pub(crate) fn covariates(self) -> Vec<Spread> {
         match self {
-            Self::Rows(sample, _) => sample.spreads(),
+            Self::Rows(sample, _) => sample.people().spreads(),
             Self::Summary(summary) => summary.covariates(),
         }
     }
@@ -28,7 +28,7 @@ impl<'a> Source<'a> {
     /// The mean of the products of the covariates' distances from `centre`.
     pub(super) fn products(self, centre: &[f64]) -> Matrix {
         match self {
-            Self::Rows(sample, _) => sample.products(centre),
+            Self::Rows(sample, _) => sample.people().products(centre),
             Self::Summary(summary) => summary.products_about(centre),
         }
     }

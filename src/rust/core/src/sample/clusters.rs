@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 /// A sample's clusters, numbered in the order in which they first appear.
+#[derive(Clone)]
 pub(crate) struct Clusters {
     /// Each cluster's code, by which other samples know it.
     pub codes: Vec<usize>,

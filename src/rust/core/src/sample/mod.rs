@@ -1,6 +1,7 @@
-//! A sample of rows, as the caller gives it: covariates, and any outcomes, weights and clusters.
+//! A sample of rows, as the caller gives it: covariates, and any outcomes, weights, clusters and follow-up.
 
 mod clusters;
+mod follow_up;
 mod sketch;
 
 pub(crate) use clusters::Clusters;
@@ -16,12 +17,16 @@ pub struct Sample<'a> {
     pub(crate) x: Table<'a>,
     /// Class numbers or measurements. Empty for the target.
     pub(crate) outcomes: Vec<f64>,
-    /// Sampling weights, scaled to average one.
+    /// Sampling weights times any censoring weights, scaled to average one.
     pub(crate) weights: Option<Vec<f64>>,
     /// The sum of the weights as they were given.
     pub(crate) total_weight: f64,
     pub(crate) clusters: Option<Clusters>,
     pub(crate) sketch: Option<Sketch>,
+    /// Under a horizon, the share of it for which each row was followed.
+    pub(crate) followed: Option<&'a [f64]>,
+    /// If there are censoring weights, the same rows without them.
+    pub(crate) people: Option<Box<Sample<'a>>>,
 }
 
 /// A mean over a sample, and its sampling variance.
@@ -36,7 +41,16 @@ pub struct Mean {
 impl<'a> Sample<'a> {
     /// Independent rows of equal weight, without outcomes.
     pub fn new(x: Table<'a>) -> Self {
-        Self { x, outcomes: Vec::new(), weights: None, total_weight: x.rows() as f64, clusters: None, sketch: None }
+        Self {
+            x,
+            outcomes: Vec::new(),
+            weights: None,
+            total_weight: x.rows() as f64,
+            clusters: None,
+            sketch: None,
+            followed: None,
+            people: None,
+        }
     }
 
     /// Gives each row an outcome of `family`.

@@ -1,6 +1,7 @@
 //! Tasks that describe tables of rows, before any model is fitted.
 
 mod basis;
+mod follow_up;
 mod shift;
 
 use cgdro_core::Result;
@@ -12,6 +13,8 @@ pub fn perform(task: &str, request: &Input) -> Option<Result<Output>> {
     Some(match task {
         "shift" => shift::MeasureShift::run(request),
         "basis" => basis::FindBasis::run(request),
+        "censoring" => follow_up::WeighCensoring::run(request),
+        "timing" => follow_up::TimeEvents::run(request),
         _ => return None,
     })
 }
