@@ -11,6 +11,8 @@
 #'   marks a source that constrains the fit, not one that resembles the target. In pooled regression it is the
 #'   source's share of the rows.
 #' * **Spread** is shown under partial pooling: the standard deviations (SD) between sources of [source_spread()].
+#' * **Horizon** is shown for a time to an event. Each source then counts its `events` by the horizon, and the people
+#'   `lost` to follow-up before it. Both are among its rows `used`.
 #' * **Rows dropped** are counted by cause, column and source. Sources that were too small are under **Left out**.
 #'
 #' Both suggest partial pooling when the weight rests on sources that differ mostly by noise: when their mean
@@ -21,9 +23,10 @@
 #' @param ... For `summary()`, arguments of [infer()].
 #' @return `print()` returns `x`. `summary()` gives a list of class `summary.cgdro_fit`, with these data frames:
 #' * `coefficients`: the table from [infer()], or each `term` and its `estimate` if the fit has no intervals.
-#' * `sources`: each source's rows and weight.
+#' * `sources`: each source's rows and weight, and under a horizon its `events` and those `lost`.
 #' * `dropped`: the `rows` lost in each `source` for each `cause`. That is a `"missing"` value in a `column`, a
-#'   `"level"` that the target lacks, a `"weight"` of zero, or no `"source"`.
+#'   `"level"` that the target lacks, a `"weight"` of zero, no `"source"`, or a source that is not followed to the
+#'   `"horizon"`.
 #' @examplesIf requireNamespace("carData", quietly = TRUE)
 #' m <- fit(vote == "Y" ~ age + statusquo, carData::Chile, "region", "SA")
 #' summary(m, level = 0.9)
@@ -104,15 +107,17 @@ print_estimates <- function(table, digits, most = 30) {
 overview <- function(object) {
   settings <- object$settings
   dropped <- vapply(object$sources, function(source) sum(source$dropped), 0)
+  sources <- data.frame(source = names(dropped), used = source_sizes(object$sources), dropped = dropped,
+                        weight = object$weights, row.names = NULL)
+  if (!is.null(object[["horizon"]])) sources <- data.frame(sources, follow_up_counts(object), row.names = NULL)
   c(object[c("classes", "risk", "gap", "converged", "unassigned", "family", "outcome")], list(
     method = settings$method, formula = if (!is.null(object$blueprint$formula)) plain_text(formula(object)),
     estimator = if (!is.null(estimator_of(settings)$label)) settings$estimator, predictor = settings$predictor,
     prior = settings$prior$kind,
     loss = settings[["loss"]], iterations = max(object$trace$iteration),
     target = c(used = nrow(object$target$x), dropped = sum(!object$target$kept)),
-    sources = data.frame(source = names(dropped), used = source_sizes(object$sources), dropped = dropped,
-                         weight = object$weights, row.names = NULL),
-    design = design_fields(object), notes = fit_notes(object), dropped = dropped_rows(object),
+    sources = sources, horizon = object[["horizon"]],
+    design = design_fields(object), notes = c(horizon_note(object), fit_notes(object)), dropped = dropped_rows(object),
     dropped_elsewhere = sum(unlist(lapply(object$left_out, `[[`, "dropped")))
   ))
 }
@@ -128,6 +133,7 @@ print_overview <- function(x, digits) {
   print_fields(c(
     Formula = x$formula,
     family_of(x)$wording$field(x),
+    horizon_field(x),
     Sources = paste0(rows(sum(x$sources$used), sum(x$sources$dropped, x$unassigned, x[["dropped_elsewhere"]])),
                      if (x$unassigned > 0) sprintf(" (%s with no source)", big_number(x$unassigned))),
     Target = rows(x$target[["used"]], x$target[["dropped"]]),
@@ -167,7 +173,7 @@ print_sources <- function(sources, most = 6) {
   if (!is.null(hidden)) {
     shown <- rbind(shown, data.frame(source = paste(length(hidden), "others"), t(colSums(sources[hidden, -1]))))
   }
-  table <- cbind(used = big_number(shown$used), dropped = big_number(shown$dropped),
-                 weight = sprintf("%.3f", shown$weight))
+  counts <- lapply(shown[intersect(c("used", "events", "lost", "dropped"), names(shown))], big_number)
+  table <- do.call(cbind, c(counts, list(weight = sprintf("%.3f", shown$weight))))
   print(noquote(structure(table, dimnames = list(shown$source, colnames(table)))), right = TRUE)
 }

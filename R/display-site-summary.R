@@ -6,7 +6,9 @@ print.cgdro_site_summary <- function(x, ...) {
   print_fields(c(
     Formula = summary$formula,
     family_of(summary)$wording$field(summary),
+    horizon_field(summary),
     Rows = sprintf("%s used, %s dropped", big_number(summary$n), big_number(sum(summary$dropped))),
+    follow_up_field(summary),
     summaries$fields(summary)
   ))
   cat("\nIt holds none of the site's rows. Beside the above, it holds:\n")
@@ -23,6 +25,9 @@ common_contents <- function(summary) {
   constants <- summary$constants[summary$constants != "no units"]
   c(
     "the names of the columns, and how many rows lack each",
+    if (!is.null(summary[["timing"]])) {
+      paste0("the weighted count of each cause's events by each twentieth of the horizon", how_many(summary$timing))
+    },
     if (length(summary$cells) > 0) "which levels occur here, and with which classes, but not how often",
     if (length(summary$cells) == 0 && length(summary$lacking) > 0) "which levels do not occur here",
     if (length(constants) > 0) paste("values that the formula uses:", toString(paste(names(constants), "=", constants)))

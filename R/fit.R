@@ -147,7 +147,8 @@ fit_problem <- function(problem, settings, call) {
 #' @param problem,settings As for `fit_problem()`.
 #' @param seed A whole number.
 #' @param basis `NULL`, or the working columns of an earlier fit.
-#' @return A game: the problem with its `settings`, `seed`, `basis`, `nuisance` and `moments`.
+#' @return A game: the problem with its `settings`, `seed`, `basis`, `nuisance` and `moments`, and under a
+#'   horizon the `timing` of its events.
 #' @noRd
 prepare_fit <- function(problem, settings, seed, basis = NULL) {
   estimator <- estimator_of(settings)
@@ -155,6 +156,7 @@ prepare_fit <- function(problem, settings, seed, basis = NULL) {
   basis <- basis %||% estimator$basis(problem, settings)
   reduced <- estimator$reduce(problem, basis, settings, seed)
   game <- c(problem, list(settings = settings, seed = seed, basis = basis), reduced)
+  game$timing <- event_timing(problem)
   estimator$check(game)
   game
 }

@@ -48,12 +48,18 @@ refit_resample <- function(object, units, settings, seed, averaged) {
   if (any(absent) && !method_of(settings)$pools) {
     stop_cgdro("cluster", "No cluster of source{?s} {.val {names(which(absent))}} was drawn.")
   }
+  # As in a fit, a source that is not followed to the horizon is left out, unless a prior has a place for it.
+  unfollowed <- !vapply(problem$sources, reaches_horizon, TRUE)
+  absent <- absent | unfollowed
+  if (any(unfollowed) && (all(absent) || !is.null(settings[["prior"]]))) {
+    stop_cgdro("horizon", "No one was drawn who is followed to the horizon in {.val {names(which(unfollowed))}}.")
+  }
   problem$target <- pick_rows(core_sample(object$target), on_target)
   label_copies <- estimator_of(settings)$intervals$label_copies
   samples <- Map(label_copies, c(problem$sources, list(problem$target)), units$rows, list(drawn))
   problem$sources[] <- samples[-length(samples)]
   problem$target <- samples[[length(samples)]]
-  problem$sources <- problem$sources[!absent]
+  problem$sources <- with_each_censoring(problem$sources[!absent])
   basis <- object$basis
   basis$sketch <- NULL
   theta <- finish_refit(prepare_fit(problem, settings, seed, basis))$theta

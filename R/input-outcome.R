@@ -5,6 +5,7 @@
 #' @return A list of `y`, the `term` as `replayable_outcome()` gives it, and its `units` as sites compare them.
 #' @noRd
 read_outcome <- function(term, frames, family, federated) {
+  if (is_surv_call(term)) stop_no_horizon(term$name)
   if (length(frames) == 0) {
     return(list(y = factor(), term = term))
   }
@@ -15,15 +16,29 @@ read_outcome <- function(term, frames, family, federated) {
     value <- evaluate_term(term, rows, "`data`")
     given[[term$name]] <- list("`data`" = value)
   }
-  y <- family$reading$read_outcome(given[[term$name]], term$name)
+  y <- stack_outcome(given[[term$name]], term$name, family)
   if (is_computed(term)) {
     if (federated && nrow(rows) > 0) check_row_by_row(term, rows, value)
     term <- replayable_outcome(term, rows, value)
   } else {
     term$prototype <- outcome_prototype(given[[term$name]], term$name)
   }
+  list(y = y, term = term, units = outcome_units(given))
+}
+
+#' The units of an outcome's columns, as sites compare them
+#' @param given A list by column of lists of its pieces.
+#' @noRd
+outcome_units <- function(given) {
   units <- vapply(given, function(pieces) c(unlist(lapply(pieces, unit_text)), "no units")[[1]], "")
-  list(y = y, term = term, units = setNames(units, paste0("units(", names(units), ")")))
+  setNames(units, paste0("units(", names(units), ")"))
+}
+
+#' An outcome without a horizon as one checked vector, from the arguments of `stack_measures()` and its `family`
+#' @noRd
+stack_outcome <- function(pieces, name, family) {
+  if (any(vapply(pieces, inherits, TRUE, c("Surv", "Hist")))) stop_no_horizon(name)
+  family$reading$read_outcome(pieces, name)
 }
 
 #' A vector of doubles

@@ -5,6 +5,7 @@
 # target      a table of rows with `kept`, `dropped` and `missing`, as in a source, and maybe `weightless`. A formula
 #             adds as `data` the covariates' columns in all its rows.
 # family, outcome, classes, columns, intercept, blueprint, and the count of rows with no source, `unassigned`
+# horizon     for a time to an event, how it is read: see input-horizon.R
 # at_site     whether it is one site's part of a problem, for `site_summary()`
 
 #' @param columns A character vector: the model matrix's names.
@@ -22,17 +23,22 @@ check_size <- function(columns, classes, outcome) {
 #' @param sources A named list of site summaries, and of sources from `new_source()`.
 #' @param target A list from `new_source()`, and maybe its `data`.
 #' @param model A list of the `outcome`, `columns`, `intercept` and `blueprint`, the `classes` if they are fixed,
-#'   and the flag `at_site`.
+#'   any `horizon`, and the flag `at_site`.
 #' @param settings A list from `new_settings()`.
 #' @param unassigned The number of rows with no source.
 #' @noRd
 new_problem <- function(sources, target, model, settings, unassigned = 0L) {
   target <- as_target(target)
   target$n <- NULL
-  problem <- c(sort_sources(sources, settings), list(target = target, family = settings$family),
+  problem <- c(sort_sources(sources, settings, model$horizon), list(target = target, family = settings$family),
                model[c("outcome", "columns", "intercept", "blueprint", "at_site")], list(unassigned = unassigned))
+  problem$horizon <- model$horizon
   used <- sources_with_rows(problem)
   y <- bind_tables(used, "y")$y
+  if (!is.null(model$horizon)) {
+    if (is.null(model$classes)) check_events(y, model$horizon)
+    warn_few_followed(used)
+  }
   classes <- family_of(settings)$reading$find_classes(y, model$outcome, model$classes)
   if (isTRUE(settings[["binomial"]])) check_two_classes(y, classes, model$outcome)
   problem["classes"] <- list(classes)

@@ -14,12 +14,12 @@ problem_from_frames <- function(formula, data, source, target, settings, samplin
   if (federated) input$summaries <- open_summaries(input, settings)
   input <- sample_input(input, sampling, formula)
   model <- read_model(formula, input, source, federated)
-  outcome <- read_input_outcome(model$outcome, input, family_of(settings), federated)
+  outcome <- read_input_outcome(model$outcome, input, settings, federated, site)
   constants <- if (federated) c(find_constants(model), outcome$units)
   model$outcome <- outcome$term
-  labelled <- c(input$sampling, list(y = outcome$y))
+  labelled <- c(input$sampling, parts_of(outcome))
   eligible <- eligible_rows(labelled, input, model$outcome$name)
-  classes <- site$classes %||% if (length(input$summaries) > 0) input$summaries[[1]]$classes
+  classes <- fixed_classes(input, site, outcome$horizon)
 
   # The target's rows are stacked below the labelled ones. Without a target, those play both parts.
   places <- if (is.null(input$target)) seq_along(input$source) else length(input$source) + seq_len(nrow(input$target))
@@ -40,7 +40,8 @@ problem_from_frames <- function(formula, data, source, target, settings, samplin
   if (is.null(site)) report_known_outcomes(input, model$outcome)
   warn_missing(sources, if (!is.null(input$target)) target)
   model <- list(outcome = model$outcome$name, classes = classes, columns = blueprint$columns,
-                intercept = blueprint$intercept, blueprint = blueprint, at_site = !is.null(site))
+                intercept = blueprint$intercept, blueprint = blueprint, at_site = !is.null(site),
+                horizon = outcome$horizon)
   new_problem(c(input$summaries, sources)[input$names], target, model, settings, unassigned = sum(is.na(input$source)))
 }
 
@@ -57,16 +58,31 @@ read_model <- function(formula, input, source, federated) {
   model
 }
 
-#' The list from `read_outcome()` for the labelled rows. It is missing, and never read, in those of weight zero.
+#' The list from `read_outcome()` or `read_timed_outcome()` for the labelled rows. Those of weight zero are never read.
 #' @noRd
-read_input_outcome <- function(term, input, family, federated) {
+read_input_outcome <- function(term, input, settings, federated, site) {
   weightless <- weightless_rows(input$sampling)
-  if (length(weightless) == 0) {
-    return(read_outcome(term, input$frames, family, federated))
-  }
   weighed <- weighed_rows(length(input$source), weightless)
-  outcome <- read_outcome(term, take_stacked(input$frames, weighed$used), family, federated)
-  replace(outcome, "y", list(outcome$y[weighed$place]))
+  frames <- if (length(weightless) == 0) input$frames else take_stacked(input$frames, weighed$used)
+  agreed <- agreed_horizon(input$summaries, settings$horizon)
+  outcome <- if (is.null(agreed %||% settings$horizon)) {
+    read_outcome(term, frames, family_of(settings), federated)
+  } else {
+    where <- function(row) as.character(row_origins(input)[weighed$used[row]])
+    read_timed_outcome(term, frames, where, agreed, settings$horizon, site)
+  }
+  parts <- pick_rows(outcome, weighed$place)
+  replace(outcome, names(parts), parts)
+}
+
+#' The classes that a `site` or the summaries in the `input` have settled, or `NULL` if the rows are to tell them
+#' @param horizon The outcome's horizon, or `NULL`.
+#' @noRd
+fixed_classes <- function(input, site, horizon) {
+  if (length(input$summaries) > 0) {
+    return(input$summaries[[1]]$classes)
+  }
+  if (!is.null(site) && !is.null(horizon)) c(no_event, cause_names(horizon$codes)) else site$classes
 }
 
 #' Which stacked rows have all that they need besides their covariates

@@ -28,9 +28,9 @@ problem_from_matrices <- function(x, y, target, intercept, settings, sampling = 
              Map(match_sources, sampling, names(sampling), list(names), !is.null(target)))
   read <- function(at) read_table(align_columns(x[[at]], blueprint, where[at]), lapply(items, `[[`, at), where[at])
   tables <- code_clusters(lapply(seq_along(x), read))
-  outcome <- family_of(settings)$reading$read_outcome(setNames(lapply(tables[own], `[[`, "y"), where[own]), "y")
-  check_size(columns, count_classes(outcome), "y")
-  tables[own] <- add_stacked(tables[own], "y", outcome)
+  outcome <- read_listed_outcome(setNames(lapply(tables[own], `[[`, "y"), where[own]), settings)
+  check_size(columns, count_classes(outcome$y), "y")
+  for (part in names(parts_of(outcome))) tables[own] <- add_stacked(tables[own], part, outcome[[part]])
 
   sources <- setNames(Map(matrix_source, tables[own], list(blueprint), where[own]), names)
   own_target <- if (!is.null(target)) matrix_source(tables[[length(tables)]], blueprint, "the target")
@@ -38,8 +38,20 @@ problem_from_matrices <- function(x, y, target, intercept, settings, sampling = 
   if (is.null(target)) sources <- add_stacked(sources, "in_target", seq_len(sum(source_sizes(sources))))
   target <- own_target %||% bind_sources(sources)
   target$weightless <- weightless_in_matrices(if (is.null(own_target)) tables[own] else tables[length(tables)])
-  model <- list(outcome = "y", columns = columns, intercept = intercept, blueprint = blueprint, at_site = FALSE)
+  model <- list(outcome = "y", columns = columns, intercept = intercept, blueprint = blueprint, at_site = FALSE,
+                horizon = outcome$horizon)
   new_problem(sources, target, model, settings)
+}
+
+#' A list of the outcome `y` of all the sources in turn, and under a `horizon` of that and of `followed`
+#' @param pieces A list of each source's outcomes, named for messages.
+#' @noRd
+read_listed_outcome <- function(pieces, settings) {
+  if (is.null(settings$horizon)) {
+    return(list(y = stack_outcome(pieces, "y", family_of(settings))))
+  }
+  where <- function(row) rep(names(pieces), vapply(pieces, NROW, 0L))[row]
+  first_by_horizon(stack_surv(pieces, "y", where), settings$horizon)
 }
 
 #' A source, or the target, from a list from `read_table()`
@@ -49,7 +61,9 @@ matrix_source <- function(table, blueprint, where) {
   rows <- complete_rows(table$x, blueprint, where, is_eligible(table))
   given <- parts_of(table, "given")
   lost <- setdiff(which(!rows$kept), weightless_rows(table))
-  missing <- c(vapply(Filter(Negate(is.null), given), function(x) sum(is.na(x[lost])), 0L),
+  # A row that lacks its follow-up lacks its outcome.
+  counted <- Filter(Negate(is.null), given[names(given) != "followed"])
+  missing <- c(vapply(counted, function(x) sum(is.na(x[lost])), 0L),
                setNames(as.integer(colSums(is.na(table$x[lost, , drop = FALSE]))), blueprint$names))
   new_source(rows, given, some_counts(missing))
 }

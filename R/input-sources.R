@@ -2,7 +2,8 @@
 #
 # n          the number of those rows
 # kept       which of its rows, as given and within `subset`, are usable
-# dropped    how many of the others had a `missing` value, a `level` that the target lacks, or a zero `weight`
+# dropped    how many of the others had a `missing` value, a `level` that the target lacks, or a zero `weight`.
+#            A source that is not followed to the `horizon` has lost them all for that.
 # missing    by column, how many rows of weight above zero lack it. A row may lack several. Older fits have no count.
 # members    for a merged source, the sizes of those that it was made of, by name
 # lacking    by variable, the target's levels that it has no row of
@@ -34,6 +35,10 @@ core_source <- function(source) if (is_site_summary(source)) list(evidence = sou
 
 source_sizes <- function(sources) vapply(sources, `[[`, 0L, "n")
 
+#' How many rows of each of a list of `sources` have a known outcome, which the lost have not
+#' @noRd
+known_sizes <- function(sources) source_sizes(sources) - vapply(sources, function(source) sum(is_lost(source)), 0L)
+
 #' The sources' rows in turn, as one source
 #' @param sources A list of sources with rows.
 #' @noRd
@@ -57,25 +62,27 @@ merge_sources <- function(sources, pools) {
   merged
 }
 
-#' A source without some of its usable rows, which then count as missing
+#' A source without some of its usable rows
 #' @param unwanted A logical vector over those rows.
+#' @param cause A string: what they count as among those `dropped`.
 #' @noRd
-drop_rows <- function(source, unwanted) {
+drop_rows <- function(source, unwanted, cause = "missing") {
   rows <- pick_rows(source, which(!unwanted))
   source[names(rows)] <- rows
   source$kept[source$kept] <- !unwanted
-  source$dropped[["missing"]] <- source$dropped[["missing"]] + sum(unwanted)
+  source$dropped[[cause]] <- sum(source$dropped[cause], unwanted, na.rm = TRUE)
   source$n <- sum(!unwanted)
   source
 }
 
-#' Part the sources that are large enough from the others
+#' Part the sources that can be used from the others, and give each its censoring weights
 #' @param sources A named list of sources and site summaries.
 #' @param settings A list from `new_settings()`.
+#' @param horizon The problem's horizon, or `NULL`. Only messages read it.
 #' @return A list of the `sources` to use and of those `left_out`.
 #' @noRd
-sort_sources <- function(sources, settings) {
-  sizes <- source_sizes(sources)
+sort_sources <- function(sources, settings, horizon = NULL) {
+  sizes <- known_sizes(sources)
   small <- sizes < limits$rows_per_source
   if (any(small) && settings$small_sources == "error") stop_small(sources[small])
   merging <- small & sizes > 0 & !vapply(sources, is_site_summary, TRUE)
@@ -86,25 +93,28 @@ sort_sources <- function(sources, settings) {
     sources <- c(sources[!merging], setNames(list(merged), name))
   }
 
-  least <- if (method_of(settings)$pools) 1 else estimator_of(settings)$least_rows
-  left_out <- source_sizes(sources) < least
-  if (all(left_out)) stop_small(sources)
   empty <- source_sizes(sources) == 0
+  sources <- with_each_censoring(drop_unfollowed(sources, horizon))
+  sizes <- known_sizes(sources)
+  least <- if (method_of(settings)$pools) 1 else estimator_of(settings)$least_rows
+  left_out <- sizes < least
+  if (all(left_out)) stop_small(sources)
   if (any(empty)) warn_empty(sources[empty])
-  if (any(left_out & !empty)) warn_small(source_sizes(sources[left_out & !empty]), settings$small_sources)
+  if (any(left_out & sizes > 0)) warn_small(sizes[left_out & sizes > 0], settings$small_sources)
   list(sources = sources[!left_out], left_out = sources[left_out])
 }
 
 #' @param sources A named list of the sources that are too small.
 #' @noRd
 stop_small <- function(sources) {
-  sizes <- source_sizes(sources) # nolint: object_usage_linter. Used in messages.
+  sizes <- known_sizes(sources) # nolint: object_usage_linter. Used in messages.
   gappy <- Filter(length, lapply(sources, `[[`, "missing"))
   stop_cgdro("rows", c(
     "Each source needs at least {limits$rows_per_source} usable rows.",
     x = "{cli::qty(length(sizes))}Source{?s} {.val {names(sizes)}} {?has/have} {as.character(sizes)}.",
     as_findings(sprintf("Of the rows of %s, %s.", source_label(as.character(names(gappy))),
                         vapply(gappy, describe_gaps, ""))),
+    i = if (any(sizes < source_sizes(sources))) "People who were lost before the horizon do not count.",
     i = "Rows with a missing value do not count. Drop small sources, or merge them with others."
   ))
 }
@@ -140,6 +150,7 @@ warn_small <- function(sizes, small_sources) {
 tabulate_levels <- function(source, levels, classes) {
   factors <- .subset(source$frame, names(levels))
   y <- if (is.null(classes)) 0L else source$y - 1L
+  if (!is.null(source[["followed"]])) y[is_lost(source)] <- NA
   cells <- lapply(factors, function(x) {
     count <- length(attr(x, "levels"))
     counts <- tabulate(as.integer(x) + count * y, count * max(length(classes), 1))

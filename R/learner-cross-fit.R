@@ -62,12 +62,14 @@ warn_unweighted <- function(problem, settings) {
 #' The same for a list of the `learners` that are trained, by role
 #' @noRd
 warn_unweighted_roles <- function(problem, learners) {
-  in_sources <- !is.null(sources_with_rows(problem)[[1]][["weights"]])
-  weighted <- c(outcome_learner = in_sources, ratio_learner = in_sources || !is.null(problem$target[["weights"]]))
+  sources <- sources_with_rows(problem)
+  weighted <- c(outcome_learner = any(lengths(lapply(sources, loss_weights)) > 0),
+                ratio_learner = any(have_part(c(sources, list(problem$target)), "weights")))
   roles <- names(learners)[weighted[names(learners)] & !vapply(learners, takes_weights, TRUE)]
   if (length(roles) > 0) {
+    kind <- if (weighted[["ratio_learner"]]) "case" else "censoring" # nolint: object_usage_linter. Used in messages.
     warn_cgdro("weights", c(
-      "{.arg {roles}} did not get the case weights, and {?was/were} trained without them.",
+      "{.arg {roles}} did not get the {kind} weights, and {?was/were} trained without them.",
       i = "Give the learner's {.fn fit} an argument named {.arg weights}. The rest of the fit uses them."
     ))
   }
@@ -84,12 +86,14 @@ gather_folds <- function(folds, fold) {
 #'   function that will `predict` with it.
 #' @noRd
 outcome_fold <- function(source, fold, job, train) {
-  used <- source$fold != fold
+  held_out <- source$fold == fold
+  used <- !held_out & !is_lost(source)
   classes <- job[["classes"]]
   y <- if (is.null(classes)) source$y[used] else classes[source$y[used]]
-  weights <- if (!is.null(source[["weights"]])) training_weights(source[["weights"]], used)
+  weights <- loss_weights(source)
+  if (!is.null(weights)) weights <- training_weights(weights, used)
   trained <- train(source$x[used, , drop = FALSE], y, weights, classes, "outcome_learner")
-  list(held_out = trained$predict(source$x[!used, , drop = FALSE]), on_target = trained$predict(job[["target"]]),
+  list(held_out = trained$predict(source$x[held_out, , drop = FALSE]), on_target = trained$predict(job[["target"]]),
        model = trained$model, places = job$places)
 }
 

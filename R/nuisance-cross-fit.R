@@ -51,7 +51,8 @@ learner_job <- function(problem, folds, seed) {
     stop_cgdro("argument", "{.arg folds} is {big_number(folds)}, but no source has more than {most} rows.")
   }
   to_split <- lapply(sources, function(source) {
-    new_rows(list(x = source$x, y = source$y, cluster = source[["copies"]] %||% source[["cluster"]]))
+    new_rows(list(x = source$x, y = source$y, censoring = source[["censoring"]],
+                  cluster = source[["copies"]] %||% source[["cluster"]]))
   })
   request <- c(list(sources = to_split, folds = folds, seed = seed), outcome_request(problem))
   assigned <- run_core("folds", request, new_runtime(1))

@@ -7,7 +7,7 @@
 #' Which of a table of labelled `rows` were lost before the horizon. Without a horizon, none were.
 #' @noRd
 is_lost <- function(rows) {
-  if (is.null(rows[["followed"]])) logical(length(rows$y)) else unclass(rows$y) == 1 & rows$followed < 1
+  if (is.null(rows[["followed"]])) logical(length(rows[["y"]])) else as.integer(rows$y) == 1L & rows$followed < 1
 }
 
 #' Whether a table of `rows` can tell the risk by the horizon: someone was followed so far, or no one was lost
@@ -25,7 +25,7 @@ with_each_censoring <- function(tables) {
   if (length(timed) == 0) {
     return(tables)
   }
-  classes <- max(vapply(tables[timed], function(rows) max(unclass(rows$y)), 0))
+  classes <- max(vapply(tables[timed], function(rows) max(as.integer(rows$y)), 0L))
   found <- ask_follow_up("censoring", tables[timed], classes, c("y", "followed", "weights"))
   for (at in seq_along(timed)) tables[[timed[at]]]$censoring <- found[[at]]
   tables

@@ -53,9 +53,9 @@ take_values <- function(x, rows) {
   if (is_every_row(rows, rows_in(x))) return(x)
   if (is.factor(x) && is.null(names(x))) return(`attributes<-`(.subset(x, rows), attributes(x)))
   if (is.data.frame(x)) return(take_rows(x, rows))
-  if (length(dim(x)) == 2) return(x[rows, , drop = FALSE])
-  taken <- x[rows]
-  # Subsetting loses value labels, unless the package that made them is loaded.
+  if (length(dim(x)) == 2 && !inherits(x, "Surv")) return(x[rows, , drop = FALSE])
+  taken <- if (is.matrix(x)) unclass(x)[rows, , drop = FALSE] else x[rows]
+  # Subsetting loses value labels and what makes times to an event, unless the package that made them is loaded.
   lost <- setdiff(names(attributes(x)), c(names(attributes(taken)), "names", "dim", "dimnames"))
   if (length(lost) > 0 && !stats::is.ts(x)) attributes(taken)[lost] <- attributes(x)[lost]
   taken

@@ -27,6 +27,10 @@ read_start <- function(start, problem, runtime) {
       ))
     }
   }
+  if (!identical(start[["horizon"]][c("time", "units")], problem[["horizon"]][c("time", "units")])) {
+    stop_cgdro("summary", "{.arg start} has the horizon {horizon_text(start$horizon)}, where this site has
+                           {horizon_text(problem$horizon)}.")
+  }
   check_definitions(define_terms(start$blueprint), define_terms(problem$blueprint), "`start`", "this site")
   if (shares_learner(pooled_settings(start$settings))) {
     stop_cgdro("summary", "{.arg start} rests on an {.arg outcome_learner}, which a site summary cannot share.")
@@ -37,7 +41,7 @@ read_start <- function(start, problem, runtime) {
 #' Refuse a site's `problem` with under the number `least` of rows for each column
 #' @noRd
 check_site_size <- function(problem, least) {
-  rows <- problem$sources[[1]]$n
+  rows <- known_sizes(problem$sources)[[1]]
   columns <- length(problem$columns)
   if (rows < least * columns) {
     stop_cgdro("disclosure", c(
@@ -52,7 +56,8 @@ check_site_size <- function(problem, least) {
 #' @param problem A list from `new_problem()` with one source.
 #' @noRd
 warn_few_rows <- function(problem, least) {
-  rows <- problem$sources[[1]]
+  # Most sums leave out the lost.
+  rows <- pick_rows(problem$sources[[1]], which(!is_lost(problem$sources[[1]])))
   factors <- .subset(rows$frame, names(problem$blueprint$levels))
   if (length(problem$classes) > 0) factors[[problem$outcome]] <- factor(problem$classes[rows$y], problem$classes)
   rare <- Filter(length, lapply(factors, function(labels) Filter(function(n) n > 0 && n < least, c(table(labels)))))

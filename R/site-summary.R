@@ -104,9 +104,14 @@ site_summary <- function(formula, data, target, classes, ..., source = NULL, wei
   check_plain_data(target, "target")
   check_that(is.data.frame(data), data, "data", "a data frame")
   check_that(is.data.frame(target), target, "target", "a data frame")
-  site <- list(classes = family_of(settings)$reading$site_classes(if (!missing(classes)) classes))
-  sampling <- list(weights = rlang::enquo(weights), cluster = rlang::enquo(cluster), subset = rlang::enquo(subset))
   formula <- as_formula(formula, parent.frame())
+  outcome <- new_term(formula[[2]], names(data), environment(formula))
+  if (is.null(settings$horizon) && is_surv_call(outcome)) stop_no_horizon(outcome$name)
+  if (missing(classes)) classes <- NULL
+  # A status tells its own classes.
+  is_told <- is.null(classes) && !is.null(settings$horizon)
+  site <- list(classes = if (!is_told) family_of(settings)$reading$site_classes(classes))
+  sampling <- list(weights = rlang::enquo(weights), cluster = rlang::enquo(cluster), subset = rlang::enquo(subset))
   problem <- problem_from_frames(formula, list(`this site` = data), source, target, settings, sampling, site)
   kind <- estimator_of(settings)$summaries
   sent <- c(kind$make(problem, settings), kind$agreed(problem))
@@ -151,6 +156,9 @@ new_site_summary <- function(sent, problem, settings, outcome_columns) {
     list(outcome = problem$outcome, outcome_columns = outcome_columns, covariates = names(problem$blueprint$prototype),
          n = source$n, dropped = source$dropped, missing = source$missing, lacking = source$lacking,
          cells = source$cells),
+    if (!is.null(problem[["horizon"]])) {
+      list(horizon = problem$horizon, timing = event_timing(problem), follow_up = count_followed(source))
+    },
     settings[c("estimator", "shift")], shared_parts(problem)
   )
   structure(Filter(Negate(is.null), parts), class = "cgdro_site_summary")

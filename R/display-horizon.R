@@ -1,0 +1,43 @@
+# What printouts and plots say of a horizon. Each `x` is a fit, a site summary or any list that has its `horizon`, and
+# without one there is nothing to say.
+
+#' The line of a printout, as a named string
+#' @noRd
+horizon_field <- function(x) {
+  horizon <- x[["horizon"]]
+  if (is.null(horizon)) {
+    return(NULL)
+  }
+  # Only where the user may have meant otherwise.
+  coding <- if (!identical(horizon$codes, c(0, 1))) paste0(" (in the status, ", codes_text(horizon$codes), ")")
+  c(Horizon = paste0("risk ", by_the_horizon(x), coding))
+}
+
+#' A phrase such as "by 365 days"
+#' @noRd
+by_the_horizon <- function(x) {
+  horizon <- x[["horizon"]]
+  if (!is.null(horizon)) paste0(if (is.null(horizon$units)) "by time " else "by ", horizon_text(horizon))
+}
+
+#' A sentence on what is assumed of censoring
+#' @noRd
+horizon_note <- function(x) {
+  if (!is.null(x[["horizon"]])) {
+    paste0("Risks ", by_the_horizon(x), " assume that within a source, being lost to follow-up is unrelated to the ",
+           "outcome and the covariates.")
+  }
+}
+
+#' A matrix with a row for each source of `x`: its `events` by the horizon, and those `lost` before it
+#' @noRd
+follow_up_counts <- function(x) {
+  if (!is.null(x[["horizon"]])) t(vapply(x$sources, count_followed, c(events = 0, lost = 0)))
+}
+
+#' The same for a site summary, as a line of its printout
+#' @noRd
+follow_up_field <- function(x) {
+  counts <- big_number(x[["follow_up"]])
+  if (!is.null(x[["horizon"]])) c(People = sprintf("%s had an event, and %s were lost before the horizon", counts[1], counts[2]))
+}
