@@ -70,17 +70,6 @@ slope_rows <- function(object, view) {
   table <- chosen$table
   table$panel <- effect_panels(table)
   shared <- unique(as.character(table$term[is_shared[table$place]]))
-  constants <- if (length(shared) > 0) {
-    paste0("Constant within every source, so none has an effect of its own: ", format_some(short_labels(shared)), ".")
-  }
   list(table = table[c("term", "estimate", "panel")], by_source = by_source[table$place, , drop = FALSE],
-       notes = c(chosen$notes, constants))
-}
-
-#' The names of the columns of a partially pooled fit `object` that are constant within every source
-#' @noRd
-source_constants <- function(object) {
-  basis <- object$pooling$basis
-  varies <- utils::tail(basis$varying, length(basis$covariates)) == 1
-  object$columns[object$intercept + basis$covariates[!varies]]
+       notes = c(chosen$notes, constants_note(shared)))
 }

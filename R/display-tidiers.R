@@ -12,6 +12,9 @@ generics::augment
 
 #' Tidy tables from a fit
 #'
+#' `tidy()` gives the fit's coefficients, which for the default method are those of the worst-case model. For the
+#' sources' average effects, tidy [across_sources()] of the fit.
+#'
 #' @param x A model from [fit()].
 #' @param conf.int A flag: whether to include confidence intervals.
 #' @param conf.level A number between 0 and 1.
@@ -56,19 +59,17 @@ tidy.cgdro_fit <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: obj
     terms <- split_terms(x, estimates_of(x, ...))
     return(tibble::tibble(y.level = terms$y.level, term = terms$term, estimate = scale(terms$estimate)))
   }
-  found <- infer(x, level = conf.level, ...)
+  found <- infer(x, level = conf.level, ..., exponentiate = exponentiate)
   terms <- split_terms(x, found)
   plan <- attr(found, "plan")
-  if (exponentiate && !is_of_contrasts(x, found)) {
-    plan$reading <- flatter_note(x, as_contrasts(NULL, found$term), found, new_runtime(list(...)[["threads"]]))
-  }
   is_normal <- !perturbs(plan$method)
-  error <- if (is_normal || parametric) overall_errors(attr(found, "draws"), found$estimate)
+  # Errors stay on the scale of the links, as do the draws.
+  links <- attr(found, "links")
+  error <- if (is_normal || parametric) overall_errors(attr(found, "draws"), links)
   table <- tibble::tibble(
     y.level = terms$y.level, term = terms$term,
-    estimate = scale(found$estimate), std.error = error, statistic = if (is_normal) found$estimate / error,
-    p.value = found$p.value, conf.low = if (conf.int) scale(found$conf.low),
-    conf.high = if (conf.int) scale(found$conf.high)
+    estimate = found$estimate, std.error = error, statistic = if (is_normal) links / error,
+    p.value = found$p.value, conf.low = if (conf.int) found$conf.low, conf.high = if (conf.int) found$conf.high
   )
   tibble::new_tibble(table, interval = interval_name(plan), plan = plan, tested = found$p.value, class = "cgdro_tidy")
 }
@@ -162,3 +163,42 @@ number_columns <- function(link, response, outcome, type) {
   check_choice(type %||% "link", "type.predict", c("link", "response"))
   c(list(.fitted = response), if (!is.null(outcome)) list(.resid = outcome - response))
 }
+
+#' Tables of results as plain tibbles
+#'
+#' `tidy()` gives the columns of a table alone. It drops what the table keeps for its printout and plots, such as each
+#' row's prediction or the calibration curves, so the result can be written to a file or joined to other tables.
+#'
+#' @param x A table from [assess()], [hold_out()], [forecast()][forecast.cgdro_fit], [decision_curve()] or
+#'   [across_sources()].
+#' @param ... Not used. The table's intervals keep the confidence level that it was made with.
+#' @return A tibble with a row for each row of `x`.
+#' @examplesIf requireNamespace("carData", quietly = TRUE)
+#' m <- fit(vote == "Y" ~ age + statusquo, carData::Chile, "region", estimator = "partial")
+#' tidy(across_sources(m, exponentiate = TRUE))
+#' @method tidy cgdro_across
+#' @export
+tidy.cgdro_across <- function(x, ...) {
+  check_unused(...)
+  tibble::new_tibble(Filter(is.atomic, as.list(x)[names(x)]), nrow = nrow(x))
+}
+
+#' @rdname tidy.cgdro_across
+#' @method tidy cgdro_assessment
+#' @export
+tidy.cgdro_assessment <- tidy.cgdro_across
+
+#' @rdname tidy.cgdro_across
+#' @method tidy cgdro_hold_out
+#' @export
+tidy.cgdro_hold_out <- tidy.cgdro_across
+
+#' @rdname tidy.cgdro_across
+#' @method tidy cgdro_forecast
+#' @export
+tidy.cgdro_forecast <- tidy.cgdro_across
+
+#' @rdname tidy.cgdro_across
+#' @method tidy cgdro_decision_curve
+#' @export
+tidy.cgdro_decision_curve <- tidy.cgdro_across

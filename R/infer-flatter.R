@@ -11,7 +11,7 @@ flatter_note <- function(object, contrasts, table, runtime) {
   if (length(object$classes) == 0 || length(object$sources) == 1 || method_of(object$settings)$pools) {
     return(NULL)
   }
-  advice <- "adapt() gives the target's own model, and forecast() what to expect there."
+  advice <- "across_sources() gives the sources' average effects, and adapt() the target's own model."
   pooling <- without_notices(try_refit(pooled_model(object, runtime)))
   if (rlang::is_condition(pooling) || is.null(pooling[["coefficients"]])) {
     return(paste("The worst-case model's odds ratios can be flatter than every source's own.", advice))

@@ -5,8 +5,8 @@
 #' R's usual matrix. Both also pool a list of fits to [imputed data][imputations].
 #'
 #' The intervals of a worst-case fit are for the coefficients that it would reach with unlimited rows from the same
-#' sources. They are not for the target's own coefficients: for those, see [adapt()]. What they assume depends on the
-#' fit, and is printed under the table.
+#' sources. For the sources' average effects, which most reports want, use [across_sources()]. For the target's
+#' coefficients, use [adapt()]. What the intervals assume depends on the fit, and is printed under the table.
 #'
 #' | fit | the intervals assume |
 #' |---|---|
@@ -126,7 +126,7 @@ infer <- function(object, contrasts = NULL, level = 0.95, method = NULL, varianc
   kept <- list(number = found$number, weights = named(found$weights, names(fits[[1]]$weights)),
                estimate = named(found$estimates, table$term), std.error = named(found[["errors"]], table$term))
   structure(table, class = c("cgdro_inference", "data.frame"), draws = kept, failed = found$failed,
-            plan = kept_plan(plan), exponentiated = exponentiate,
+            plan = kept_plan(plan), exponentiated = exponentiate, links = unname(found$estimate),
             model = fits[[1]][c("family", "classes", "outcome")])
 }
 

@@ -6,7 +6,7 @@ test_that("odds ratios say when they are flatter than every source's own, and on
   said <- function(model) gsub("\\s+", " ", capture_output(print(infer(model, exponentiate = TRUE, draws = 50))))
   for (estimator in c("partial", "targeted")) {
     model <- fit(y ~ x + z, apart, "site", estimator = estimator, loss = "regret")
-    expect_match(said(model), "flatter than each source's own in x. adapt()", fixed = TRUE)
+    expect_match(said(model), "flatter than each source's own in x. across_sources()", fixed = TRUE)
   }
   expect_match(attr(tidy(model, exponentiate = TRUE), "plan")$reading, "flatter")
   expect_no_match(said(fit(y ~ x + z, with_levels(numeric(6)), "site", estimator = "partial")), "flatter")

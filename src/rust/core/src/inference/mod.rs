@@ -36,6 +36,7 @@ pub use perturb::Perturbation;
 pub use pooled::{PooledFit, Solved};
 pub use predictions::{prediction_intervals, PredictionIntervals, Scale};
 pub use quantities::Contrasts;
+pub(crate) use rule::Laws;
 pub use rule::{Combination, Rule};
 pub use sandwich::{Fit, SourceErrors, Variance};
 

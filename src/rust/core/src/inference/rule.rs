@@ -34,7 +34,7 @@ pub struct Rule {
 
 /// Each draw's estimate of one quantity and its standard error. The first is the fit's own.
 #[derive(Clone, Copy)]
-pub(super) struct Laws<'a> {
+pub(crate) struct Laws<'a> {
     pub centres: &'a [f64],
     pub errors: &'a [f64],
 }
@@ -46,12 +46,12 @@ pub(super) fn tail(z: f64) -> f64 {
 
 impl Rule {
     /// The interval's two ends. `space` is working space.
-    pub(super) fn ends(&self, laws: Laws<'_>, space: &mut Vec<f64>) -> [f64; 2] {
+    pub(crate) fn ends(&self, laws: Laws<'_>, space: &mut Vec<f64>) -> [f64; 2] {
         [1.0, -1.0].map(|side| side * self.combination.lower_end(laws, side, self.critical, space))
     }
 
     /// The least `1 - level` at which the interval excludes zero.
-    pub(super) fn p_value(&self, laws: Laws<'_>, space: &mut Vec<f64>) -> f64 {
+    pub(crate) fn p_value(&self, laws: Laws<'_>, space: &mut Vec<f64>) -> f64 {
         let one_sided = |side: f64| match self.combination {
             Combination::Mixture => laws.share_below(side, 0.0),
             Combination::Union => tail(laws.ratios(side).fold(f64::INFINITY, f64::min)),

@@ -73,7 +73,7 @@ impl ColumnSpread {
     }
 
     /// The variance at the quantile `share`.
-    pub(super) fn variance_at(&self, share: f64) -> f64 {
+    pub(crate) fn variance_at(&self, share: f64) -> f64 {
         match self {
             Self::Uncertain(chances) => {
                 let mut reached = 0.0;
