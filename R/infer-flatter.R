@@ -1,9 +1,9 @@
-# A worst-case model mixes the sources' models. If their levels differ, its odds ratios are flatter than theirs.
+# A worst-case model mixes the sources' models. If their baselines differ, its odds ratios are flatter than theirs.
 
 # A coefficient is flatter when it is under this share of the smallest of the sources' own.
 flatter_share <- 0.95
 
-#' A sentence if the fit `object` has odds ratios that are flatter than its sources' own, or else `NULL`
+#' Sentences on the odds ratios of a worst-case fit `object`, which name any that are flatter than its sources'
 #' @param table A data frame of the `estimate`, `conf.low` and `conf.high` of the matrix `contrasts`, as log-odds.
 #' @param runtime A list from `new_runtime()`.
 #' @noRd
@@ -22,8 +22,9 @@ flatter_note <- function(object, contrasts, table, runtime) {
   is_clear <- table$conf.low > 0 | table$conf.high < 0
   least <- apply(own * sign(table$estimate), 1, min)
   flatter <- which(is_slope & is_clear & abs(table$estimate) < flatter_share * least)
-  if (length(flatter) > 0) {
-    paste0("The worst-case model mixes the sources, so it is flatter than each source's own in ",
-           toString(rownames(contrasts)[flatter], width = 60), ". ", advice)
+  if (length(flatter) == 0) {
+    return(paste("These ratios are the worst-case model's.", advice))
   }
+  paste0("The worst-case model mixes the sources, so it is flatter than each source's own in ",
+         toString(rownames(contrasts)[flatter], width = 60), ". ", advice)
 }

@@ -9,7 +9,9 @@ test_that("odds ratios say when they are flatter than every source's own, and on
     expect_match(said(model), "flatter than each source's own in x. across_sources()", fixed = TRUE)
   }
   expect_match(attr(tidy(model, exponentiate = TRUE), "plan")$reading, "flatter")
-  expect_no_match(said(fit(y ~ x + z, with_levels(numeric(6)), "site", estimator = "partial")), "flatter")
+  alike <- said(fit(y ~ x + z, with_levels(numeric(6)), "site", estimator = "partial"))
+  expect_no_match(alike, "flatter")
+  expect_match(alike, "across_sources()", fixed = TRUE)
   expect_no_match(said(adapt(model)), "flatter")
 })
 
