@@ -1,110 +1,43 @@
 # What is known of the target: its covariates, some labelled rows, and means of its outcome. Each `object` is a fit.
 
-#' A fit in the present layout, with any other `target` that the user gave. One without its rows needs that.
+#' A fit in the present layout, with any other `target` that the user gave
+#' @param needed A flag: whether what follows is about the target's rows, so that it must have some.
 #' @noRd
-with_target <- function(object, target) {
+with_target <- function(object, target, needed = TRUE) {
   object <- open_saved(object)
-  if (is.null(target)) {
-    return(check_has_rows(object, advice = "Give it a {.arg target}: the covariates of your population."))
+  if (!is.null(target)) {
+    return(replace(object, "target", list(read_new_rows(object, target, "target", "target"))))
   }
-  replace(object, "target", list(read_new_target(object, target)))
+  if (needed) {
+    own <- target_of(object, "Give it a {.arg target}: the covariates of your population.")
+    if (!shares_rows(object)) report_lost_rows(own, "target")
+  }
+  object
 }
 
-#' Another `target` for a fit, from what the user gave. It has the fit's weights and clusters if it has their columns.
-#' @noRd
-read_new_target <- function(object, target) {
-  table <- in_argument("target", as_new_table(object, target))
-  encoded <- in_argument("target", prediction_rows(object, table))
-  design <- code_clusters(list(read_design(object, table, "`target`")))[[1]]
-  rows <- keep_usable(encoded, own_copy(design), "target")
-  if (!is.null(object$blueprint$terms)) rows$data <- own_copy(table[names(object$blueprint$prototype)])
-  # A row without a weight can still be predicted.
-  unweighed <- which(encoded$kept & !rows$kept)
-  rows$weightless <- new_weightless(encoded$x[match(unweighed, which(encoded$kept)), , drop = FALSE], unweighed)
-  if (!inherits(object, "cgdro_adapted")) warn_shift(replace(problem_of(object), "target", list(rows)), new_runtime())
-  rows[names(rows) != "n"]
-}
-
-#' A table of the usable rows in what the user gave as `labelled`, with their clusters' `labels`
+#' A table of the usable rows in what the user gave as `labelled`, with their number `n` and their clusters' `labels`
 #' @noRd
 read_target_labels <- function(object, labelled) {
-  given <- if (is.null(object$blueprint$terms)) labelled_matrix(object, labelled) else labelled_frame(object, labelled)
-  design <- read_design(object, given$table, "`labelled`", given$design)
-  encoded <- in_argument("labelled", encode_new_table(object, given$table, weightless_rows(design)))
-  beside <- in_argument("labelled", read_labelled(object, given$table, design, given$outcome))
-  for (part in lacking_design(object, design)) {
-    inform_cgdro("design", c("The fit has {.arg {part}}, and {.arg labelled} has none, so its rows are used without.",
-                             i = "To use them, add their column."))
+  given <- list()
+  if (is.null(object$blueprint$terms)) {
+    check_labelled_matrix(object, labelled)
+    given <- labelled[names(labelled) != "x"]
+    labelled <- labelled$x
+  } else {
+    check_that(is.data.frame(labelled), labelled, "labelled", "a data frame of the target's rows with their outcomes")
   }
-  rows <- keep_usable(encoded, beside, "labelled")
-  lost <- length(rows$kept) - rows$n
-  if (lost > 0) {
-    inform_cgdro("rows", "{lost} of {length(rows$kept)} labelled rows {cli::qty(lost)}{?is/are} left out, for a missing
-                          value or a weight of zero.")
-  }
-  c(parts_of(rows), list(n = rows$n, labels = design$cluster[rows$kept]))
+  rows <- read_new_rows(object, labelled, "labelled", "labelled", given)
+  c(parts_of(rows), list(n = rows$n, labels = rows$labels))
 }
 
-#' A list of the `table` in the data frame `labelled`, which holds its outcomes, weights and clusters too
+#' Refuse what the user gave as `labelled` for a fit of the matrix form, unless it is a list of the right parts
 #' @noRd
-labelled_frame <- function(object, labelled) {
-  check_that(is.data.frame(labelled), labelled, "labelled", "a data frame of the target's rows with their outcomes")
-  if (!has_outcome(object, labelled)) {
-    stop_cgdro("outcome", c("The outcome {.var {object$outcome}} cannot be read from {.arg labelled}.",
-                            i = "Add its column. To give another target's covariates, use {.arg target}."))
-  }
-  list(table = plain_frame(labelled))
-}
-
-#' A list of the `table`, `outcome` and `design` in the list `labelled`, for a fit of the matrix form
-#' @noRd
-labelled_matrix <- function(object, labelled) {
+check_labelled_matrix <- function(object, labelled) {
   is_valid <- rlang::is_bare_list(labelled) && all(c("x", "y") %in% names(labelled)) &&
     all(names(labelled) %in% c("x", "y", "weights", "cluster"))
   check_that(is_valid, labelled, "labelled", "a list of `x` and the outcomes `y`, for a fit of the matrix form")
-  table <- in_argument("labelled", as_new_table(object, labelled$x))
-  check_per_row(is.atomic(labelled$y), labelled$y, NROW(table), "labelled$y", "an outcome", "`labelled$x`")
-  list(table = table, outcome = labelled$y, design = labelled[intersect(c("weights", "cluster"), names(labelled))])
-}
-
-#' The value of `code`, which reads the argument named by the string `arg` as new data, and so calls it that
-#' @noRd
-in_argument <- function(arg, code) {
-  rlang::try_fetch(code, cgdro_error = function(cause) {
-    rename <- function(text) gsub("`newdata`", paste0("`", arg, "`"), text, fixed = TRUE)
-    cause$message <- rename(cause$message)
-    cause$body <- if (is.character(cause$body)) rename(cause$body)
-    stop(cause)
-  })
-}
-
-#' A table of the `n` rows that are complete and have weight, with the flags `kept`
-#' @param encoded A list from `prediction_rows()`.
-#' @param given A list of parts with a value for every row, kept or not. Some may be `NULL`.
-#' @param arg A string: the argument that they came from.
-#' @noRd
-keep_usable <- function(encoded, given, arg) {
-  given <- Filter(Negate(is.null), given)
-  kept <- Reduce(`&`, lapply(given, Negate(is.na)), encoded$kept)
-  if (!is.null(given[["weights"]])) kept <- kept & given$weights > 0
-  if (!any(kept)) stop_cgdro("rows", "{.arg {arg}} has no usable row: none is complete and has a weight above zero.")
-  rows <- parts_of(encoded)
-  if (sum(kept) < nrow(rows$x)) rows <- pick_rows(rows, which(kept[encoded$kept]))
-  if (!all(kept)) given <- lapply(given, `[`, kept)
-  c(new_rows(c(rows, given)), list(kept = kept, n = sum(kept)))
-}
-
-#' The table of labelled rows of a fit that has none
-#' @noRd
-no_labelled_rows <- function(object) {
-  # A fit without rows, or one saved by release 0.1.0, has no frame to take the columns' types from.
-  rows <- object$target
-  if (is.null(rows[["frame"]]) && !is.null(object$blueprint$terms)) {
-    rows <- encode_new_rows(object$blueprint, take_rows(object$blueprint$prototype, integer()))
-  }
-  x <- matrix(0, 0, length(object$columns) - object$intercept, dimnames = list(NULL, colnames(rows$x)))
-  frame <- if (!is.null(rows[["frame"]])) list(frame = take_rows(rows$frame, integer()))
-  c(new_rows(c(list(x = x, y = numeric()), frame)), list(n = 0L))
+  count <- NROW(as_new_table(object, labelled$x, "labelled"))
+  check_per_row(is.atomic(labelled$y), labelled$y, count, "labelled$y", "an outcome", "`labelled$x`")
 }
 
 #' Two tables from `read_target_labels()` as one. A cluster's label means the same in both.

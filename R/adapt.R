@@ -37,7 +37,7 @@
 #' @param size The number of people that `mean` was measured on. With `Inf`, the model's mean on the target is exactly
 #'   that.
 #' @param target `NULL` for the fit's own target, or another's covariates, as [predict()][predict.cgdro_fit] takes them.
-#'   A fit without its rows needs one.
+#'   A fit without its rows needs one only for a `mean`.
 #' @param threads As in [fit()].
 #' @return A fit of class `cgdro_adapted`. It works with [coef()][coef.cgdro_fit], [infer()],
 #'   [predict()][predict.cgdro_fit], [target_average()], [forecast()][forecast.cgdro_fit], [assess()], the
@@ -57,48 +57,20 @@
 #' plot(own)
 #' @export
 adapt <- function(object, labelled = NULL, mean = NULL, size = Inf, target = NULL, threads = NULL) {
-  object <- with_target(object, target)
+  object <- with_target(object, target, needed = !is.null(mean))
   runtime <- new_runtime(threads)
   rows <- if (!is.null(labelled)) read_target_labels(object, labelled)
   known <- read_known_mean(object, mean, size)
 
   adapted <- learn(as_new_source(object, runtime), rows, known, runtime)
+  adapted$blueprint <- adapted_blueprint(object)
+  if (is.null(target)) report_source_target(object)
   warn_conflicts(adapted)
   call <- match.call()
   call[[1]] <- quote(cgdro::adapt)
   # Under do.call() the call holds the arguments themselves, which would double the fit's size.
   if (is.language(call$object)) adapted$call <- lean_call(call)
   adapted
-}
-
-#' The model of a new source of the fit `object`, without its estimates yet, or `object` itself if it is adapted already
-#' @param runtime A list from `new_runtime()`.
-#' @noRd
-as_new_source <- function(object, runtime) {
-  if (inherits(object, "cgdro_adapted")) {
-    return(object)
-  }
-  pooling <- pooled_model(object, runtime)
-  settings <- replace(pooled_settings(object$settings), "method", "adapted")
-  settings$predictor <- if (shares_learner(settings)) "flexible" else "linear"
-  model <- problem_of(object)
-  # An older fit has its weights' and clusters' names only in its call.
-  if (!is.null(model$blueprint$terms)) model$blueprint$sampling <- design_terms(object)
-  model[c("sources", "left_out")] <- list(list(target = no_labelled_rows(object)), list())
-  parts <- list(
-    settings = settings, seed = object$seed, basis = pooling$basis, weights = c(target = 1), converged = TRUE,
-    pooling = pooling[intersect(c("basis", "population", "trained"), names(pooling))], means = list(),
-    borrowed = replace(borrowed_by(object), "sources", pooling$population$sources),
-    cluster_sharing = object[["cluster_sharing"]] %||% cluster_sharing(object, pooling, runtime),
-    format_version = format_version
-  )
-  structure(c(model, parts), class = c("cgdro_adapted", predictor_of(settings)$class))
-}
-
-#' The numbers of `sources` and of their `rows` that any fit `object` has learnt from
-#' @noRd
-borrowed_by <- function(object) {
-  object[["borrowed"]] %||% c(sources = length(object$sources), rows = sum(source_sizes(object$sources)))
 }
 
 #' The list `model` from `as_new_source()`, with its estimates from all that it knows and from some more

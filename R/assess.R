@@ -66,12 +66,13 @@ assess <- function(object, newdata, by = NULL, weights, cluster, outcome = NULL,
   given <- list()
   if (!missing(weights)) given["weights"] <- list(read_row_values(rlang::enquo(weights), "weights", table))
   if (!missing(cluster)) given["cluster"] <- list(read_row_values(rlang::enquo(cluster), "cluster", table))
-  rows <- read_scored_rows(fits, table, read_row_values(rlang::enquo(outcome), "outcome", table), given, runtime)
+  given$y <- read_row_values(rlang::enquo(outcome), "outcome", table)
   group <- read_groups(rlang::enquo(by), table)
+  rows <- read_scored_rows(fits, table, given, if (is.null(group)) TRUE else !is.na(group), runtime)
 
-  usable <- usable_rows(c(rows, list(group = group)))
-  values <- if (!is.null(group)) sort(unique(group[usable]), method = "radix")
-  members <- if (is.null(group)) list(usable) else unname(split(usable, match(group[usable], values)))
+  group <- group[rows$kept]
+  values <- if (!is.null(group)) sort(unique(group), method = "radix")
+  members <- if (is.null(group)) list(seq_len(rows$n)) else unname(split(seq_len(rows$n), match(group, values)))
   scored <- lapply(members, pick_rows, rows = rows)
   scores <- score_links(scored, object, runtime)
   first <- family_of(object)$scoring$score_names

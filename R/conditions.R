@@ -69,6 +69,10 @@ describe <- function(x) {
 #' @noRd
 source_label <- function(name) paste("source", encodeString(name, quote = "\""))
 
+#' How a message refers to the argument named by the string `arg`
+#' @noRd
+argument_label <- function(arg) paste0("`", arg, "`")
+
 #' Finished `text` as part of a cli template
 #' @noRd
 verbatim <- function(text) gsub("([{}])", "\\1\\1", text)

@@ -60,7 +60,7 @@ rows_that_have <- function(object, part) {
   has_part <- have_part(object$sources, part)
   sources <- if (all(has_part)) "the sources" else format_some(names(which(has_part)))
   tables <- c(sources[any(has_part)], if (!is.null(object$target[[part]])) "the target")
-  unknown <- if (any(vapply(object$sources, is_site_summary, TRUE))) " (site summaries do not say)"
+  unknown <- if (length(summarised_sources(object)) > 0) " (site summaries do not say)"
   if (length(tables) > 0) paste0("rows of ", paste(tables, collapse = " and "), unknown)
 }
 

@@ -46,6 +46,7 @@ moment_contents <- function(summary) {
   c(
     paste0("the site's moments, which are means over its rows, and their covariance",
            how_many(summary$moments[c("moment", "covariance")])),
+    if (!is.null(summary[["profile"]])) "the mean and standard deviation of each column, and of a continuous outcome",
     if (!is.null(summary$moments$on_target)) "the site's prediction for each of the target's rows",
     if (!is.null(summary$moments$diagnostics)) "the figures of diagnose(), with the largest density ratio of one row",
     "the means and covariances of the target's columns, and sums that identify its rows"

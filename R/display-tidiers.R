@@ -126,7 +126,9 @@ augment.cgdro_fit <- function(x, data = NULL, newdata = NULL,
   check_unused(...)
   x <- open_saved(x, arg = "x")
   given <- newdata %||% data
-  added <- family_of(x)$augment(predict(x, given, "link"), predict(x, given), outcome_column(x, given), type.predict)
+  rows <- prediction_rows(x, given)
+  predicted <- function(type) present_rows(x, rows, family_of(x)$types[[type]], new_runtime(progress = interactive()))
+  added <- family_of(x)$augment(predicted("link"), predicted("response"), outcome_column(x, given), type.predict)
   count <- length(added$.fitted)
   rows <- given %||% x$target$data %||% restore_rows(x$target$x, x$target$kept, x$blueprint$names)
   rows <- own_copy(as.list(as.data.frame(as_new_table(x, rows))))
@@ -141,7 +143,7 @@ outcome_column <- function(object, rows) {
     return(NULL)
   }
   # A target may hold any placeholder there. A row has a residual whatever its weight.
-  tryCatch(read_labelled(object, rows, design = list())$y, cgdro_error = function(cause) NULL)
+  tryCatch(read_new_outcome(object, plain_frame(rows), "newdata")$y, cgdro_error = function(cause) NULL)
 }
 
 #' The list of columns that `augment()` adds for classes

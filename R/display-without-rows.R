@@ -15,16 +15,7 @@ print.cgdro_without_rows <- function(x, digits = 3, ...) {
 summary.cgdro_without_rows <- function(object, ...) {
   object <- open_saved(object)
   if (...length() > 0) check_has_rows(object, "summary(...)")
-  blueprint <- object$blueprint
-  recipe <- list(
-    coefficients = object$coefficients,
-    terms = lapply(Filter(is_computed, blueprint$covariates), `[[`, "call"),
-    codings = lapply(setNames(nm = names(blueprint$levels)), coding_of, blueprint),
-    units = if (is.null(blueprint$terms)) blueprint$units else measured_in(blueprint),
-    has_products = any(attr(blueprint$terms, "order") > 1),
-    objects = if (!is.null(blueprint$terms)) named_objects(blueprint)
-  )
-  structure(c(about_published(object), object[c("family", "classes", "outcome")], recipe),
+  structure(c(about_published(object), object[c("family", "classes", "outcome")], recipe_of(object)),
             class = "summary.cgdro_without_rows")
 }
 
@@ -35,7 +26,10 @@ print.summary.cgdro_without_rows <- function(x, digits = 8, ...) {
   print(noquote(format_numbers(x$coefficients, digits)), right = TRUE)
   print_definitions("Terms, with their knots and centres", x$terms)
   print_definitions("Objects that the formula names", x$objects)
-  for (name in names(x$codings)) print_coding(name, x$codings[[name]], digits)
+  for (name in names(x$codings)) print_coding(name, x$codings[[name]], x[["uncoded"]][[name]], digits)
+  for (name in names(x[["orders"]])) {
+    print_note(paste0(name, " reads its levels in the order ", format_levels(x$orders[[name]]), "."))
+  }
   cat("\n")
   if (length(x$units) > 0) print_note(paste0("Units: ", toString(x$units), "."))
   print_note(c(
@@ -86,35 +80,6 @@ print_published <- function(about) {
   print_note(about$notes)
 }
 
-#' The matrix that turns the levels of the term with the string `name` into numbers, under a `blueprint`
-#' @noRd
-coding_of <- function(name, blueprint) {
-  coding <- blueprint$contrasts[[name]]
-  levels <- blueprint$levels[[name]]
-  if (is.character(coding)) coding <- getExportedValue("stats", coding)(levels)
-  structure(coding, dimnames = list(levels, colnames(coding) %||% seq_len(ncol(coding))))
-}
-
-#' A phrase for each column of a `blueprint` that is not a plain number or a label
-#' @noRd
-measured_in <- function(blueprint) {
-  origins <- c(dates = "days from 1970-01-01", times = "seconds from 1970-01-01 UTC")
-  unit_of <- function(column, name) {
-    unit_text(blueprint[["units"]][[name]] %||% column) %||% unname(origins[column_kind(column)])
-  }
-  units <- stats::na.omit(unlist(Map(unit_of, blueprint$prototype, names(blueprint$prototype))))
-  sprintf("`%s` in %s", names(units), units)
-}
-
-#' A named list of the user's objects that the formula of a `blueprint` reaches
-#' @noRd
-named_objects <- function(blueprint) {
-  objects <- unlist(lapply(saved_environments(blueprint$formula), function(env) {
-    if (!inherits(env, "srcfile")) saved_objects(env)
-  }), recursive = FALSE)
-  objects[sort_text(as.character(unique(names(objects))))]
-}
-
 #' @param heading A string.
 #' @param values A named list of code or objects.
 #' @noRd
@@ -129,16 +94,20 @@ print_definitions <- function(heading, values) {
 
 #' @param name A string: a categorical term.
 #' @param coding Its matrix from `coding_of()`.
+#' @param uncoded A character vector from `uncoded_effects()`.
 #' @param digits A whole number.
 #' @noRd
-print_coding <- function(name, coding, digits) {
+print_coding <- function(name, coding, uncoded, digits) {
   levels <- rownames(coding)
+  indicator <- "a level's column is 1 for its rows, and 0 for the others."
   cat("\n")
   if (all(colnames(coding) %in% levels) && all(coding == outer(levels, colnames(coding), "=="))) {
-    print_note(paste0("The levels of ", name, " are ", toString(encodeString(levels, quote = "\"")),
-                      ". A level's column is 1 for its rows, and 0 for the others."))
+    print_note(paste0("The levels of ", name, " are ", format_levels(levels), ": ", indicator))
   } else {
     cat("Each level of ", name, " gives its columns these values:\n", sep = "")
     print(round(coding, digits), digits = digits)
+    if (length(uncoded) > 0) print_note(paste0("But in ", toString(uncoded), ", ", indicator))
   }
 }
+
+format_levels <- function(levels) toString(encodeString(levels, quote = "\""))

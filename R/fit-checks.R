@@ -1,18 +1,19 @@
 # What a problem must satisfy before it is reduced.
 
 #' Refuse a `problem` that cannot be fitted under the list `settings`, whether it is the user's or a refit's
+#' @return The profile from `check_shift()`.
 #' @noRd
 check_problem <- function(problem, settings) {
   check_target_rows(problem, settings)
   estimator_of(settings)$check_clusters(problem, settings)
   check_memory(problem, settings)
-  if (!shares_rows(problem)) warn_shift(problem, settings$runtime)
+  profile <- check_shift(problem, settings$runtime)
   # Other sites may have the outcomes and levels that these rows lack.
-  if (isTRUE(problem$at_site)) {
-    return(invisible())
+  if (!isTRUE(problem$at_site)) {
+    if (length(summarised_sources(problem)) == 0) family_of(problem)$reading$check_outcome(problem)
+    check_support(problem)
   }
-  if (!any(vapply(problem$sources, is_site_summary, TRUE))) family_of(problem)$reading$check_outcome(problem)
-  check_support(problem)
+  profile
 }
 
 #' @param problem A list from `new_problem()`, and `settings` one from `new_settings()`.

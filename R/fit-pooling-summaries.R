@@ -33,9 +33,3 @@ warn_second_round <- function(game) {
     ))
   }
 }
-
-#' The names of the sources of a `problem` or a fit that are summaries for another estimator
-#' @noRd
-unpoolable_sources <- function(problem) {
-  names(Filter(function(source) is_site_summary(source) && is.null(source[["evidence"]]), problem$sources))
-}

@@ -96,17 +96,6 @@ warn_constant <- function(problem, basis) {
   }
 }
 
-#' Which of a `problem`'s columns involve any of the character vector of `variables`. An older fit cannot tell.
-#' @noRd
-columns_of <- function(problem, variables) {
-  blueprint <- problem$blueprint
-  if (length(variables) == 0 || is.null(blueprint[["effects"]])) {
-    return(rep(length(variables) > 0, length(problem$columns)))
-  }
-  uses <- variable_uses(blueprint$terms)[names(blueprint$covariates) %in% variables, , drop = FALSE]
-  blueprint$effects %in% which(colSums(uses) > 0)
-}
-
 #' @param problem A list from `new_problem()`.
 #' @param moments A list of each source's moments.
 #' @noRd

@@ -152,7 +152,7 @@ fit_problem <- function(problem, settings, call) {
 #' @noRd
 prepare_fit <- function(problem, settings, seed, basis = NULL) {
   estimator <- estimator_of(settings)
-  check_problem(problem, settings)
+  problem$profile <- check_problem(problem, settings)
   basis <- basis %||% estimator$basis(problem, settings)
   reduced <- estimator$reduce(problem, basis, settings, seed)
   game <- c(problem, list(settings = settings, seed = seed, basis = basis), reduced)

@@ -56,7 +56,7 @@ method_changes <- function(own, adapts) {
 #' @param were_named A flag: whether the user chose the methods. One that needs rows is then refused.
 #' @noRd
 methods_for_summaries <- function(settings, object, were_named) {
-  summaries <- Filter(is_site_summary, object$sources)
+  summaries <- summarised_sources(object)
   can_use <- function(own) all(vapply(summaries, `[[`, "", "estimator") == own$estimator) && method_of(own)$on_target
   usable <- length(summaries) == 0 | vapply(settings, can_use, TRUE)
   if (were_named && !all(usable)) {

@@ -117,8 +117,8 @@ narrow_levels <- function(problem) {
   }
   before <- sum(source_sizes(problem$sources))
   narrow <- function(source) tabulate_levels(keep_levels(source, levels), levels, problem$classes)
-  has_rows <- !vapply(problem$sources, is_site_summary, TRUE)
-  problem$sources[has_rows] <- lapply(problem$sources[has_rows], narrow)
+  with_rows <- sources_with_rows(problem)
+  problem$sources[names(with_rows)] <- lapply(with_rows, narrow)
   rows <- before - sum(source_sizes(problem$sources))
   if (rows > 0) {
     problem$unused <- list(rows = rows, variables = names(which(lengths(levels) < lengths(all_levels[names(levels)]))))

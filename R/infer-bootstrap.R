@@ -4,7 +4,7 @@
 #'   means of its columns over each replicate's target follow the coefficients.
 #' @noRd
 bootstrap <- function(object, plan) {
-  if (object$settings$own_nuisance || any(vapply(object$sources, is_site_summary, TRUE))) {
+  if (object$settings$own_nuisance || length(summarised_sources(object)) > 0) {
     stop_cgdro("argument", c(
       "The bootstrap refits the nuisances, so it cannot use site summaries or your own {.arg nuisance}.",
       i = "Use {.code method = \"perturbation\"}."

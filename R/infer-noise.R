@@ -55,7 +55,7 @@ noise_remedies <- function(object) {
 #' The remedy for a fit `object` whose sources are each estimated alone
 #' @noRd
 borrowing_remedy <- function(object) {
-  if (!any(vapply(object$sources, is_site_summary, TRUE))) {
+  if (length(summarised_sources(object)) == 0) {
     "Each source is estimated from its own rows alone. {.code estimator = \"partial\"} lets them borrow from each
      other."
   } else {

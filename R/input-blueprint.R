@@ -9,8 +9,9 @@
 # effects            for each column, the place among the terms' effects of the one that it comes from, or 0
 # units              by column of the data that has some, a column from `find_units()`
 # outcome, sampling  the outcome from `read_outcome()`, and by name any weights and clusters, as terms
+# subset             the columns that any subset read
 #
-# Fits saved by release 0.2.0 lack the last four.
+# Fits saved by release 0.2.0 lack `effects`, `units` and `outcome`.
 
 #' Evaluate the terms, once for all rows
 #' @param model A list from `read_formula()`.
@@ -65,6 +66,7 @@ build_term <- function(term, rows, target, complete, where) {
   if (length(complete) < limits$rows_per_source) complete <- target[is_complete(take_rows(own, target))]
   if (length(complete) == 0 && is.null(try_term(term, take_rows(own, target)))) stop_no_target(take_rows(own, target))
   term <- fix_term(term, own, complete, where)
+  term$telling <- tells_of_rows(term, take_rows(own, target))
   value <- evaluate_term(term, own, where)
   variable <- as_variable(value, term)
   check_row_by_row(term, own, value)
@@ -98,4 +100,15 @@ least_width <- function(terms, frame, levels) {
   widths[names(levels)] <- pmax(lengths(levels) - 1, 1)
   # A term's width is the product of its variables'.
   if (length(widths) == 0) 0 else sum(round(exp(log(pmax(widths, 1)) %*% variable_uses(terms))))
+}
+
+#' Which of a `problem`'s columns involve any of the character vector of `variables`. An older fit cannot tell.
+#' @noRd
+columns_of <- function(problem, variables) {
+  blueprint <- problem$blueprint
+  if (length(variables) == 0 || is.null(blueprint[["effects"]])) {
+    return(rep(length(variables) > 0, length(problem$columns)))
+  }
+  uses <- variable_uses(blueprint$terms)[names(blueprint$covariates) %in% variables, , drop = FALSE]
+  blueprint$effects %in% which(colSums(uses) > 0)
 }

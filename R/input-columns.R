@@ -63,6 +63,7 @@ read_columns <- function(frames, terms, voters = seq_along(frames)) {
 #' Text that no computed term reads is coded once, as a factor marked `was_text`. `decode_text()` undoes that.
 #' @noRd
 stack_frames <- function(frames, terms, voters) {
+  frames <- in_one_zone(frames, terms, voters)
   typed <- term_columns(Filter(function(term) term$typed, terms))
   computed <- term_columns(Filter(is_computed, terms))
   columns <- lapply(setNames(nm = term_columns(terms)), function(name) {

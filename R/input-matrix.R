@@ -98,17 +98,18 @@ complete_rows <- function(x, blueprint, where, kept = rep(TRUE, nrow(x))) {
 }
 
 #' @param newdata A matrix or a data frame, from `as_new_table()`.
+#' @param where A string: what an error calls those rows.
 #' @noRd
-encode_new_matrix <- function(blueprint, newdata) {
+encode_new_matrix <- function(blueprint, newdata, where) {
   # Columns that the model does not use may hold anything.
   if (is.data.frame(newdata) && all(blueprint$names %in% names(newdata))) {
-    newdata <- align_columns(newdata, blueprint, "`newdata`")
+    newdata <- align_columns(newdata, blueprint, where)
   }
   # Plain numbers are taken to be in the fit's units. An older fit does not know its own.
   units <- matrix_units(newdata)
   if (length(units) > 0 && !is.null(blueprint[["units"]])) {
-    check_matrix_units(blueprint$units, "the fit", units, "`newdata`")
+    check_matrix_units(blueprint$units, "the fit", units, where)
   }
-  x <- align_columns(as_covariates(newdata, "`newdata`"), blueprint, "`newdata`")
-  complete_rows(x, blueprint, "`newdata`")
+  x <- align_columns(as_covariates(newdata, where), blueprint, where)
+  complete_rows(x, blueprint, where)
 }

@@ -28,6 +28,7 @@ problem_from_frames <- function(formula, data, source, target, settings, samplin
   warn_labels(blueprint$levels, all_frames(input))
   check_size(blueprint$columns, max(length(classes), count_classes(outcome$y, eligible)), model$outcome$name)
   blueprint$sampling <- lapply(input$design, design_term)
+  blueprint$subset <- input$subset_columns
   blueprint$constants <- constants
 
   coded <- code_frame(blueprint, built$frame, eligible)

@@ -23,9 +23,10 @@ evaluate_argument <- function(quosure, arg, rows, formula_env) {
   found <- lapply(conditions, function(part) {
     evaluate_expression(list(arg = arg, code = call("&", part, TRUE), env = env), rows)
   })
-  lapply(c(labelled = "labelled", target = "target"), function(whose) {
+  met <- lapply(c(labelled = "labelled", target = "target"), function(whose) {
     Reduce(intersect, Filter(Negate(is.null), lapply(found, `[[`, whose)))
   })
+  c(met, list(columns = unique(unlist(lapply(found, `[[`, "columns")))))
 }
 
 #' A list of the parts of the language object `code` that `&` joins
@@ -104,17 +105,29 @@ run_expression <- function(argument, rows, whose, blanked = FALSE) {
     if (!blanked) rlang::signal("", "cgdro_unreadable")
     take_values(stack_given(rows$pieces(name, "labelled"), name), match(seq_len(rows$count), rows$labelled))
   }
-  # Looking for a function would read a column of the same name.
-  used <- outside_names(argument$code)
-  names <- setdiff(rows$columns, c(setdiff(used$calls, used$variables), "", NA))
-  mask <- new.env(parent = argument$env)
-  lapply(names, function(name) delayedAssign(name, column(name), assign.env = mask))
-  value <- rlang::try_fetch(eval(argument$code, mask), error = function(cause) {
+  quosure <- rlang::new_quosure(argument$code, argument$env)
+  value <- rlang::try_fetch(evaluate_on_columns(quosure, rows$columns, column), error = function(cause) {
     if (inherits(cause, "cgdro_error")) return(rlang::zap())
     # Where all sources are summaries, the columns may be at the sites alone.
-    if (length(rows$labelled) > 0 || any(used$variables %in% rows$columns)) stop_argument(argument, cause, rows$columns)
+    is_here <- length(rows$labelled) > 0 || any(outside_names(argument$code)$variables %in% rows$columns)
+    if (is_here) stop_argument(argument, cause, rows$columns)
   })
   list(value = value, whose = whose, columns = columns)
+}
+
+#' The value of a `quosure` that may read columns. It serves the arguments of `fit()`, and of whatever reads new rows.
+#' @param names A character vector: the columns. One is read only if it is asked for, so the others may share a name.
+#' @param column A function of a name, that gives that column.
+#' @noRd
+evaluate_on_columns <- function(quosure, names, column) {
+  # Looking for a function would read a column of the same name.
+  used <- outside_names(rlang::quo_squash(quosure))
+  columns <- new.env(parent = emptyenv())
+  promise <- function(name) delayedAssign(name, column(name), assign.env = columns)
+  for (name in setdiff(names, c(setdiff(used$calls, used$variables), "", NA))) promise(name)
+  mask <- rlang::new_data_mask(columns)
+  mask$.data <- rlang::as_data_pronoun(columns)
+  rlang::eval_tidy(quosure, mask)
 }
 
 #' The `labelled` values with those of a target that is a frame of its own, whose rows must not change their meaning

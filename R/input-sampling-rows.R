@@ -6,6 +6,7 @@
 #' @param formula The model's formula.
 #' @return `input`, with lists like those of `read_sampling()` as `sampling` for all labelled rows and as
 #'   `target_sampling`. Its `design` has the `code`, `env` and `columns` of weights and clusters that read columns.
+#'   Its `subset_columns` are those that the subset read, other than the source's.
 #' @noRd
 sample_input <- function(input, sampling, formula) {
   evaluate <- function(arg, outcome) {
@@ -18,6 +19,7 @@ sample_input <- function(input, sampling, formula) {
   found <- list(weights = weights, cluster = evaluate("cluster", outcome))
   subset <- evaluate("subset", outcome)
   input$design <- lapply(Filter(function(x) length(x$columns) > 0, found), `[`, c("code", "env", "columns"))
+  input$subset_columns <- setdiff(subset$columns, input$source_column)
 
   within_subset <- function(whose, given) {
     pick <- function(x) if (is.null(subset[[whose]])) x else x[subset[[whose]]]

@@ -27,14 +27,6 @@ new_source <- function(encoded, given, missing, unseen = 0L) {
 #' @noRd
 given_weights <- function(source) source[["given_weights"]] %||% source[["weights"]]
 
-sources_with_rows <- function(problem) Filter(Negate(is_site_summary), problem$sources)
-
-#' What the hierarchical model reads of a `source`: its rows, or the evidence of its summary
-#' @noRd
-core_source <- function(source) if (is_site_summary(source)) list(evidence = source$evidence) else core_sample(source)
-
-source_sizes <- function(sources) vapply(sources, `[[`, 0L, "n")
-
 #' How many rows of each of a list of `sources` have a known outcome, which the lost have not
 #' @noRd
 known_sizes <- function(sources) source_sizes(sources) - vapply(sources, function(source) sum(is_lost(source)), 0L)
@@ -85,7 +77,7 @@ sort_sources <- function(sources, settings, horizon = NULL) {
   sizes <- known_sizes(sources)
   small <- sizes < limits$rows_per_source
   if (any(small) && settings$small_sources == "error") stop_small(sources[small])
-  merging <- small & sizes > 0 & !vapply(sources, is_site_summary, TRUE)
+  merging <- small & sizes > 0 & have_part(sources, "x")
   if (settings$small_sources == "merge" && sum(sizes[merging]) >= limits$rows_per_source) {
     name <- utils::tail(make.unique(c(names(sources), "merged")), 1)
     inform_cgdro("small", "Merged the small sources {.val {names(sources)[merging]}} into source {.val {name}}.")
@@ -165,5 +157,3 @@ tabulate_levels <- function(source, levels, classes) {
   if (!is.null(classes)) source$cells <- cells
   source
 }
-
-is_site_summary <- function(x) inherits(x, "cgdro_site_summary")

@@ -3,8 +3,28 @@
 #' Those parts of a problem, as a summary keeps them
 #' @noRd
 shared_parts <- function(problem) {
-  list(formula = plain_text(problem$blueprint$formula), constants = problem$blueprint$constants,
+  blueprint <- problem$blueprint
+  list(formula = plain_text(blueprint$formula), constants = c(blueprint$constants, outcome_codes(blueprint$outcome)),
        family = problem$family, classes = problem$classes, columns = problem$columns)
+}
+
+#' The levels whose codes or order the outcome `term` reads, as a constant that sites must agree on, or `NULL`
+#' @noRd
+outcome_codes <- function(term) {
+  levels <- if (is_computed(term) && !is.null(term$prototype)) coded_levels(term, term$prototype)
+  if (length(levels) > 0) setNames(toString(levels), paste0("levels(", toString(term$columns), ")"))
+}
+
+#' How a site's `problem` read its outcome: a list of a `prototype` of no rows, and of its columns' `units`
+#' @noRd
+outcome_reading <- function(problem) {
+  term <- problem$blueprint$outcome
+  labels <- c(problem$classes, if (is_computed(term)) coded_levels(term, term$prototype))
+  empty <- function(column) {
+    column <- bare_column(take_values(column, integer()), labels)
+    if (is.factor(column)) some_levels(column, labels) else column
+  }
+  list(prototype = new_frame(lapply(term$prototype, empty), 0L), units = term$units)
 }
 
 #' Those that the paper's estimators add, whose moments are about the target's very rows
@@ -69,7 +89,7 @@ options_of_summaries <- function(data, named) {
 #' Refuse the summaries of a `problem` that do not fit it, or its list of `settings`
 #' @noRd
 check_summaries <- function(problem, settings) {
-  summaries <- Filter(is_site_summary, problem$sources)
+  summaries <- summarised_sources(problem)
   if (length(summaries) == 0) {
     return(invisible())
   }

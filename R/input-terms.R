@@ -3,6 +3,7 @@
 # name, call  how it was written, and the code that computes it. `fix_term()` writes into the code what it learns.
 # columns     the columns that it reads. Every other name is looked up from `env`.
 # typed       whether it sees text as typed, rather than trimmed and with blanks missing
+# telling     whether a number that its code has learnt, such as a knot, is the value of a row or two
 
 #' @param code A symbol or a call.
 #' @param columns A character vector: the columns of all the frames.

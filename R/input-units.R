@@ -71,14 +71,15 @@ stop_units <- function(name, one, home, other, where) {
 #' The data frame `newdata`, with its columns in the units of a fit. Plain numbers are taken to be in them already.
 #' @param prototype A data frame of the fit's columns. Those that a term sees with units have them.
 #' @param units A list by column from `find_units()`, or `NULL` for a fit that was saved without it.
+#' @param where A string: what an error calls the rows.
 #' @noRd
-in_fit_units <- function(newdata, prototype, units) {
+in_fit_units <- function(newdata, prototype, units, where) {
   for (name in intersect(names(prototype), names(newdata))) {
     x <- newdata[[name]]
     own <- find_units(prototype[name])
     known <- units[[name]] %||% own %||% if (is.null(units)) find_units(list(x))
     if (is.null(known)) next
-    x <- in_units(x, known, name, "the fit", "`newdata`")
+    x <- in_units(x, known, name, "the fit", where)
     if (inherits(own, "units") && is.numeric(x)) x <- structure(unclass(x), units = attr(own, "units"), class = "units")
     newdata <- new_frame(replace(unclass(newdata), name, list(x)), nrow(newdata))
   }

@@ -14,15 +14,16 @@ predictable_rows <- function(target) {
 
 #' The same for a `table` from `as_new_table()`. A row of weight zero that cannot be predicted is left out.
 #' @param object A fit.
+#' @param arg A string: the argument that an error names.
 #' @noRd
-predictable_new_rows <- function(object, table) {
+predictable_new_rows <- function(object, table, arg) {
   # The weights are read only if they matter, since a prediction does not need them.
-  rlang::try_fetch(encode_new_table(object, table), cgdro_error = function(cause) {
-    at <- tryCatch(weightless_rows(read_design(object, table, "`newdata`")), error = function(cause) NULL)
+  rlang::try_fetch(encode_new_table(object, table, arg), cgdro_error = function(cause) {
+    at <- tryCatch(weightless_rows(read_design(object, table, arg)), error = function(cause) NULL)
     if (length(at) == 0) {
       return(rlang::zap())
     }
-    rows <- encode_new_table(object, table, at)
+    rows <- encode_new_table(object, table, arg, at)
     rows$weightless <- encode_weightless(object$blueprint, table[names(object$blueprint$prototype)], at)
     predictable_rows(rows)
   })

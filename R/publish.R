@@ -55,17 +55,24 @@
 without_rows <- function(object, threads = NULL) {
   object <- open_saved(object)
   runtime <- new_runtime(threads)
-  if (!has_rows(object)) {
-    return(object)
-  }
   check_publishable(object)
-  parts <- c(
-    unclass(object)[c("family", "outcome", "classes", "columns", "intercept", "coefficients", "converged", "seed")],
-    plain_predictor(object), of_new_source(object, runtime),
-    list(blueprint = rowless_blueprint(object), settings = rowless_settings(object$settings),
-         borrowed = borrowed_by(object), format_version = format_version)
-  )
-  structure(parts, class = c("cgdro_without_rows", "cgdro_fit"))
+  estimates <- c(unclass(object)[c("coefficients", "converged")], plain_predictor(object),
+                 if (speaks_of_new_sources(object)) of_new_source(object, runtime))
+  new_model(object, published_blueprint(object), object$settings, estimates, c("cgdro_without_rows", "cgdro_fit"),
+            runtime)
+}
+
+#' The blueprint of a fit `object`, once it is known to hold no rows
+#' @noRd
+published_blueprint <- function(object) {
+  found <- rowless_blueprint(object)
+  if (length(found$holds) > 0) {
+    stop_cgdro("without_rows", c("{.fn without_rows} cannot take this fit.", as_findings(found$holds),
+                                 i = holding_advice))
+  }
+  warn_doubtful_objects(found$doubtful)
+  warn_telling_terms(blueprint_terms(found$blueprint))
+  found$blueprint
 }
 
 #' Refuse a fit `object` whose model itself would tell of rows
@@ -101,19 +108,11 @@ plain_predictor <- function(object) {
   list(basis = basis, theta = c(object$coefficients[used, ]))
 }
 
-#' A fit's list of `settings` without its learners and its prior, which may name sources and which no prediction needs
+#' Whether a fit `object` has a model of a new source that is not made of the target's few labelled rows
 #' @noRd
-rowless_settings <- function(settings) {
-  learners <- list(outcome_learner = family_of(settings)$learner(), ratio_learner = learner_logit())
-  c(Filter(is.atomic, settings), learners, settings["solver"])
-}
-
-#' A list of what a fit `object` says of a new source, or `NULL` if that cannot be had or would not be its own model
-#' @param runtime A list from `new_runtime()`.
-#' @noRd
-of_new_source <- function(object, runtime) {
-  if (inherits(object, "cgdro_adapted") || length(unpoolable_sources(object)) > 0) {
-    return(NULL)
+speaks_of_new_sources <- function(object) {
+  if (has_source_rows(object)) {
+    return(length(unpoolable_sources(object)) == 0)
   }
-  as_new_source(object, runtime)[c("pooling", "cluster_sharing")]
+  !is.null(object[["pooling"]]) && knows_nothing(object)
 }

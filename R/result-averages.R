@@ -38,6 +38,7 @@ target_average <- function(object, set = NULL, from = NULL, ...) {
   quantities <- if (is.null(set)) "average" else c("from", "set", "change")
   each <- max(length(object$classes), 1)
   find <- function(object, plan) {
+    target_of(object, "Give {.fn adapt} a {.arg target}.")
     check_kept_size(plan, 2 * length(quantities) * each + length(object$weights))
     tables <- list(from = set_covariates(object, from, "from"))
     if (!is.null(set)) tables$to <- set_covariates(object, set, "set")

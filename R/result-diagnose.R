@@ -35,7 +35,7 @@ diagnose <- function(object) {
   figures <- lapply(setNames(nm = c("ess", "mean_ratio", "max_ratio", "error")), figure, "diagnostics")
   names(figures)[4] <- family_of(object)$scoring$error_name
   imbalance <- figure("gap", "balance")
-  if (!is.null(object[["pooling"]])) imbalance <- measure_shift(object, new_runtime())$imbalances %||% imbalance
+  if (!is.null(object[["pooling"]])) imbalance <- measure_imbalance(object) %||% imbalance
   data.frame(source = sources, n = source_sizes(object$sources), weight = object$weights, risk = object$risks,
              figures, imbalance = imbalance, reliability = source_reliability(object), row.names = NULL)
 }

@@ -36,15 +36,13 @@ predict.cgdro_fit <- function(object, newdata = NULL, type = "response", interva
     check_unused(...)
   }
   rows <- prediction_rows(object, newdata)
-  runtime <- if (interval) plan$runtime else new_runtime(progress = interactive())
-  columns <- if (type == "link") link_names(object) else object$classes
-  estimate <- restore_rows(predict_rows(object, rows$x, type, runtime), rows$kept, columns)
   if (!interval) {
-    return(family_of(object)$present(estimate, type))
+    return(present_rows(object, rows, type, new_runtime(progress = interactive())))
   }
+  estimate <- predict_in_place(object, rows, type, plan$runtime)
   found <- find_intervals(object, plan, list(kind = "predictions", x = rows$x, type = type))
   table <- data.frame(row = c(row(estimate)))
-  table$class <- class_labels(object, columns[col(estimate)])
+  table$class <- class_labels(object, colnames(estimate)[col(estimate)])
   table$estimate <- c(estimate)
   table$conf.low <- c(restore_rows(found$lower, rows$kept, NULL))
   table$conf.high <- c(restore_rows(found$upper, rows$kept, NULL))
@@ -85,9 +83,24 @@ read_prediction_type <- function(type, object, interval) {
 #' @noRd
 prediction_rows <- function(object, newdata) {
   if (is.null(newdata)) {
-    return(predictable_rows(check_has_rows(object, advice = "Give it {.arg newdata}.")$target))
+    return(predictable_rows(target_of(object, "Give it {.arg newdata}.")))
   }
-  predictable_new_rows(object, as_new_table(object, newdata))
+  read_new_rows(object, newdata, "predicted")
+}
+
+#' What `predict()` gives without intervals
+#' @param object,type,runtime As for `predict_rows()`.
+#' @param rows A list from `prediction_rows()`.
+#' @noRd
+present_rows <- function(object, rows, type, runtime) {
+  family_of(object)$present(predict_in_place(object, rows, type, runtime), type)
+}
+
+#' The same as a matrix with named columns. A row that was not kept is `NA`.
+#' @noRd
+predict_in_place <- function(object, rows, type, runtime) {
+  columns <- if (type == "link") link_names(object) else object$classes
+  restore_rows(predict_rows(object, rows$x, type, runtime), rows$kept, columns)
 }
 
 #' A matrix of links, or else of probabilities

@@ -149,7 +149,7 @@ terms.cgdro_fit <- function(x, ...) {
 #' @param caller A string: the function that an error names.
 #' @noRd
 labelled_rows <- function(object, caller) {
-  summarised <- names(Filter(is_site_summary, object$sources))
+  summarised <- names(summarised_sources(object))
   if (length(summarised) > 0) {
     stop_cgdro("argument", c(
       "{.fn {caller}} is about the sources' rows, and {.val {summarised}} {?is a site summary/are site summaries}.",

@@ -7,6 +7,7 @@ summarise_evidence <- function(problem, settings) {
   rows <- problem$sources[[1]]
   check_site_size(problem, settings$min_rows)
   warn_few_rows(problem, settings$min_rows)
+  warn_telling_terms(problem$blueprint$covariates)
   start <- if (!is.null(settings[["start"]])) read_start(settings$start, problem, settings$runtime)
   request <- list(rows = core_sample(rows), intercept = problem$intercept, start = start)
   evidence <- run_core("summarise", c(request, outcome_request(problem)), settings$runtime, "Summarising")

@@ -155,7 +155,7 @@ new_site_summary <- function(sent, problem, settings, outcome_columns) {
     list(format_version = format_version), sent,
     list(outcome = problem$outcome, outcome_columns = outcome_columns, covariates = names(problem$blueprint$prototype),
          n = source$n, dropped = source$dropped, missing = source$missing, lacking = source$lacking,
-         cells = source$cells),
+         cells = source$cells, outcome_reading = outcome_reading(problem)),
     if (!is.null(problem[["horizon"]])) {
       list(horizon = problem$horizon, timing = event_timing(problem), follow_up = count_followed(source))
     },
@@ -172,5 +172,5 @@ summarise_moments <- function(problem, settings) {
   moments <- game$moments[[1]]
   basis <- game$basis
   moments$cluster_codes <- moments$cluster_scores <- basis$sketch <- NULL
-  list(moments = moments, basis = basis)
+  list(moments = moments, basis = basis, profile = game$profile)
 }

@@ -25,7 +25,7 @@ test_that("sources, the target and new data are converted to one unit", {
     expect_equal(coef(model), coef(expected))
     for (rows in list(mixed$b, plain$b)) {
       expect_equal(predict(model, rows), predict(expected, plain$b))
-      expect_equal(read_labelled(model, rows)$y, read_labelled(expected, plain$b)$y)
+      expect_equal(read_new_outcome(model, rows, "newdata"), read_new_outcome(expected, plain$b, "newdata"))
     }
   }
   in_grams <- fit_mass(mixed, v ~ units::set_units(z, "g"), method = "erm")

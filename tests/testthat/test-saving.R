@@ -45,7 +45,7 @@ test_that("a fit and a site summary of format 1 still open", {
     expect_true(all(ends[, 1] < coef(old) & coef(old) < ends[, 2]) && all(diag(vcov(old)) > 0))
     expect_true(all(diagnose(old)$reliability >= 0))
   }
-  expect_refusal(coef(replace(saved$fit, "format_version", 5L)))
+  expect_refusal(coef(replace(saved$fit, "format_version", format_version + 1L)))
 })
 
 test_that("fits and site summaries of format 2 still open", {

@@ -12,6 +12,7 @@ use crate::value::{Input, Output};
 pub fn perform(task: &str, request: &Input) -> Option<Result<Output>> {
     Some(match task {
         "shift" => shift::MeasureShift::run(request),
+        "imbalance" => shift::MeasureImbalance::run(request),
         "basis" => basis::FindBasis::run(request),
         "censoring" => follow_up::WeighCensoring::run(request),
         "timing" => follow_up::TimeEvents::run(request),

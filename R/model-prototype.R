@@ -1,28 +1,39 @@
 # Invented prototypes. A prototype gives each column its type, and keeps terms company on new rows: `relevel()` needs
 # its level, and a spline needs some number in its range. So rows are invented as plainly as the terms allow.
 
-#' Invented rows that serve the covariates of a fit `object` as its own prototype does
+#' Invented rows that serve the covariates of a fit `object` as its own prototype does, or `NULL` if none do
 #' @noRd
 invent_covariates <- function(object) {
   blueprint <- object$blueprint
   labels <- lapply(setNames(nm = names(blueprint$prototype)), function(name) {
     readers <- Filter(function(term) name %in% term$columns, blueprint$covariates)
-    coded <- lapply(readers, coded_levels, blueprint$prototype)
+    coded <- lapply(Filter(is_computed, readers), coded_levels, blueprint$prototype)
     unlist(c(blueprint$levels[names(readers)], coded), use.names = FALSE)
   })
+  if (!any(vapply(blueprint$covariates, is_computed, TRUE))) {
+    return(invent_rows(blueprint$prototype, labels, blueprint$prototype, plain_values))
+  }
   replay <- function(prototype, rows) {
     frame <- code_new_rows(replace(blueprint, "prototype", list(prototype)), rows)$frame
     lapply(frame, as.vector)
   }
-  invent_prototype(blueprint$prototype, labels, object$target[["data"]] %||% blueprint$prototype, replay)
+  usual <- if (NROW(object[["target"]][["data"]]) > 0) object$target$data else blueprint$prototype
+  invent_prototype(blueprint$prototype, labels, usual, replay)
 }
 
 #' The same for its outcome
+#' @param term That outcome, from `outcome_term()`.
 #' @noRd
-invent_outcome <- function(object) {
-  term <- object$blueprint$outcome
+invent_outcome <- function(object, term) {
   own <- term$prototype
-  labels <- lapply(own, function(column) c(object$classes, coded_levels(term, own)))
+  # That of a site's summary has no rows.
+  if (nrow(own) == 0) {
+    return(own)
+  }
+  labels <- lapply(own, function(column) c(object$classes, if (is_computed(term)) coded_levels(term, own)))
+  if (!is_computed(term)) {
+    return(invent_rows(own, labels, own, plain_values))
+  }
   replay <- function(prototype, rows) {
     as.vector(replay_outcome(replace(term, "prototype", list(prototype)), rows, family_of(object)))
   }
@@ -34,7 +45,7 @@ invent_outcome <- function(object) {
 
 is_code <- function(x) is_categorical(x) || all(unclass(x) == round(unclass(x)), na.rm = TRUE)
 
-#' The plainest invented data frame that does the work of the prototype `own`
+#' The plainest invented data frame that does the work of the prototype `own`, or `NULL` if none does
 #' @param labels A list by column of character vectors: the values that the model names anyway.
 #' @param rows A data frame of the same columns, in which to see what values are usual.
 #' @param replay A function of a prototype and a data frame: the values of the terms for those rows.
@@ -47,19 +58,40 @@ invent_prototype <- function(own, labels, rows, replay) {
   trials <- c(list(own, take_rows(own, integer())), lapply(spread_rows(nrow(own), 10), take_rows, frame = own))
   expected <- lapply(trials, attempt, prototype = own)
   agrees <- function(found, expected) identical(expected, "warned") || isTRUE(all.equal(found, expected))
+  serves <- function(prototype) all(mapply(agrees, lapply(trials, attempt, prototype = prototype), expected))
+  read <- attributes_read(own, labels, serves)
   for (invent in list(plain_values, round_values, common_values)) {
-    columns <- Map(invent, own, labels[names(own)], .subset(rows, names(own)))
-    count <- max(2L, vapply(columns, NROW, 0L))
-    recycle <- function(column) take_values(column, rep_len(seq_len(NROW(column)), count))
-    prototype <- new_frame(lapply(columns, recycle), count)
-    if (all(mapply(agrees, lapply(trials, attempt, prototype = prototype), expected))) {
+    prototype <- invent_rows(own, labels, rows, invent, read)
+    if (serves(prototype)) {
       return(prototype)
     }
   }
-  stop_cgdro("without_rows", c(
-    "{.fn without_rows} cannot take this fit: its formula needs real rows of {.var {names(own)}} to read new ones.",
-    i = "Compute its terms as columns beforehand."
-  ))
+  NULL
+}
+
+#' The names of the attributes, beyond a column's type, that the prototype `own` cannot do without
+#' @param labels As for `invent_prototype()`.
+#' @param serves A function that says whether a prototype will do.
+#' @noRd
+attributes_read <- function(own, labels, serves) {
+  read <- setdiff(unlist(lapply(own, function(column) names(attributes(column)))), c(type_attributes, "names"))
+  for (name in read) {
+    bare <- Map(bare_column, own, labels[names(own)], list(setdiff(read, name)))
+    if (serves(new_frame(bare, nrow(own)))) read <- setdiff(read, name)
+  }
+  read
+}
+
+#' A data frame like the prototype `own`, of invented values
+#' @param labels,rows As for `invent_prototype()`.
+#' @param invent A function like `plain_values()`.
+#' @param read A character vector from `attributes_read()`.
+#' @noRd
+invent_rows <- function(own, labels, rows, invent, read = character()) {
+  columns <- Map(invent, own, labels[names(own)], .subset(rows, names(own)))
+  count <- max(2L, vapply(columns, NROW, 0L))
+  recycle <- function(column) take_values(column, rep_len(seq_len(NROW(column)), count))
+  new_frame(Map(bare_column, lapply(columns, recycle), labels[names(own)], list(read)), count)
 }
 
 # Each of the next three invents a column like `x`, given its `labels` and its `usual` values as above.
@@ -105,11 +137,7 @@ some_values <- function(x, places, labels) {
   places <- places[!duplicated(sort_key(x)[places])]
   places <- places[order(label_text(x)[places], method = "radix")]
   values <- unname(take_values(x, if (length(places) > 0) places else NA_integer_))
-  if (!is.factor(values)) {
-    return(values)
-  }
-  kept <- levels(values)[label_text(levels(values)) %in% labels]
-  if (identical(kept, levels(values))) values else factor(values, kept, ordered = is.ordered(values))
+  if (is.factor(values)) some_levels(values, labels) else values
 }
 
 #' A column of the type of `x` that holds the `numbers`

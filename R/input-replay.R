@@ -1,55 +1,45 @@
 # A blueprint, replayed on new data.
 
-#' What the user gave as `newdata` for the fit `object`, as a plain data frame, or in the matrix form maybe a matrix
-#' @noRd
-as_new_table <- function(object, newdata) {
-  if (is.data.frame(newdata)) {
-    return(plain_frame(newdata))
-  }
-  check_plain_data(newdata, "newdata")
-  check_that(is.null(object$blueprint$terms), newdata, "newdata", "a data frame")
-  is_one_row <- is.numeric(newdata) && is.null(dim(newdata)) && length(object$blueprint$names) > 1
-  if (is_one_row) t(newdata) else as_dense(newdata, "`newdata`")
-}
-
 #' The model matrix `x`, and any model `frame`, of the rows `kept` of a `table` from `as_new_table()`
 #' @param object A fit.
+#' @param arg A string: the argument that an error names.
 #' @param weightless An integer vector of rows to leave out before anything of them is checked.
 #' @noRd
-encode_new_table <- function(object, table, weightless = integer()) {
+encode_new_table <- function(object, table, arg, weightless = integer()) {
   encode <- if (is.null(object$blueprint$terms)) encode_new_matrix else encode_new_rows
   if (length(weightless) == 0) {
-    return(encode(object$blueprint, table))
+    return(encode(object$blueprint, table, argument_label(arg)))
   }
   used <- weighed_rows(NROW(table), weightless)$used
-  encoded <- encode(object$blueprint, take_values(table, used))
+  encoded <- encode(object$blueprint, take_values(table, used), argument_label(arg))
   encoded$kept <- replace(logical(NROW(table)), used, encoded$kept)
   encoded
 }
 
 #' The model matrix `x` and the model `frame` of the rows `kept` of the data frame `newdata`
+#' @param where A string: what an error calls those rows.
 #' @noRd
-encode_new_rows <- function(blueprint, newdata) {
-  coded <- code_new_rows(blueprint, newdata)
+encode_new_rows <- function(blueprint, newdata, where = "`newdata`") {
+  coded <- code_new_rows(blueprint, newdata, where)
   if (length(coded$unseen) > 0) {
     name <- names(coded$unseen)[1]
-    stop_unseen(name, coded$unseen[[name]], blueprint$levels[[name]], "`newdata`")
+    stop_unseen(name, coded$unseen[[name]], blueprint$levels[[name]], where)
   }
-  encode_rows(coded, seq_len(nrow(newdata)), function(frame) encode_frame(blueprint, frame), "`newdata`")
+  encode_rows(coded, seq_len(nrow(newdata)), function(frame) encode_frame(blueprint, frame), where)
 }
 
 #' The list from `code_frame()` for the data frame `newdata`
+#' @param where As for `encode_new_rows()`.
 #' @noRd
-code_new_rows <- function(blueprint, newdata) {
-  check_that(is.data.frame(newdata), newdata, "newdata", "a data frame")
+code_new_rows <- function(blueprint, newdata, where = "`newdata`") {
   withr::local_options(blueprint$options)
-  newdata <- in_fit_units(plain_frame(newdata), blueprint$prototype, blueprint[["units"]])
-  rows <- stack_on_prototype(blueprint$prototype, newdata, blueprint$covariates)
+  newdata <- in_fit_units(plain_frame(newdata), blueprint$prototype, blueprint[["units"]], where)
+  rows <- stack_on_prototype(blueprint$prototype, newdata, blueprint$covariates, where)
   new <- nrow(blueprint$prototype) + seq_len(nrow(newdata))
   frame <- lapply(blueprint$covariates, function(term) {
     own <- term_rows(term, rows)
-    if (is_computed(term)) check_new_levels(term, own, blueprint$prototype, "`newdata`")
-    variable <- replay_term(term, own, new)
+    if (is_computed(term)) check_new_levels(term, own, blueprint$prototype, where)
+    variable <- replay_term(term, own, new, where)
     known <- blueprint$levels[[term$name]]
     # paste() and its like make a new label of a missing value, which is no level that the user gave.
     if (is.factor(variable) && !is.null(known)) variable[!is_complete(own)[new] & !variable %in% known] <- NA
@@ -63,13 +53,14 @@ code_new_rows <- function(blueprint, newdata) {
 #' The prototype's rows come along, since some terms fail or go wrong on a single row, or on rows that lack a level.
 #' A term that fails on missing values is tried again without the incomplete rows.
 #' @param rows A data frame from `term_rows()`: the prototype's rows, and then those numbered `new`.
+#' @param where As for `encode_new_rows()`.
 #' @noRd
-replay_term <- function(term, rows, new) {
+replay_term <- function(term, rows, new, where) {
   if (!is_computed(term)) {
     return(as_variable(take_values(rows[[1]], new), term))
   }
   evaluate <- function(some) {
-    value <- evaluate_term(term, take_rows(rows, some), "`newdata`")
+    value <- evaluate_term(term, take_rows(rows, some), where)
     take_values(as_variable(value, term), match(new, some))
   }
   attempt <- function(some) tryCatch(evaluate(some), cgdro_error = function(cause) NULL)
@@ -80,9 +71,10 @@ replay_term <- function(term, rows, new) {
 
 #' The rows of `prototype` and then of `newdata`, in columns of the prototype's types
 #' @param terms A list of the blueprint's terms.
+#' @param where As for `encode_new_rows()`.
 #' @noRd
-stack_on_prototype <- function(prototype, newdata, terms) {
-  frames <- list("the fit" = prototype, "`newdata`" = newdata)
+stack_on_prototype <- function(prototype, newdata, terms, where) {
+  frames <- setNames(list(prototype, newdata), c("the fit", where))
   rows <- stack_frames(frames, terms, voters = 1)
   for (name in names(rows)) {
     model <- prototype[[name]]

@@ -1,3 +1,5 @@
+outcomes_of <- function(model, rows) read_new_outcome(model, rows, "newdata")$y
+
 test_that("a fit's own rows are read again as it read them, whichever rows come with them", {
   skip_if_not_installed("haven")
   data <- transform(assorted(), v = z + x^2, wt = z, home = seq_along(x) %/% 5)
@@ -14,16 +16,15 @@ test_that("a fit's own rows are read again as it read them, whichever rows come 
     for (formula in outcomes[[family]]) {
       model <- quietly(fit(formula, data, "s", "t", method = "erm", family = family, weights = wt^2, cluster = home))
       source <- model$sources$a
-      found <- read_labelled(model, data[source$row[3:9], ])
-      expect_equal(found[1:2], list(y = source$y[3:9], weights = source$weights[3:9]), label = deparse1(formula))
+      found <- quietly(read_new_rows(model, data[source$row[3:9], ], "labelled"))
+      expect_equal(found[c("y", "weights")], list(y = source$y[3:9], weights = source$weights[3:9]), label = deparse1(formula))
       expect_identical(diff(found$cluster) == 0, diff(source$cluster[3:9]) == 0)
     }
   }
   in_hours <- data
   units(in_hours$stay) <- "hours"
-  expect_equal(read_labelled(fit_pooled(stay ~ x, data, family = "gaussian"), in_hours),
-               list(y = data$v, weights = NULL, cluster = NULL))
-  expect_identical(read_labelled(fit_pooled(score ~ x, data, family = "gaussian"), data[5, ])$y, NA_real_)
+  expect_equal(outcomes_of(fit_pooled(stay ~ x, data, family = "gaussian"), in_hours), data$v)
+  expect_identical(outcomes_of(fit_pooled(score ~ x, data, family = "gaussian"), data[5, ]), NA_real_)
 })
 
 test_that("an outcome that new rows cannot have is refused", {
@@ -31,12 +32,12 @@ test_that("an outcome that new rows cannot have is refused", {
   model <- fit_pooled(w ~ x)
   expect_true(has_outcome(model, data))
   expect_false(has_outcome(model, data["x"]))
-  expect_refusal(read_labelled(model, transform(data, w = "pink")))
-  expect_refusal(read_labelled(fit_pooled(rank(z) ~ x, family = "gaussian"), data))
+  expect_refusal(outcomes_of(model, transform(data, w = "pink")))
+  expect_refusal(outcomes_of(fit_pooled(rank(z) ~ x, family = "gaussian"), data))
 })
 
 test_that("a fit of release 0.2.0 reads labelled rows from its formula", {
   model <- check_saved(readRDS(test_path("fixtures", "format-2-learner.rds"))$fit)
   expect_false(has_outcome(model, data.frame(x = 1)))
-  expect_identical(read_labelled(model, data.frame(y = c("yes", NA, "no")))$y, c(2L, NA, 1L))
+  expect_identical(outcomes_of(model, data.frame(y = c("yes", NA, "no"))), c(2L, NA, 1L))
 })

@@ -1,4 +1,4 @@
-# New labelled rows, read as a fit read its own.
+# The outcome of new rows, read as a fit read its own.
 
 #' Whether `newdata`, any object, has the columns of the outcome of the fit `object`
 #' @noRd
@@ -7,36 +7,42 @@ has_outcome <- function(object, newdata) {
     all(outcome_term(object, newdata)$columns %in% names(newdata))
 }
 
-#' The outcome, weights and clusters of each row of `newdata`, for the fit `object`
-#' @param newdata What `as_new_table()` takes.
-#' @param design A list from `read_design()`.
-#' @param outcome A vector of the outcomes, or `NULL` to read them by the fit's formula.
-#' @return A list of `y`, which holds doubles in the fit's units or the classes' numbers, and any `weights` and
-#'   `cluster` as in a source. Each is `NA` where it is missing, and so is the outcome of a row of weight zero.
+#' A list of the outcome's parts for each row of a `table` from `as_new_table()`
+#' @param object A fit.
+#' @param arg A string: the argument that an error names.
+#' @param weightless An integer vector of rows whose outcome is not read.
+#' @param given A vector of the outcomes, or `NULL` to read them by the fit's formula.
+#' @return Its `y` holds doubles in the fit's units or the classes' numbers, and `NA` where the outcome is missing.
 #' @noRd
-read_labelled <- function(object, newdata, design = read_design(object, table, "`newdata`"), outcome = NULL) {
-  table <- as_new_table(object, newdata)
-  weighed <- weighed_rows(NROW(table), weightless_rows(design))
-  y <- if (is.null(outcome)) {
-    read_new_outcome(object, take_rows(table, weighed$used))
+read_new_outcome <- function(object, table, arg, weightless = integer(), given = NULL) {
+  weighed <- weighed_rows(NROW(table), weightless)
+  y <- if (is.null(given)) {
+    outcome_by_formula(object, take_values(table, weighed$used), arg)
   } else {
-    family_of(object)$reading$encode(take_values(outcome, weighed$used), object)
+    family_of(object)$reading$encode(take_values(given, weighed$used), object)
   }
-  cluster <- code_clusters(list(design))[[1]][["cluster"]]
-  new_rows(list(y = y[weighed$place], weights = own_copy(design[["weights"]]), cluster = cluster))
+  list(y = y[weighed$place])
 }
 
 #' The outcome of the plain data frame `rows`, as a source of the fit `object` holds it
+#' @param arg A string: the argument that an error names.
 #' @noRd
-read_new_outcome <- function(object, rows) {
+outcome_by_formula <- function(object, rows, arg) {
+  if (!has_outcome(object, rows)) {
+    stop_cgdro("outcome", c(
+      "The outcome {.var {object$outcome}} cannot be read from {.arg {arg}}.",
+      i = "Add its column. {.fn assess} also takes its values as {.arg outcome}, and {.fn adapt} takes covariates alone
+           as {.arg target}."
+    ))
+  }
   withr::local_options(object$blueprint$options)
-  y <- replay_outcome(outcome_term(object, rows), rows, family_of(object))
+  y <- replay_outcome(outcome_term(object, rows), rows, family_of(object), argument_label(arg))
   if (!is.factor(y)) {
     return(y)
   }
   unseen <- setdiff(used_levels(y), object$classes)
   if (length(unseen) > 0) {
-    stop_cgdro("outcome", "The outcome {.var {object$outcome}} holds {.val {unseen}} in `newdata`, which is not among
+    stop_cgdro("outcome", "The outcome {.var {object$outcome}} holds {.val {unseen}} in {.arg {arg}}, which is not among
                            the fit's classes {.val {object$classes}}.")
   }
   match(levels(y), object$classes)[y]
@@ -60,31 +66,9 @@ encode_numbers <- function(outcome, model) {
   as.double(values)
 }
 
-#' Any `weights` and `cluster` labels of each row of a `table` from `as_new_table()`
-#' @param object A fit. Its own weights and clusters are read where the table has their columns.
-#' @param where A string: what an error calls the rows.
-#' @param given A list of the user's own `weights` or `cluster`, which replace the fit's. `NULL` there means none.
-#' @noRd
-read_design <- function(object, table, where, given = list()) {
-  withr::local_options(object$blueprint$options)
-  terms <- if (!is.null(object$blueprint$terms)) design_terms(object)
-  terms <- Filter(function(term) all(term$columns %in% names(table)), terms[setdiff(names(terms), names(given))])
-  evaluate <- function(term) run_term(term, lapply(setNames(nm = term$columns), get_column, frame = table, where))
-  # As in a target, missing values in all the rows mean that there are none.
-  own <- Filter(function(x) !all(is.na(x)), lapply(terms, evaluate))
-  design <- read_sampling(c(own, given), NROW(table), where)[c("weights", "cluster")]
-  if (any(design$weights != 0, na.rm = TRUE)) check_weights(design$weights, where)
-  design
-}
-
-#' Those of "weights" and "cluster" that the fit `object` has, and that the list `design` lacks
-#' @noRd
-lacking_design <- function(object, design) {
-  is_lacking <- function(part) is.null(design[[part]]) && any(have_part(c(object$sources, list(object$target)), part))
-  Filter(is_lacking, c("weights", "cluster"))
-}
-
-#' The outcome of a fit as a term. One that was saved without it, or made from summaries alone, has only its formula.
+#' The outcome of a fit `object` as a term, for the data frame `newdata`
+#'
+#' One that was made from summaries alone reads it as their sites did. One that was saved without it has only its formula.
 #' @noRd
 outcome_term <- function(object, newdata) {
   term <- object$blueprint[["outcome"]]
@@ -94,37 +78,33 @@ outcome_term <- function(object, newdata) {
   formula <- object$blueprint$formula
   known <- c(term$columns, unlist(lapply(object$sources, `[[`, "outcome_columns")))
   term <- new_term(formula[[2]], c(names(newdata), known), environment(formula))
+  at_sites <- Find(Negate(is.null), lapply(object$sources, `[[`, "outcome_reading"))
+  if (!is.null(at_sites)) {
+    return(c(replace(term, "columns", list(names(at_sites$prototype))), at_sites))
+  }
   # A name that is neither a column nor the formula's own is a column that `newdata` lacks.
   absent <- Filter(function(name) !exists(name, term$env), free_names(term$call))
   replace(term, "columns", list(union(term$columns, absent)))
 }
 
-#' A fit's weights and clusters as terms. Of those of an older fit, only a column's name can be recovered.
-#' @noRd
-design_terms <- function(object) {
-  object$blueprint[["sampling"]] %||% lapply(
-    Filter(function(code) is.symbol(code) || rlang::is_string(code), as.list(object$call)[c("weights", "cluster")]),
-    function(code) design_term(list(code = as.name(code), columns = as.character(code)))
-  )
-}
-
 #' The outcome of the data frame `rows`, as the `family` reads it
 #' @param term A term from `outcome_term()`.
+#' @param where A string: what an error calls the rows.
 #' @noRd
-replay_outcome <- function(term, rows, family) {
+replay_outcome <- function(term, rows, family, where = "`newdata`") {
   prototype <- term$prototype
   if (is.null(prototype)) {
-    return(read_outcome(term, list("`newdata`" = rows), family, federated = TRUE)$y)
+    return(read_outcome(term, setNames(list(rows), where), family, federated = TRUE)$y)
   }
   if (isTRUE(term$needs_other_rows)) {
     stop_cgdro("outcome", c("The outcome {.code {term$name}} depends on other rows, so new rows have none.",
                             i = "Compute it as a column, and fit again."))
   }
-  rows <- in_fit_units(rows, prototype, term$units)
+  rows <- in_fit_units(rows, prototype, term$units, where)
   pieces <- if (is_computed(term)) {
-    list("`newdata`" = evaluate_term(term, stack_on_prototype(prototype, rows, list(term)), "`newdata`"))
+    setNames(list(evaluate_term(term, stack_on_prototype(prototype, rows, list(term), where), where)), where)
   } else {
-    get_columns(list("the fit" = prototype, "`newdata`" = rows), term$name)
+    get_columns(setNames(list(prototype, rows), c("the fit", where)), term$name)
   }
   family$reading$read_outcome(pieces, term$name)[nrow(prototype) + seq_len(nrow(rows))]
 }
@@ -155,7 +135,7 @@ replayable_outcome <- function(term, rows, value) {
   }
   frame <- setNames(list(value), term$name)
   anchors <- anchor_rows(setNames(list(term), term$name), rows, frame, which(is_complete(rows)))
-  c(fixed, list(prototype = take_rows(rows, anchors)))
+  c(fixed, list(prototype = take_rows(rows, anchors), telling = tells_of_rows(fixed, rows)))
 }
 
 #' The part `code` of a term, with its value on `rows` in place of each part that sums them up
