@@ -37,7 +37,8 @@ check_labelled_matrix <- function(object, labelled) {
     all(names(labelled) %in% c("x", "y", "weights", "cluster"))
   check_that(is_valid, labelled, "labelled", "a list of `x` and the outcomes `y`, for a fit of the matrix form")
   count <- NROW(as_new_table(object, labelled$x, "labelled"))
-  check_per_row(is.atomic(labelled$y), labelled$y, count, "labelled$y", "an outcome", "`labelled$x`")
+  outcomes <- if (inherits(labelled$y, "Surv")) unclass(labelled$y)[, 1] else labelled$y
+  check_per_row(is.atomic(outcomes), outcomes, count, "labelled$y", "an outcome", "`labelled$x`")
 }
 
 #' Two tables from `read_target_labels()` as one. A cluster's label means the same in both.

@@ -5,7 +5,6 @@
 #' @noRd
 read_groups <- function(by, table) {
   group <- read_row_values(by, "by", table)
-  check_that(is.null(dim(strip_column(group))), group, "by", "a column of `newdata`, or a value for each row")
   if (inherits(group, c("haven_labelled", "integer64"))) {
     return(as_labels(group))
   }

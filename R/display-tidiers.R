@@ -143,7 +143,7 @@ outcome_column <- function(object, rows) {
     return(NULL)
   }
   # A target may hold any placeholder there. A row has a residual whatever its weight.
-  tryCatch(read_new_outcome(object, plain_frame(rows), "newdata")$y, cgdro_error = function(cause) NULL)
+  tryCatch(known_outcomes(read_new_outcome(object, plain_frame(rows), "newdata")), cgdro_error = function(cause) NULL)
 }
 
 #' The list of columns that `augment()` adds for classes

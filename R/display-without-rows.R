@@ -62,11 +62,13 @@ about_published <- function(object) {
     fields = c(
       Formula = if (!is.null(object$blueprint$formula)) plain_text(formula(object)),
       family_of(object)$wording$field(object),
+      horizon_field(object),
       Sources = paste0(object$borrowed[["sources"]], ", with ", big_number(object$borrowed[["rows"]]), " rows")
     ),
     notes = c(
       if (!object$converged) "The solver stopped early, so the coefficients are not yet the solution.",
       paste0("This is ", method$model, "."),
+      horizon_note(object),
       if (!is.null(object[["pooling"]])) "For another target's own rate or model, give it to forecast() or adapt()."
     )
   )

@@ -16,17 +16,20 @@ new_fit <- function(game, solution) {
   structure(c(solution, game, list(format_version = format_version)), class = predictor_of(game$settings)$class)
 }
 
+# The parts of a problem that say what is modelled.
+model_parts <- c("family", "outcome", "classes", "columns", "intercept", "horizon")
+
 #' The problem of a fit `object`, with only what a refit needs besides rows. It holds no formula and no environment.
 #' @noRd
 problem_outline <- function(object) {
-  c(object[c("family", "outcome", "classes", "columns", "intercept")],
+  c(unclass(object)[intersect(model_parts, names(object))],
     list(blueprint = list(levels = object$blueprint$levels)))
 }
 
 #' The problem of a fit `object`, with its rows
 #' @noRd
 problem_of <- function(object) {
-  parts <- c("sources", "left_out", "target", "family", "outcome", "classes", "columns", "intercept", "blueprint")
+  parts <- c("sources", "left_out", "target", model_parts, "blueprint")
   unclass(object)[intersect(parts, names(object))]
 }
 

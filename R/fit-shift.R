@@ -6,7 +6,7 @@
 check_shift <- function(problem, runtime) {
   shift <- if (!notices$muted) shift_of(problem, runtime)
   warn_apart(problem, shift$apart)
-  warn_outlying("The target", describe_outlying(shift$outlying, problem))
+  warn_outlying("The target lies", describe_outlying(shift$outlying, problem))
   shift$profile
 }
 

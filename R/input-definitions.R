@@ -23,6 +23,9 @@ define_terms <- function(blueprint) {
 #' @param prototype A blueprint's data frame of that name.
 #' @noRd
 coded_levels <- function(term, prototype) {
+  if (!is_computed(term) || NROW(prototype) == 0) {
+    return(NULL)
+  }
   rows <- term_rows(term, prototype)
   reads_codes <- function(name) {
     column <- rows[[name]]

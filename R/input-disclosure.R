@@ -49,7 +49,7 @@ warn_telling_terms <- function(terms) {
 }
 
 # The attributes that give a column its type. Any other may hold anything, such as a value for each row.
-type_attributes <- c("levels", "class", "units", "tzone", "contrasts", "dim", "dimnames")
+type_attributes <- c("levels", "class", "units", "tzone", "contrasts", "dim", "dimnames", "type", "states")
 
 #' The column `x` with only the attributes of its type
 #' @param labels A character vector: the value labels that it may keep.
@@ -74,4 +74,19 @@ bare_column <- function(x, labels = character(), also = character()) {
 some_levels <- function(x, labels) {
   kept <- levels(x)[label_text(levels(x)) %in% labels]
   if (identical(kept, levels(x))) x else factor(x, kept, ordered = is.ordered(x))
+}
+
+#' The prototype of the outcome `term`, with no row
+#' @param classes A character vector or `NULL`. Of a factor's levels, only those stay, and any whose codes are read.
+#' @noRd
+empty_outcome <- function(term, classes) {
+  if (nrow(term$prototype) == 0) {
+    return(new_frame(lapply(term$prototype, bare_column, also = "labels"), 0L))
+  }
+  labels <- c(classes, coded_levels(term, term$prototype))
+  empty <- function(column) {
+    column <- bare_column(take_values(column, integer()), labels)
+    if (is.factor(column)) some_levels(column, labels) else column
+  }
+  new_frame(lapply(term$prototype, empty), 0L)
 }

@@ -143,7 +143,7 @@ first_by_horizon <- function(times, wanted, site = NULL) {
 #' @noRd
 read_new_times <- function(model, rows, term, where = "`newdata`") {
   prototype <- term$prototype
-  if (!is.null(prototype)) rows <- in_fit_units(rows, prototype, term$units)
+  if (!is.null(prototype)) rows <- in_fit_units(rows, prototype, term$units, where)
   times <- read_times(term, setNames(list(rows), where), function(row) where, prototype)
   number_new_times(by_horizon(times, model$horizon), model, where)
 }

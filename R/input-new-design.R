@@ -53,8 +53,8 @@ read_row_values <- function(given, part, table) {
     return(NULL)
   }
   plain <- strip_column(values)
-  check_that(is.atomic(plain) && NROW(plain) == NROW(table), values, part,
-             "a column of `newdata`, or a value for each row")
+  count <- if (inherits(values, "Surv")) nrow(values) else length(plain)
+  check_that(is.atomic(plain) && count == NROW(table), values, part, "a column of `newdata`, or a value for each row")
 }
 
 #' The value of a `quosure` on the columns of a `table`

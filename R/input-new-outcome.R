@@ -13,18 +13,29 @@ has_outcome <- function(object, newdata) {
 #' @param weightless An integer vector of rows whose outcome is not read.
 #' @param given A vector of the outcomes, or `NULL` to read them by the fit's formula.
 #' @return Its `y` holds doubles in the fit's units or the classes' numbers, and `NA` where the outcome is missing.
+#'   Under a horizon it has `followed` too.
 #' @noRd
 read_new_outcome <- function(object, table, arg, weightless = integer(), given = NULL) {
   weighed <- weighed_rows(NROW(table), weightless)
-  y <- if (is.null(given)) {
+  parts <- if (is.null(given)) {
     outcome_by_formula(object, take_values(table, weighed$used), arg)
   } else {
-    family_of(object)$reading$encode(take_values(given, weighed$used), object)
+    outcome_as_given(object, take_values(given, weighed$used))
   }
-  list(y = y[weighed$place])
+  lapply(parts, `[`, weighed$place)
 }
 
-#' The outcome of the plain data frame `rows`, as a source of the fit `object` holds it
+#' The same for a vector `outcome` that the user gave apart from the covariates
+#' @noRd
+outcome_as_given <- function(object, outcome) {
+  if (!is.null(object[["horizon"]])) {
+    return(encode_times(outcome, object))
+  }
+  if (inherits(outcome, c("Surv", "Hist"))) stop_no_horizon("outcome")
+  list(y = family_of(object)$reading$encode(outcome, object))
+}
+
+#' The same for the plain data frame `rows`, which holds the outcome's columns
 #' @param arg A string: the argument that an error names.
 #' @noRd
 outcome_by_formula <- function(object, rows, arg) {
@@ -36,16 +47,20 @@ outcome_by_formula <- function(object, rows, arg) {
     ))
   }
   withr::local_options(object$blueprint$options)
-  y <- replay_outcome(outcome_term(object, rows), rows, family_of(object), argument_label(arg))
+  term <- outcome_term(object, rows)
+  if (!is.null(object[["horizon"]])) {
+    return(read_new_times(object, rows, term, argument_label(arg)))
+  }
+  y <- replay_outcome(term, rows, family_of(object), argument_label(arg))
   if (!is.factor(y)) {
-    return(y)
+    return(list(y = y))
   }
   unseen <- setdiff(used_levels(y), object$classes)
   if (length(unseen) > 0) {
     stop_cgdro("outcome", "The outcome {.var {object$outcome}} holds {.val {unseen}} in {.arg {arg}}, which is not among
                            the fit's classes {.val {object$classes}}.")
   }
-  match(levels(y), object$classes)[y]
+  list(y = match(levels(y), object$classes)[y])
 }
 
 #' The numbers of the classes in the vector `outcome`, among those of a `model`
@@ -77,11 +92,11 @@ outcome_term <- function(object, newdata) {
   }
   formula <- object$blueprint$formula
   known <- c(term$columns, unlist(lapply(object$sources, `[[`, "outcome_columns")))
-  term <- new_term(formula[[2]], c(names(newdata), known), environment(formula))
   at_sites <- Find(Negate(is.null), lapply(object$sources, `[[`, "outcome_reading"))
   if (!is.null(at_sites)) {
-    return(c(replace(term, "columns", list(names(at_sites$prototype))), at_sites))
+    return(c(new_term(formula[[2]], known, environment(formula)), at_sites))
   }
+  term <- new_term(formula[[2]], c(names(newdata), known), environment(formula))
   # A name that is neither a column nor the formula's own is a column that `newdata` lacks.
   absent <- Filter(function(name) !exists(name, term$env), free_names(term$call))
   replace(term, "columns", list(union(term$columns, absent)))
@@ -106,7 +121,7 @@ replay_outcome <- function(term, rows, family, where = "`newdata`") {
   } else {
     get_columns(setNames(list(prototype, rows), c("the fit", where)), term$name)
   }
-  family$reading$read_outcome(pieces, term$name)[nrow(prototype) + seq_len(nrow(rows))]
+  stack_outcome(pieces, term$name, family)[nrow(prototype) + seq_len(nrow(rows))]
 }
 
 #' A data frame with a few values of an outcome that is a column, which give its type and units

@@ -51,16 +51,16 @@ warn_far_rows <- function(object, rows, arg, expected) {
   runtime <- new_runtime()
   profile <- profile_of(object, runtime)
   outlying <- if (!is.null(profile)) measure_shift(object, list(profile), rows, expected, runtime)$outlying
-  warn_outlying(argument_label(arg), describe_outlying(outlying, object))
+  warn_outlying(paste("Values in", argument_label(arg), "lie"), describe_outlying(outlying, object))
 }
 
-#' @param subject A string: what lies far.
+#' @param subject A string: what lies far, with its verb.
 #' @param findings A character vector from `describe_outlying()`.
 #' @noRd
 warn_outlying <- function(subject, findings) {
   if (length(findings) > 0) {
-    warn_cgdro("shift", c("{subject} lies far outside the sources.", as_findings(findings),
-                          i = paste(units_advice, "If the values are right, their predictions are extrapolation.")))
+    warn_cgdro("shift", c("{subject} far outside the sources.", as_findings(findings),
+                          i = paste(units_advice, "If the values are right, predictions for them are extrapolation.")))
   }
 }
 

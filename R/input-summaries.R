@@ -11,7 +11,7 @@ shared_parts <- function(problem) {
 #' The levels whose codes or order the outcome `term` reads, as a constant that sites must agree on, or `NULL`
 #' @noRd
 outcome_codes <- function(term) {
-  levels <- if (is_computed(term) && !is.null(term$prototype)) coded_levels(term, term$prototype)
+  levels <- coded_levels(term, term$prototype)
   if (length(levels) > 0) setNames(toString(levels), paste0("levels(", toString(term$columns), ")"))
 }
 
@@ -19,12 +19,7 @@ outcome_codes <- function(term) {
 #' @noRd
 outcome_reading <- function(problem) {
   term <- problem$blueprint$outcome
-  labels <- c(problem$classes, if (is_computed(term)) coded_levels(term, term$prototype))
-  empty <- function(column) {
-    column <- bare_column(take_values(column, integer()), labels)
-    if (is.factor(column)) some_levels(column, labels) else column
-  }
-  list(prototype = new_frame(lapply(term$prototype, empty), 0L), units = term$units)
+  list(prototype = empty_outcome(term, problem$classes), units = term$units)
 }
 
 #' Those that the paper's estimators add, whose moments are about the target's very rows

@@ -7,7 +7,7 @@ invent_covariates <- function(object) {
   blueprint <- object$blueprint
   labels <- lapply(setNames(nm = names(blueprint$prototype)), function(name) {
     readers <- Filter(function(term) name %in% term$columns, blueprint$covariates)
-    coded <- lapply(Filter(is_computed, readers), coded_levels, blueprint$prototype)
+    coded <- lapply(readers, coded_levels, blueprint$prototype)
     unlist(c(blueprint$levels[names(readers)], coded), use.names = FALSE)
   })
   if (!any(vapply(blueprint$covariates, is_computed, TRUE))) {
@@ -26,11 +26,11 @@ invent_covariates <- function(object) {
 #' @noRd
 invent_outcome <- function(object, term) {
   own <- term$prototype
-  # That of a site's summary has no rows.
+  # That of a time to an event has no rows, and nor has that from a site's summary.
   if (nrow(own) == 0) {
-    return(own)
+    return(empty_outcome(term, object$classes))
   }
-  labels <- lapply(own, function(column) c(object$classes, if (is_computed(term)) coded_levels(term, own)))
+  labels <- rlang::rep_named(names(own), list(c(object$classes, coded_levels(term, own))))
   if (!is_computed(term)) {
     return(invent_rows(own, labels, own, plain_values))
   }

@@ -2,7 +2,7 @@
 # Adapted and published fits are made here, from a list of what they may hold.
 
 # What a model takes as it stands from the fit that it is made from.
-described_parts <- c("family", "outcome", "classes", "columns", "intercept", "horizon", "timing", "seed")
+described_parts <- c(model_parts, "timing", "seed")
 
 # What its maker may add: how it predicts, what it knows of a new source, and for an adapted fit the target's own rows.
 estimated_parts <- c("basis", "theta", "coefficients", "converged", "pooling", "cluster_sharing", "target", "sources",

@@ -9,6 +9,9 @@
 #' A robust model is not the best fit to these rows, so their residuals need not average zero. Site
 #' summaries hold no rows, so a fit that has one gives only `terms()` and `df.residual()`.
 #'
+#' Under a `horizon`, someone who was lost before it has no outcome and no residual. The others count in `deviance()`
+#' with their censoring weights.
+#'
 #' @param object,formula,x A model from [fit()].
 #' @param type A string: `"response"`, or for two classes or a continuous outcome also `"pearson"` or
 #'   `"deviance"`, which are as in [residuals.glm()].
@@ -52,7 +55,9 @@ residuals.cgdro_fit <- function(object, type = "response", ...) {
   scoring <- family_of(object)$scoring
   check_choice(type, "type", scoring$residual_types(object))
   rows <- labelled_rows(object, "residuals")
-  scoring$residuals(rows, fitted_rows(object, rows), type)
+  residuals <- scoring$residuals(weighed_as_loss(rows), fitted_rows(object, rows), type)
+  # The logical vector is recycled over any columns.
+  replace(residuals, is_lost(rows), NA)
 }
 
 #' @rdname fitted.cgdro_fit
@@ -119,7 +124,7 @@ df.residual.cgdro_fit <- function(object, ...) nobs(object) - sum(!is.na(coef(ob
 deviance.cgdro_fit <- function(object, ...) {
   object <- check_saved(object)
   rows <- labelled_rows(object, "deviance")
-  family_of(object)$scoring$deviance(rows, fitted_rows(object, rows))
+  family_of(object)$scoring$deviance(weighed_as_loss(rows), fitted_rows(object, rows))
 }
 
 #' @rdname fitted.cgdro_fit
@@ -164,6 +169,10 @@ labelled_rows <- function(object, caller) {
   c(pick_rows(rows, order), list(source = source[order], n = sum(sizes)))
 }
 
+#' A list of `rows` from `labelled_rows()`, with the weights that they have in a loss
+#' @noRd
+weighed_as_loss <- function(rows) replace(rows, "weights", list(loss_weights(rows)))
+
 #' @param object A fit.
 #' @param rows A list from `labelled_rows()`.
 #' @noRd
@@ -175,7 +184,11 @@ fitted_rows <- function(object, rows) {
 
 #' @param object,rows As for `fitted_rows()`.
 #' @noRd
-outcome_values <- function(object, rows) family_of(object)$reading$observed(rows$y, object)
+outcome_values <- function(object, rows) family_of(object)$reading$observed(known_outcomes(rows), object)
+
+#' The `y` of a table of `rows`, with `NA` for anyone who was lost before a horizon
+#' @noRd
+known_outcomes <- function(rows) replace(rows$y, is_lost(rows), NA)
 
 #' A matrix `x` of covariates, with every column of the fit `object`
 #' @noRd

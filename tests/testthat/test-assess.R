@@ -82,7 +82,8 @@ test_that("what the rows leave undefined is NA, and a certain and wrong predicti
   expect_identical(assess(fit_toy(formula = y ~ 1), given$rows)$calibration_slope, NA_real_)
   expect_identical(assess(given$model, given$rows, cluster = rep(1, 450))$std_error, NA_real_)
   model <- fit_toy(formula = y ~ x)
-  expect_equal(assess(model, data.frame(x = 2000, y = c("no", "yes")))$log_loss, sum(coef(model) * c(1, 2000)) / 2)
+  certain <- quietly(assess(model, data.frame(x = 2000, y = c("no", "yes"))))
+  expect_equal(certain$log_loss, sum(coef(model) * c(1, 2000)) / 2)
 })
 
 test_that("rows that cannot be scored are counted, and bad input is refused", {
@@ -140,7 +141,7 @@ test_that("fits to imputed data are scored by their mean prediction", {
   prob <- (predict(fits[[1]], rows) + predict(fits[[2]], rows)) / 2
   expect_equal(assess(fits, rows)$log_loss, -mean(log(prob[cbind(1:450, rows$y)])))
   far <- transform(rows, x = 2000)
-  expect_equal(assess(fits[c(1, 1)], far)$log_loss, assess(fits[[1]], far)$log_loss)
+  expect_equal(quietly(assess(fits[c(1, 1)], far))$log_loss, quietly(assess(fits[[1]], far))$log_loss)
   fits <- lapply(1:2, function(seed) fit_toy(toy(seed = seed)$data, formula = z ~ x, family = "gaussian"))
   expect_equal(assess(fits, rows)$squared_error, mean((rows$z - rowMeans(sapply(fits, predict, rows)))^2))
 })

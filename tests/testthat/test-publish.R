@@ -98,7 +98,8 @@ test_that("it adapts, forecasts and starts a second round as the whole fit does"
     expect_equal(forecast(published, data$target, draws = 50), forecast(model, draws = 50))
     expect_identical(summarise_sites(toy_sites(), start = published), summarise_sites(toy_sites(), start = model))
   }
-  expect_error(adapt(published, labelled), "Give it a `target`", class = "cgdro_error_without_rows")
+  expect_identical(coef(adapt(published, labelled)), coef(adapt(model, labelled)))
+  expect_error(adapt(published, mean = 0.3), "Give it a `target`", class = "cgdro_error_without_rows")
 })
 
 test_that("it remembers what the rows of a cluster share", {
@@ -134,7 +135,7 @@ test_that("whatever needs the rows is refused by name", {
   published <- without_rows(fit_toy(estimator = "partial"))
   readers <- c("infer", "confint", "vcov", "fitted", "residuals", "model.frame", "weights", "deviance", "sigma",
                "glance", "diagnose", "hold_out", "source_coef", "source_spread", "source_weights", "target_average",
-               "nuisance", "plot", "predict", "augment", "update", "adapt", "forecast")
+               "nuisance", "plot", "predict", "augment", "update", "forecast")
   for (name in readers) {
     expect_error(do.call(name, list(published)), paste0("^`", name, "\\(\\)`"), class = "cgdro_error_without_rows")
   }

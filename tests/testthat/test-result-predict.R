@@ -5,7 +5,7 @@ test_that("predictions follow the coefficients", {
   expect_equal(unname(predict(model)), cbind(1, exp(links)) / (1 + rowSums(exp(links))))
   classes <- c("no", "yes", "often")
   expect_identical(predict(model, type = "class"), factor(classes[max.col(cbind(0, links), "first")], classes))
-  expect_equal(rowSums(predict(model, data.frame(x = c(-1e9, 1e9), z = 1, g = "u"))), c(1, 1))
+  expect_equal(rowSums(quietly(predict(model, data.frame(x = c(-1e9, 1e9), z = 1, g = "u")))), c(1, 1))
 })
 
 test_that("one row, no rows, text and missing values keep the shape", {
