@@ -18,6 +18,7 @@ pub mod design;
 mod error;
 mod family;
 pub mod forecast;
+pub mod gaps;
 pub mod inference;
 #[allow(unsafe_code)]
 pub mod kernel;

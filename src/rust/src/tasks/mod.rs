@@ -3,6 +3,7 @@
 mod across;
 mod flexible;
 mod games;
+mod gaps;
 mod hierarchy;
 mod imputations;
 mod intervals;
@@ -25,7 +26,8 @@ use crate::value::{unknown, Input, Output};
 use task::Task;
 
 pub fn perform(task: &str, request: &Input) -> Result<Output> {
-    let tables = [rows::perform, perform_for_fit, new_source::perform, validation::perform, across::perform];
+    let tables =
+        [rows::perform, gaps::perform, perform_for_fit, new_source::perform, validation::perform, across::perform];
     tables.iter().find_map(|perform| perform(task, request)).unwrap_or_else(|| Err(unknown("task", task)))
 }
 
