@@ -24,7 +24,8 @@ dropped_rows <- function(object) {
 }
 
 dropping_causes <- c(missing = "a missing value", level = "a level that the target lacks", weight = "a weight of zero",
-                     source = "no source", unusable = "a missing value or a weight of zero")
+                     source = "no source", unusable = "a missing value or a weight of zero",
+                     horizon = "follow-up that ends before the horizon")
 
 #' @param dropped A data frame from `dropped_rows()`, or `NULL`.
 #' @param most A whole number: how many causes to show.
