@@ -33,7 +33,7 @@ event_name <- function(model) {
 #' What the coefficients measure, as a phrase
 #' @param x A fit, or a list from `overview()`.
 #' @noRd
-coefficient_scale <- function(x) family_of(x)$wording$scale(x)
+coefficient_scale <- function(x) wording_of(x)$scale(x)
 
 #' Each number to its own significant digits, since covariates differ in scale
 #' @noRd

@@ -31,7 +31,7 @@ is_exponentiated <- function(found) isTRUE(attr(found, "exponentiated"))
 ratio_note <- function(found) {
   model <- attr(found, "model")
   has_intercept <- any(endsWith(found$term, "(Intercept)"))
-  ratio <- family_of(model)$wording$ratio(model)
+  ratio <- wording_of(model)$ratio(model)
   paste0("Each estimate", if (has_intercept) " but an intercept", " is the ", ratio, ".")
 }
 

@@ -20,7 +20,7 @@ zero_note <- function(object) {
   if (method_of(object$settings)$pools || length(object$sources) == 1 || is.null(object[["theta"]])) {
     return(NULL)
   }
-  finding <- loss_of(object$settings)$explains_nothing(object)
+  finding <- wording_of_loss(object$settings)$explains_nothing(object)
   prior <- if (is.null(object$settings$prior)) "a `prior` on the weights" else "a narrower `prior`"
   if (!is.null(finding)) paste0(finding, " If the sources disagree, ", prior, ", or fewer and larger ones, may help.")
 }

@@ -121,7 +121,7 @@ effect_panels <- function(table) {
 }
 
 coefficient_axis <- function(model, view) {
-  wording <- family_of(model)$wording
+  wording <- wording_of(model)
   scale <- if (view$exponentiate) wording$ratio(model) else paste("estimate,", wording$scale(model))
   capitalise(paste0(scale, if (view$standardize) ", per standard deviation", if (view$exponentiate) " (log scale)"))
 }

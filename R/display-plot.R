@@ -74,7 +74,7 @@ plot_gap <- function(object) {
     ggplot2::geom_point(colour = accent) +
     number_axis(breaks = whole_breaks) +
     ggplot2::scale_y_log10() +
-    plot_words(x = "Iteration", y = family_of(object)$wording$gap_label, title = "Convergence",
+    plot_words(x = "Iteration", y = wording_of(object)$gap_label, title = "Convergence",
                subtitle = "The gap bounds how far the loss is from the best possible. Dashed: where the solver stops.",
                caption = "Gaps within rounding error are drawn at 1e-16.")
 }

@@ -132,7 +132,7 @@ print_overview <- function(x, digits) {
   rows <- function(used, dropped) sprintf("%s rows used, %s dropped", big_number(used), big_number(dropped))
   print_fields(c(
     Formula = x$formula,
-    family_of(x)$wording$field(x),
+    wording_of(x)$field(x),
     horizon_field(x),
     Sources = paste0(rows(sum(x$sources$used), sum(x$sources$dropped, x$unassigned, x[["dropped_elsewhere"]])),
                      if (x$unassigned > 0) sprintf(" (%s with no source)", big_number(x$unassigned))),
@@ -162,7 +162,7 @@ solver_status <- function(x) {
 
 #' @param x A list from `overview()`.
 #' @noRd
-risk_name <- function(x) sprintf(method_of(x)$risk, loss_of(x)$label)
+risk_name <- function(x) sprintf(method_of(x)$risk, wording_of_loss(x)$label)
 
 #' @param sources A data frame, as in `overview()`.
 #' @param most The number of sources to show when there are more than one beyond it.

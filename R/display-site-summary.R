@@ -5,7 +5,7 @@ print.cgdro_site_summary <- function(x, ...) {
   cat("Site summary for cgdro::fit()\n\n")
   print_fields(c(
     Formula = summary$formula,
-    family_of(summary)$wording$field(summary),
+    wording_of(summary)$field(summary),
     horizon_field(summary),
     Rows = sprintf("%s used, %s dropped", big_number(summary$n), big_number(sum(summary$dropped))),
     follow_up_field(summary),

@@ -3,12 +3,10 @@
 classes_family <- function() {
   new_family(
     name = "multinomial",
-    losses = list(
-      cross_entropy = new_loss("cross-entropy", explains_nothing = chance_note),
-      regret = new_loss("regret in cross-entropy")
-    ),
+    losses = list(cross_entropy = new_loss(), regret = new_loss()),
     plain_loss = "cross_entropy",
     learner = learner_logit,
+    nuisance_name = "prob",
     link_names = function(model) model$classes[-1],
     types = c(prob = "prob", class = "class", link = "link", response = "prob"),
     present = function(predictions, type) if (type == "class") likeliest(predictions) else predictions,
@@ -50,31 +48,6 @@ classes_scoring <- function() {
     deviance = class_deviance,
     sigma = function(object) 1
   )
-}
-
-classes_wording <- function() {
-  new_wording(
-    nuisance_name = "prob",
-    field = function(model) c(Classes = toString(c(paste(model$classes[1], "(reference)"), model$classes[-1]))),
-    scale = function(model) paste("log-odds", class_contrast(model$classes)),
-    ratio = function(model) paste("odds ratio", class_contrast(model$classes)),
-    mean = function(model, shares) toString(paste("a share of", signif(shares, 3), "for", model$classes[-1])),
-    from_links = describe_softmax,
-    regression = "logit",
-    gap_label = "Duality gap"
-  )
-}
-
-describe_softmax <- function(model) {
-  if (length(model$classes) == 2) {
-    return(paste0("For a sum s, the probability of ", model$classes[2], " is 1 / (1 + exp(-s))."))
-  }
-  paste0("That gives a sum s for each class, which for ", model$classes[1], " is 0. A class's probability is its exp(s),
-         divided by the total of exp(s) over all the classes.")
-}
-
-class_contrast <- function(classes) {
-  paste(c(if (length(classes) == 2) c("of", classes[2]), "against", classes[1]), collapse = " ")
 }
 
 multinomial_family <- structure(list(family = "multinomial", link = "logit"), class = "family")

@@ -3,13 +3,10 @@
 numbers_family <- function() {
   new_family(
     name = "gaussian",
-    losses = list(
-      regret = new_loss("regret in squared error"),
-      reward = new_loss("negative explained variance", ignores_levels = TRUE, explains_nothing = flat_note),
-      squared = new_loss("squared error")
-    ),
+    losses = list(regret = new_loss(), reward = new_loss(ignores_levels = TRUE), squared = new_loss()),
     plain_loss = "squared",
     learner = learner_linear,
+    nuisance_name = "mean",
     link_names = function(model) model$outcome,
     types = c(response = "link", link = "link"),
     present = function(predictions, type) c(predictions),
@@ -50,19 +47,6 @@ numbers_scoring <- function() {
     residuals = number_residuals,
     deviance = function(rows, fitted) sum(number_residuals(rows, fitted, "deviance")^2),
     sigma = residual_spread
-  )
-}
-
-numbers_wording <- function() {
-  new_wording(
-    nuisance_name = "mean",
-    field = function(model) c(Family = "gaussian"),
-    scale = function(model) paste("in units of", model$outcome),
-    ratio = function(model) paste0("factor on exp(", model$outcome, ")"),
-    mean = function(model, mean) paste("a mean", model$outcome, "of", signif(mean, 4)),
-    from_links = function(model) paste0("The sum is the predicted ", model$outcome, "."),
-    regression = "linear regression",
-    gap_label = "Duality gap / variance"
   )
 }
 

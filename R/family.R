@@ -1,10 +1,12 @@
 # A family is a kind of outcome. Saved objects hold its name, and all other code asks the object from `family_of()`.
+# What printouts call its parts is in display-wording.R.
 
 #' A family, which must have every member. A `model` is a problem, a fit or a site summary.
 #' @param name A string, as the core knows it.
 #' @param losses A named list from `new_loss()`. The first is the default on the target.
 #' @param plain_loss A string: the loss that is taken from nothing.
 #' @param learner A function that gives the default outcome learner.
+#' @param nuisance_name A string: the name of that learner's predictions in `nuisance()`.
 #' @param link_names A function of a model: the name of each column of coefficients.
 #' @param types A character vector: the types of `predict()`, named by what users may call them.
 #' @param present A function of a matrix of predictions and its type, that gives what `predict()` returns.
@@ -14,8 +16,8 @@
 #' @param glm_family A function of a model: its family as `glm()` has it.
 #' @param reading,scoring,wording Lists from the constructors below.
 #' @noRd
-new_family <- function(name, losses, plain_loss, learner, link_names, types, present, range, augment, variances,
-                       glm_family, reading, scoring, wording) {
+new_family <- function(name, losses, plain_loss, learner, nuisance_name, link_names, types, present, range, augment,
+                       variances, glm_family, reading, scoring, wording) {
   members()
 }
 
@@ -51,21 +53,9 @@ new_scoring <- function(measures, score_names, error_name, pool_links, calibrate
   members()
 }
 
-#' What a family calls things
-#' @param nuisance_name A string: what users call a learner's predictions.
-#' @param field,scale Functions of a model: its line in `print()`, and a phrase for what its coefficients measure.
-#' @param ratio A function of a model: a phrase for what an exponentiated coefficient measures.
-#' @param mean A function of a model and a value per link: a phrase for that mean of the outcome.
-#' @param from_links A function of a model: a sentence on how its links become predictions.
-#' @param regression,gap_label Strings: the name of the plain regression, and of the duality gap.
-#' @noRd
-new_wording <- function(nuisance_name, field, scale, ratio, mean, from_links, regression, gap_label) members()
-
-#' @param label A string for messages.
 #' @param ignores_levels A flag: whether each source is judged about its own mean outcome.
-#' @param explains_nothing A function of a fit: a sentence if that is so of its solution, or else `NULL`.
 #' @noRd
-new_loss <- function(label, ignores_levels = FALSE, explains_nothing = function(object) NULL) members()
+new_loss <- function(ignores_levels = FALSE) members()
 
 # Like the methods and estimators, these are made once every file has been loaded.
 delayedAssign("families", list(multinomial = classes_family(), gaussian = numbers_family()))

@@ -52,7 +52,7 @@ expand_formula <- function(formula, dot) {
     stop_cgdro("formula", "{.arg formula} is not a valid model formula.", parent = cause)
   })
   variables <- formula_variables(terms)
-  for (code in variables[-1]) if (is.call(code)) check_supported(code)
+  for (code in variables[-1]) if (is.call(code)) check_supported(code, environment(formula))
   used <- variable_uses(terms)
   if (is.null(dot) && all(rowSums(used)[-1] > 0)) {
     return(formula)
@@ -65,12 +65,18 @@ expand_formula <- function(formula, dot) {
   formula
 }
 
-#' Refuse the call `code` if it is an offset or one of lme4's random effects
+#' Refuse the call `code` if it is an offset, one of lme4's random effects, or a special term of Cox's model
+#' @param env The formula's environment.
 #' @noRd
-check_supported <- function(code) {
+check_supported <- function(code, env) {
   if (rlang::is_call(code, "offset")) {
     stop_cgdro("formula", c("The term {.code {plain_text(code)}} is not supported: the model has no offsets.",
                             i = "Remove it from {.arg formula}, or enter its variable as an ordinary covariate."))
+  }
+  special <- Find(function(name) calls_survival(code, name, env), names(survival_specials))
+  if (!is.null(special)) {
+    stop_cgdro("formula", c("The term {.code {plain_text(code)}} is not supported in {.arg formula}.",
+                            i = survival_specials[[special]]))
   }
   if (rlang::is_call(code, c("|", "||"))) {
     stop_cgdro("formula", c(
@@ -80,6 +86,30 @@ check_supported <- function(code) {
       i = "For groups of rows within a source, use {.arg cluster}. For a logical \"or\", wrap the term in {.fn I}."
     ))
   }
+}
+
+# The terms that mean something of their own to `coxph()`, and what to do in their place.
+survival_specials <- c(
+  cluster = "Remove it, and give its column as the argument {.arg cluster}.",
+  strata = "If the strata are sources, name their column as {.arg source}. Otherwise enter it as a plain covariate,
+            which assumes no proportional hazards.",
+  frailty = "Name its column as {.arg source}, and use {.code estimator = \"partial\"}, which gives each source a random
+             baseline and random slopes."
+)
+
+#' Whether `code` calls the survival package's function with the string `name`, as the environment `env` knows it
+#'
+#' Where there is no such function, the name stands for it, so the package need not be attached or even installed.
+#' @noRd
+calls_survival <- function(code, name, env) {
+  if (!is.call(code) || !is.symbol(code[[1]])) {
+    return(rlang::is_call(code, name, ns = "survival"))
+  }
+  found <- get0(as.character(code[[1]]), env, mode = "function")
+  if (is.null(found)) {
+    return(identical(code[[1]], as.name(name)))
+  }
+  isNamespaceLoaded("survival") && identical(found, getExportedValue("survival", name))
 }
 
 #' The right side `code` of a formula, with the call `columns` for each `.` that is not inside a function's call

@@ -17,6 +17,8 @@ read_outcome <- function(term, frames, family, federated) {
     given[[term$name]] <- list("`data`" = value)
   }
   y <- stack_outcome(given[[term$name]], term$name, family)
+  # Sites are told the classes.
+  if (!federated) warn_counted(y, given[[term$name]], term$name)
   if (is_computed(term)) {
     if (federated && nrow(rows) > 0) check_row_by_row(term, rows, value)
     term <- replayable_outcome(term, rows, value)
@@ -115,6 +117,23 @@ check_codes <- function(numbers, name) {
       i = "To predict a number, use {.code family = \"gaussian\"}.",
       i = "To predict classes, at most {limits$classes} of them, make some with {.fn cut} or a comparison, or use
            {.fn factor} if the numbers are codes."
+    ))
+  }
+}
+
+# From this many different whole numbers, an outcome is more likely a count or a score than a code.
+fewest_counts <- 6
+
+#' Warn if the classes of the outcome `y` were given as many plain numbers, in the list of vectors `pieces`
+#' @noRd
+warn_counted <- function(y, pieces, name) {
+  is_plain <- function(x) is.numeric(x) && !inherits(x, "haven_labelled")
+  count <- count_classes(y)
+  if (count >= fewest_counts && all(vapply(pieces, is_plain, TRUE))) {
+    warn_cgdro("count", c(
+      "The outcome {.var {name}} holds {count} different whole numbers, which are taken for {count} unordered classes.",
+      i = "For a count or a score, use {.code family = \"gaussian\"}, or make a few classes with {.fn cut}.",
+      i = "If the numbers are codes of classes, say so with {.fn factor}."
     ))
   }
 }

@@ -48,7 +48,9 @@ problem_from_matrices <- function(x, y, target, intercept, settings, sampling = 
 #' @noRd
 read_listed_outcome <- function(pieces, settings) {
   if (is.null(settings$horizon)) {
-    return(list(y = stack_outcome(pieces, "y", family_of(settings))))
+    y <- stack_outcome(pieces, "y", family_of(settings))
+    warn_counted(y, pieces, "y")
+    return(list(y = y))
   }
   where <- function(row) rep(names(pieces), vapply(pieces, NROW, 0L))[row]
   first_by_horizon(stack_surv(pieces, "y", where), settings$horizon)

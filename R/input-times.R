@@ -77,19 +77,7 @@ surv_parts <- function(term) {
   lapply(c(list(time = time), status = status), new_term, term$columns, term$env)
 }
 
-#' Whether `term` calls the survival package's `Surv()`, which need not be attached, or even installed
-#' @noRd
-is_surv_call <- function(term) {
-  if (!is.call(term$call)) {
-    return(FALSE)
-  }
-  if (rlang::is_call(term$call, "Surv", ns = "survival")) {
-    return(TRUE)
-  }
-  name <- term$call[[1]]
-  found <- if (is.symbol(name)) get0(as.character(name), term$env, mode = "function")
-  if (is.null(found)) identical(name, quote(Surv)) else isNamespaceLoaded("survival") && identical(found, survival::Surv)
-}
+is_surv_call <- function(term) calls_survival(term$call, "Surv", term$env)
 
 #' @param type A string, as `Surv()` names it, and `name` one for the outcome.
 #' @noRd

@@ -41,7 +41,7 @@ nuisance <- function(object) {
 
 #' What users call the predictions on a source and on the target, for a `problem`
 #' @noRd
-prediction_parts <- function(problem) paste0(family_of(problem)$wording$nuisance_name, c("", "_target"))
+prediction_parts <- function(problem) paste0(family_of(problem)$nuisance_name, c("", "_target"))
 
 #' The matrix `x` with rows of `NA` where the logical `kept` is false, and the strings `columns` as names
 #' @noRd
