@@ -1,7 +1,7 @@
 # What printouts and plots say of a horizon. Each `x` is a fit, a site summary or any list that has its `horizon`, and
 # without one there is nothing to say.
 
-#' The line of a printout, as a named string
+#' The lines of a printout, as a named character vector
 #' @noRd
 horizon_field <- function(x) {
   horizon <- x[["horizon"]]
@@ -9,8 +9,8 @@ horizon_field <- function(x) {
     return(NULL)
   }
   # Only where the user may have meant otherwise.
-  coding <- if (!identical(horizon$codes, c(0, 1))) paste0(" (in the status, ", codes_text(horizon$codes), ")")
-  c(Horizon = paste0("risk ", by_the_horizon(x), coding))
+  coding <- if (!identical(horizon$codes, c(0, 1))) codes_text(horizon$codes)
+  c(Horizon = paste("risk", by_the_horizon(x)), Status = coding)
 }
 
 #' A phrase such as "by 365 days"

@@ -122,5 +122,5 @@ codes_text <- function(codes) {
   if (!is.character(codes)) {
     return(paste(codes[1], "is censoring and", codes[2], "is the event"))
   }
-  cli::format_inline("{.val {codes[1]}} is censoring, and {.val {codes[-1]}} {?is the event/are competing causes}")
+  cli::format_inline("{.val {codes[1]}} is censoring; {.val {codes[-1]}} {?is the event/compete}")
 }
