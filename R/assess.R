@@ -54,7 +54,7 @@
 #' assess(m, santiago, by = sex)
 #' plot(assess(m, santiago), "calibration")
 #' @export
-assess <- function(object, newdata, by = NULL, weights, cluster, outcome = NULL, threads = NULL) {
+assess <- function(object, newdata, by = NULL, weights, cluster, outcome = NULL, threads = NULL, class = NULL) {
   fits <- if (has_rows(object)) read_fits(object, same_terms = FALSE) else list(open_saved(object))
   object <- fits[[1]]
   if (missing(newdata) || is.null(newdata)) {
@@ -62,6 +62,7 @@ assess <- function(object, newdata, by = NULL, weights, cluster, outcome = NULL,
                              i = "To validate a fit on its own sources, use {.fn hold_out}."))
   }
   runtime <- new_runtime(threads)
+  if (!is.null(class)) class <- read_class(class, object)
   table <- as_new_table(object, newdata)
   given <- list()
   if (!missing(weights)) given["weights"] <- list(read_row_values(rlang::enquo(weights), "weights", table))
@@ -74,12 +75,27 @@ assess <- function(object, newdata, by = NULL, weights, cluster, outcome = NULL,
   values <- if (!is.null(group)) sort(unique(group), method = "radix")
   members <- if (is.null(group)) list(seq_len(rows$n)) else unname(split(seq_len(rows$n), match(group, values)))
   scored <- lapply(members, pick_rows, rows = rows)
-  scores <- score_links(scored, object, runtime)
-  first <- family_of(object)$scoring$score_names
-  columns <- c(list(n = lengths(members)), scores[c(first, setdiff(names(scores), first))])
+  scored <- unscore_short_groups(scored, values)
+  keys <- list()
   if (!is.null(group)) {
     name <- column_name(rlang::enquo(by), table)
-    columns <- c(setNames(list(values), if (name %in% names(columns)) "group" else name), columns)
+    keys[[if (name %in% score_columns()) "group" else name]] <- values
   }
-  new_scores(columns, scored, object, "cgdro_assessment")
+  structure(new_scores(keys, scored, object, class, runtime), class = c("cgdro_assessment", "data.frame"))
+}
+
+#' A list of `scored` items, of which those that no one was followed to the horizon in get no scores
+#' @param groups A vector that names them, or `NULL`.
+#' @noRd
+unscore_short_groups <- function(scored, groups) {
+  is_short <- !vapply(scored, reaches_horizon, TRUE)
+  if (all(is_short)) {
+    stop_cgdro("horizon", c("No one in {.arg newdata} was followed to the horizon, so its risk there is unknown.",
+                            i = "Wait for more follow-up. {.fn adapt} can learn from these rows already."))
+  }
+  if (any(is_short)) {
+    warn_cgdro("horizon", "No one in {.val {as.character(groups[is_short])}} was followed to the horizon, so
+                           {?that group has/those groups have} no scores.")
+  }
+  replace(scored, is_short, lapply(scored[is_short], without_link))
 }

@@ -75,34 +75,3 @@ overall_note <- function(counts, shown, all, rows) {
     sprintf("The mean and worst are over all %d %s.", all, rows)
   }
 }
-
-#' A data frame of the `interval_columns` of a `measure`, at 95%, for each row of a table `x` of scores
-#' @noRd
-score_intervals <- function(x, measure) {
-  estimate <- x[[measure$name]]
-  error <- x[[error_column(measure$name, scored_family(x))]] %||% NA
-  reach <- critical_value(scored_units(x)) * error
-  # Near a bound a measure is skewed, and the log of its distance from that bound is nearer to normal.
-  below <- estimate - measure$range[1]
-  above <- measure$range[2] - estimate
-  end <- function(step) {
-    if (all(is.finite(measure$range))) {
-      measure$range[1] + diff(measure$range) * stats::plogis(log(below / above) + step * (1 / below + 1 / above))
-    } else if (is.finite(measure$range[1])) {
-      measure$range[1] + below * exp(step / below)
-    } else if (is.finite(measure$range[2])) {
-      measure$range[2] - above * exp(-step / above)
-    } else {
-      estimate + step
-    }
-  }
-  data.frame(estimate, conf.low = end(-reach), conf.high = end(reach))
-}
-
-#' The effective number of independent units behind each row of a table `x` of scores
-#'
-#' A table that has lost its predictions has only its numbers of rows.
-#' @noRd
-scored_units <- function(x) {
-  tryCatch(vapply(predictions_of(x), independent_units, 0), cgdro_error_argument = function(cause) x[["n"]] %||% Inf)
-}

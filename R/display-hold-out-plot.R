@@ -11,20 +11,23 @@
 #' than about 30 rows or clusters. Where bars overlap, one method may still be clearly better, since they are scored on
 #' the same rows: [summary()][summary.cgdro_hold_out] compares them.
 #'
-#' @param x A table from [hold_out()] or [assess()], or some of its rows.
+#' @param x A table from [hold_out()] or [assess()], or some of its rows, also after [without_rows()].
 #' @param type A string.
 #'   * `"forest"`: a measure in each source or group, with its 95% interval and its number of rows, and the mean and
 #'     the worst of them. Of more than 30, it shows the worst. The name of a measure gives the same plot.
 #'   * `"calibration"`: the outcome against its prediction, for all the rows and then for each source or group. Rows
 #'     are sorted by their prediction and cut into up to ten bins. Each point is a bin's weighted means, with a 95%
 #'     interval for its outcome. A histogram of the predictions runs along the bottom. If the panels do not fit, it
-#'     shows those with the highest loss.
+#'     shows those with the worst calibration intercept, slope and loss.
 #'   * `"learning"`, for a table from `hold_out(labels = )`: a measure's mean and worst over the sources, against the
 #'     number of labelled rows. A bar that clears pooled regression's line is a difference at the 5% level.
 #'   * `NULL`: the learning curve if the table has several numbers of labels, and otherwise the forest plot.
 #' @param ... Not used.
 #' @param measure A string: the column that the forest plot shows, such as `"auc"` or `"calibration_slope"`. `NULL`
 #'   means the log loss or squared error.
+#' @param smooth A flag: whether the calibration plot adds a smooth curve with a 95% band at each point. It is a logistic
+#'   or linear regression of the outcome on a natural spline of the predicted log-odds or mean. It needs 50 rows, 10 of
+#'   each class and 10 distinct predictions. The spline has three knots, or four from 100 rows of each class.
 #' @return A ggplot. To choose the sources, plot those rows of the table.
 #' @examplesIf requireNamespace("carData", quietly = TRUE)
 #' m <- fit(vote == "Y" ~ age + statusquo, carData::Chile, "region", "SA")
@@ -33,7 +36,7 @@
 #' plot(scores, measure = "auc")
 #' plot(scores, "calibration")
 #' @export
-plot.cgdro_hold_out <- function(x, type = NULL, ..., measure = NULL) {
+plot.cgdro_hold_out <- function(x, type = NULL, ..., measure = NULL, smooth = FALSE) {
   check_unused(...)
   failed <- sum(!is.na(check_whole_hold_out(x)$failure))
   words <- list(title = "Each source held out as the target", rows = "sources",
@@ -41,18 +44,19 @@ plot.cgdro_hold_out <- function(x, type = NULL, ..., measure = NULL) {
   x <- scored_rows(x)
   type <- type %||% if (length(curve_methods(x)) > 0) "learning" else "forest"
   if (identical(type, "learning")) {
+    check_no_smooth(smooth)
     return(plot_learning(x, read_measure(measure, x), words$note))
   }
-  plot_scores(x, as.character(x$source), series_names(x), type, measure, words)
+  plot_scores(x, as.character(x$source), series_names(x), type, measure, smooth, words)
 }
 
 #' @param x A table of scores.
 #' @param groups,methods Character vectors: the source or group of each row, and its method.
-#' @param type,measure What the user gave.
+#' @param type,measure,smooth What the user gave.
 #' @param words A list of strings: the `title`, the plural noun for the `rows`, and any `note`.
 #' @noRd
-plot_scores <- function(x, groups, methods, type, measure, words) {
-  check_choice(type, "type", c("forest", "calibration", if (is.null(measure)) names(scored_family(x)$scoring$measures)))
+plot_scores <- function(x, groups, methods, type, measure, smooth, words) {
+  check_choice(type, "type", c("forest", "calibration", if (is.null(measure)) names(known_measures(x))))
   twins <- first_twins(x[[loss_column(x)]], groups, methods)
   words$methods <- method_names(twins)
   is_drawn <- methods %in% twins
@@ -60,10 +64,13 @@ plot_scores <- function(x, groups, methods, type, measure, words) {
   x <- x[is_drawn, ]
   if (type == "calibration") {
     check_that(is.null(measure), measure, "measure", "left out of the calibration plot")
-    return(plot_calibration(x, labels, words))
+    return(plot_calibration(x, labels, check_flag(smooth, "smooth"), words))
   }
+  check_no_smooth(smooth)
   plot_forest(x, labels, read_measure(if (type == "forest") measure else type, x), words)
 }
+
+check_no_smooth <- function(smooth) check_that(isFALSE(smooth), smooth, "smooth", "FALSE outside the calibration plot")
 
 #' For each distinct string of `methods`, the first method with the same `losses` in the same `groups`
 #'
@@ -94,16 +101,23 @@ worst_first <- function(groups, badness) {
   names(means)[order(-means)]
 }
 
-#' The colours, shapes and legend of the strings `methods`, of which some may be a user's own names
+#' The colours of the strings `methods`, of which some may be a user's own names, in a vector that is named by them
+#' @noRd
+method_colours <- function(methods) {
+  colours <- c(own = accent, shrunk = "#009E73", group_dro = "#E69F00", pooled = "grey20", partial = caution,
+               partial_regret = "#CC79A7", adapted = "#882255")
+  others <- setdiff(methods, names(colours))
+  colours[others] <- rep_len(c("#56B4E9", "#44AA99", "#999933", "#332288", "grey60"), length(others))
+  colours
+}
+
+#' Their colours, shapes and legend
 #' @param labels A string for each, for the legend.
 #' @noRd
 method_scales <- function(methods, labels = method_names(setNames(nm = methods))) {
-  colours <- c(own = accent, shrunk = "#009E73", group_dro = "#E69F00", pooled = "grey20", partial = caution,
-               partial_regret = "#CC79A7", adapted = "#882255")
-  shapes <- setNames(c(16, 17, 18, 15, 1, 2, 19), names(colours))
-  others <- setdiff(methods, names(colours))
-  colours[others] <- rep_len(c("#56B4E9", "#44AA99", "#999933", "#332288", "grey60"), length(others))
-  shapes[others] <- rep_len(c(0, 5, 6, 4, 8, 3), length(others))
+  colours <- method_colours(methods)
+  known <- c(16, 17, 18, 15, 1, 2, 19)
+  shapes <- setNames(c(known, rep_len(c(0, 5, 6, 4, 8, 3), length(colours) - length(known))), names(colours))
   labels <- unname(labels)
   has_legend <- length(methods) > 1 || any(grepl("\n", labels, fixed = TRUE))
   legend <- function(...) {

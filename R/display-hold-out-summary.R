@@ -30,7 +30,7 @@ print.cgdro_comparison <- function(x, digits = 3, ...) {
   invisible(x)
 }
 
-#' One sentence on what the evidence favours
+#' Sentences on what the evidence favours
 #' @param x A table from `summary()` of a hold-out study, and `about` its attribute.
 #' @noRd
 verdict <- function(x, about) {
@@ -44,13 +44,16 @@ verdict <- function(x, about) {
   }
   side <- sign(merit_of(about$measure)$best) * ((x$conf.low > 0) - (x$conf.high < 0))
   side[is.na(side)] <- 0
+  is_slight <- side != 0 & abs(x$difference) < (about$measure$negligible %||% 0)
+  side[is_slight] <- NA
   named <- function(chosen, last = " and ") {
     names <- dQuote(x$method[chosen], FALSE)
     paste(c(if (length(names) > 1) toString(utils::head(names, -1)), utils::tail(names, 1)), collapse = last)
   }
-  favoured <- c(if (any(side > 0)) paste(named(side > 0), "over pooled regression"),
-                if (any(side < 0)) paste("pooled regression over", named(side < 0)))
+  favoured <- c(if (1 %in% side) paste(named(side %in% 1), "over pooled regression"),
+                if (-1 %in% side) paste("pooled regression over", named(side %in% -1)))
   findings <- c(if (length(favoured) > 0) paste("favours", paste(favoured, collapse = ", and ")),
-                if (any(side == 0)) paste("cannot tell", named(side == 0, " or "), "from pooled regression"))
-  paste0("On average over sources, the evidence ", paste(findings, collapse = ", but "), ".")
+                if (0 %in% side) paste("cannot tell", named(side %in% 0, " or "), "from pooled regression"))
+  c(if (length(findings) > 0) paste0("On average over sources, the evidence ", paste(findings, collapse = ", but "), "."),
+    if (any(is_slight)) paste("For", named(is_slight), "the difference from pooled regression is too small to matter."))
 }

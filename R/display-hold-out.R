@@ -30,30 +30,65 @@ print.cgdro_hold_out <- function(x, digits = 3, n = 20, ...) {
   invisible(x)
 }
 
-#' The first `n` rows of the table `x`, in as many columns as fit a screen
+#' The first `n` rows of the table `x`, in its main columns
 #' @param digits A whole number.
+#' @param wraps A flag: whether the columns that do not fit a screen get a second table, or are left out.
 #' @noRd
-print_scores <- function(x, digits, n) {
-  table <- utils::head(as.data.frame(x)[names(x) != "failure"], n)
-  calibration <- intersect(names(calibration_measures()), names(table))
-  minor <- if (length(calibration) > 0) intersect(c("brier", "accuracy"), names(table))
-  table <- table[!names(table) %in% minor & !endsWith(names(table), "_std_error")]
-  cells <- rbind(names(table), as.matrix(format(table, digits = digits)))
-  ends <- cumsum(1 + apply(nchar(cells, "width"), 2, max))
-  too_wide <- intersect(calibration, names(table)[ends > getOption("width")])
-  print(table[!names(table) %in% too_wide], digits = digits, row.names = FALSE)
-  if (nrow(x) > nrow(table)) cat(cli::pluralize("and {nrow(x) - nrow(table)} more row{?s}"), "\n", sep = "")
-  if (length(calibration) > 0) {
-    print_note(c("The calibration_intercept and calibration_slope are ideally 0 and 1.", unsigned_note(x),
-                 paste0("Columns not shown: ", toString(c(too_wide, minor, "the other standard errors")), ".")))
+print_scores <- function(x, digits, n, wraps = FALSE) {
+  table <- utils::head(as.data.frame(x), n)
+  keys <- key_columns(x)
+  if (length(keys) == 0 && nrow(x) > 1) {
+    keys <- " "
+    table[[keys]] <- utils::head(group_labels(x), n)
   }
+  has_calibration <- any(names(calibration_measures()) %in% names(x))
+  first <- c("n", "events", loss_column(x), "std_error", "auc", "r_squared", "brier_binary",
+             if (!has_calibration) c("brier", "accuracy"))
+  shown <- c(keys, intersect(first, names(table)))
+  calibration <- intersect(c("observed_expected", names(calibration_measures())), names(table))
+  fitting <- fitting_columns(table[c(shown, calibration)], digits)
+  second <- if (wraps && !all(calibration %in% fitting)) calibration
+  shown <- c(shown, setdiff(intersect(calibration, fitting), second))
+  print(table[shown], digits = digits, row.names = FALSE)
+  if (length(second) > 0) print(with_ratio_interval(table, c(keys, second), digits), digits = digits, row.names = FALSE)
+  if (nrow(x) > nrow(table)) cat(cli::pluralize("and {nrow(x) - nrow(table)} more row{?s}"), "\n", sep = "")
+  if (has_calibration) print_note(scores_note(x, c(shown, second)))
+}
+
+#' The names of the first columns of a `table` that fit a screen, with so many `digits`
+#' @noRd
+fitting_columns <- function(table, digits) {
+  cells <- rbind(names(table), as.matrix(format(table, digits = digits)))
+  names(table)[cumsum(1 + apply(nchar(cells, "width"), 2, max)) <= getOption("width")]
+}
+
+#' The `columns` of a `table`, where any observed over expected is followed by its interval
+#' @noRd
+with_ratio_interval <- function(table, columns, digits) {
+  ratio <- paste0("observed_expected", c("", "_low", "_high"))
+  if (all(ratio %in% names(table))) {
+    figures <- lapply(table[ratio], formatC, digits = max(digits - 1, 1), format = "f")
+    table$observed_expected <- sprintf("%s (%s to %s)", figures[[1]], figures[[2]], figures[[3]])
+  }
+  table[columns]
+}
+
+#' Sentences on how to read a table `x`, of which the character vector `shown` names the printed columns
+#' @noRd
+scores_note <- function(x, shown) {
+  ideals <- c(observed_expected = 1, calibration_intercept = 0, calibration_slope = 1)
+  ideals <- ideals[names(ideals) %in% shown]
+  hidden <- setdiff(names(measures_of(x)), shown)
+  c(if (length(ideals) > 0) paste0("Ideally, ", toString(paste(names(ideals), "is", ideals)), "."), unsigned_note(x),
+    paste0("Columns not shown: ", toString(c(hidden, "the other standard errors")), "."),
+    if ("curves" %in% names(x)) "This table holds no row of the data.")
 }
 
 #' A sentence on the calibration intercept of a table `x` about more than two classes, or `NULL`
 #' @noRd
 unsigned_note <- function(x) {
-  if (length(attr(x, "predictions")[[1]]$model$classes) > 2) {
-    "That intercept has no sign: it is the mean of its absolute value for each class."
+  if (length(scored_model(x)$classes) > 2) {
+    "The calibration_intercept has no sign: it is the mean of its absolute value for each class."
   }
 }
 
@@ -69,7 +104,7 @@ labels_note <- function(x) {
 #' @param most A whole number: how many sources to name.
 #' @noRd
 unused_rows_note <- function(x, most = 5) {
-  unused <- lapply(attr(x, "predictions")[score_keys(x)], `[[`, "left_out")
+  unused <- lapply(behind_scores(x), `[[`, "left_out")
   affected <- lengths(unused) > 0
   if (!any(affected)) {
     return(NULL)

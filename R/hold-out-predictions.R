@@ -3,15 +3,68 @@
 # An item is named for its scores, not its place, so rows can be reordered, bound and given new methods.
 
 #' A table of scores that holds its predictions
-#' @param columns A named list of its columns.
+#' @param keys A named list of the columns that name each row.
 #' @param scored A list of items as for `score_links()`, one for each row.
-#' @param model A problem or a fit.
-#' @param class A string.
+#' @param object A fit.
+#' @param class `NULL`, or the name of a class to score against the rest.
+#' @param runtime A list from `new_runtime()`.
+#' @param failure `NULL`, or a character vector: the column that says why a row has no scores.
 #' @noRd
-new_scores <- function(columns, scored, model, class) {
-  table <- structure(new_frame(columns, length(scored)), class = c(class, "data.frame"))
-  about <- list(model = model[c("family", "classes", "outcome")])
-  keep_predictions(table, setNames(lapply(scored, c, about), score_keys(table)))
+new_scores <- function(keys, scored, object, class, runtime, failure = NULL) {
+  model <- scores_model(object)
+  scored <- lapply(with_each_censoring(scored), c, list(model = model))
+  if (!is.null(class)) scored <- lapply(scored, against_rest_item, class)
+  scores <- score_links(scored, scored[[1]]$model, runtime)
+  first <- family_of(model)$scoring$score_names
+  columns <- c(keys, list(n = vapply(scored, function(item) length(item$y), 0L)), scores[first],
+               if (!is.null(failure)) list(failure = failure), scores[setdiff(names(scores), first)])
+  table <- new_frame(columns, length(scored))
+  keep_predictions(table, setNames(scored, score_keys(table)))
+}
+
+#' What a scored item knows of the outcome of a fit `object`
+#' @noRd
+scores_model <- function(object) {
+  model <- list(family = object$family, classes = object[["classes"]], outcome = object$outcome)
+  model$horizon <- object[["horizon"]]
+  model
+}
+
+#' The names of the columns that a table of scores may have beside those that name its rows
+#' @noRd
+score_columns <- function() {
+  measures <- names(c(class_measures(), number_measures(), event_measures()))
+  c("n", "std_error", "failure", "events", "curves", measures, paste0(measures, "_std_error"),
+    "observed_expected_low", "observed_expected_high")
+}
+
+#' The names of the columns of a table `x` that name its rows: its groups, or any that the user has added
+#' @noRd
+key_columns <- function(x) setdiff(names(Filter(is.atomic, x)), score_columns())
+
+#' A string for each row of the data frame `x`, from its columns that the character vector `keys` names
+#' @noRd
+key_labels <- function(x, keys) {
+  if (length(keys) == 0) rep("All rows", nrow(x)) else do.call(paste, c(unname(unclass(x)[keys]), sep = ", "))
+}
+
+#' A distinct string for each row of a table `x` from `assess()`
+#'
+#' It is made of as few of the `key_columns()` as tell the rows apart. If none do, as when sites' tables were bound
+#' without their names, it has the row's name too.
+#' @noRd
+group_labels <- function(x) {
+  keys <- key_columns(x)
+  labels <- key_labels(x, NULL)
+  for (count in seq_along(keys)) {
+    labels <- key_labels(x, keys[seq_len(count)])
+    if (!anyDuplicated(labels)) break
+  }
+  if (!anyDuplicated(labels)) {
+    return(labels)
+  }
+  rows <- if (is.character(attr(x, "row.names"))) row.names(x) else paste("Row", row.names(x))
+  if (length(keys) == 0) rows else paste0(labels, " (", rows, ")")
 }
 
 score_keys <- function(x) paste(x[["source"]], x[["n"]], sprintf("%a", as.double(x[[loss_column(x)]])))
@@ -24,19 +77,46 @@ keep_predictions <- function(x, predictions) {
   x
 }
 
-#' The scored item of each row of the data frame `x`
+#' For each row of the data frame `x`: its scored item, or what `without_rows()` kept of that, or `NULL`
 #' @noRd
-predictions_of <- function(x) {
-  predictions <- attr(x, "predictions")
-  places <- match(score_keys(x), names(predictions))
-  if (anyNA(places)) {
+behind_scores <- function(x) {
+  predictions <- attr(x, "predictions") %||% list()
+  found <- unname(predictions[match(score_keys(x), names(predictions))])
+  if (is.list(x[["curves"]])) {
+    has_digest <- lengths(x$curves) > 0
+    found[has_digest] <- unclass(x$curves)[has_digest]
+  }
+  found
+}
+
+#' The `model` of the first row of the data frame `x` that has one, or `NULL`
+#' @noRd
+scored_model <- function(x) Find(Negate(is.null), behind_scores(x))$model
+
+#' The same as `behind_scores()`, unless a row has nothing
+#' @noRd
+check_behind_scores <- function(x) {
+  found <- behind_scores(x)
+  if (any(lengths(found) == 0)) {
     stop_cgdro("argument", c(
       "The table does not hold the predictions behind all its scores.",
       i = "They are lost if its sources or losses are changed, or if it is bound by anything but {.fn rbind}.",
       i = "A table from cgdro 0.2.0 never had them: score the fit again."
     ))
   }
-  unname(predictions[places])
+  found
+}
+
+#' The scored item of each row of the data frame `x`
+#' @param advice A cli template for a table from `without_rows()`.
+#' @noRd
+predictions_of <- function(x, advice = "Use the table that it was made from.") {
+  found <- check_behind_scores(x)
+  if (!all(have_part(found, "y"))) {
+    stop_cgdro("without_rows", c("{.fn {entry_point()}} needs the rows that {.fn without_rows} has taken from this table.",
+                                 i = advice))
+  }
+  found
 }
 
 #' @export
@@ -50,6 +130,11 @@ predictions_of <- function(x) {
 
 #' @export
 rbind.cgdro_hold_out <- function(..., deparse.level = 1) { # nolint: object_name_linter. The generic's name.
+  tables <- Filter(is.data.frame, list(...))
+  if (length(unique(vapply(tables, function(table) "curves" %in% names(table), TRUE))) > 1) {
+    stop_cgdro("without_rows", c("Tables that hold their rows cannot be bound to tables from {.fn without_rows}.",
+                                 i = "Give each of them to {.fn without_rows}."))
+  }
   predictions <- unlist(lapply(unname(list(...)), attr, "predictions"), recursive = FALSE)
   keep_predictions(rbind.data.frame(..., deparse.level = deparse.level), predictions)
 }

@@ -75,10 +75,12 @@
 #'
 #' plot(hold_out(m, methods = "pooled", labels = c(0, 10, 25, 50)))
 #' @export
-hold_out <- function(object, sources = NULL, methods = NULL, threads = NULL, progress = interactive(), labels = NULL) {
+hold_out <- function(object, sources = NULL, methods = NULL, threads = NULL, progress = interactive(), labels = NULL,
+                     class = NULL) {
   object <- check_has_sources(object, "hold_out")
   runtime <- new_runtime(threads, progress)
   labels <- read_label_counts(labels)
+  if (!is.null(class)) class <- read_class(class, object)
   settings <- method_settings(object$settings, methods, adapts = !is.null(labels))
   check_refittable(object, settings)
   settings <- methods_for_summaries(settings, object, were_named = !is.null(methods))
@@ -90,7 +92,7 @@ hold_out <- function(object, sources = NULL, methods = NULL, threads = NULL, pro
   study$regressions <- regress_without_each(names(parts), study, runtime)
   tasks <- Map(function(name, part) list(name = name, labelled = part$labelled), names(parts), parts)
   results <- map_plan(unname(tasks), refit_without, list(study = study), runtime$progress, "Holding out sources")
-  score_held_out(object, parts, results, has_labels = !is.null(labels), runtime)
+  score_held_out(object, parts, results, has_labels = !is.null(labels), class, runtime)
 }
 
 #' The table that `hold_out()` gives
@@ -98,21 +100,21 @@ hold_out <- function(object, sources = NULL, methods = NULL, threads = NULL, pro
 #' @param parts A list from `part_sources()`.
 #' @param results For each of those sources, a list from `refit_without()`.
 #' @param has_labels A flag.
+#' @param class A string, or `NULL`.
 #' @param runtime A list from `new_runtime()`.
 #' @noRd
-score_held_out <- function(object, parts, results, has_labels, runtime) {
+score_held_out <- function(object, parts, results, has_labels, class, runtime) {
   sources <- rep(names(parts), lengths(results))
   results <- unlist(results, recursive = FALSE)
   places <- unname(lapply(parts, `[[`, "scored")[sources])
   scored <- Map(scored_item, unname(object$sources[sources]), places, results)
-  scores <- score_links(scored, object, runtime)
   keys <- list(source = sources, method = vapply(results, `[[`, "", "method"))
   if (has_labels) keys$labels <- vapply(results, `[[`, 0L, "labels")
   failure <- vapply(results, function(result) result[["failure"]] %||% NA_character_, "")
-  first <- family_of(object)$scoring$score_names
-  columns <- c(keys, list(n = lengths(places)), scores[first], list(failure = failure),
-               scores[setdiff(names(scores), first)])
-  new_scores(columns, scored, object, "cgdro_hold_out")
+  is_short <- !vapply(scored, reaches_horizon, TRUE)
+  failure[is_short] <- "No scored row was followed to the horizon."
+  scored[is_short] <- lapply(scored[is_short], without_link)
+  structure(new_scores(keys, scored, object, class, runtime, failure), class = c("cgdro_hold_out", "data.frame"))
 }
 
 #' The item to score for a refit's `result`, at the integer vector of `places` among the rows of the held-out `source`

@@ -111,9 +111,10 @@ test_that("every measure's error covers, for a small source and a large one with
     truth <- score(list(draw(model$family, 1e5)))
     for (clusters in c(80, 400)) {
       found <- score(replicate(500, draw(model$family, clusters), simplify = FALSE))
-      for (place in seq(1, length(found), 2)) {
-        expect_within(mean(abs(found[[place]] - truth[[place]]) < 1.96 * found[[place + 1]]), 0.945, 0.04)
-        expect_lt(median(found[[place + 1]]) / sd(found[[place]]), 1.2)
+      for (name in names(measures_of(found))) {
+        errors <- found[[error_column(name, family_of(model))]]
+        expect_within(mean(abs(found[[name]] - truth[[name]]) < 1.96 * errors), 0.945, 0.04)
+        expect_lt(median(errors) / sd(found[[name]]), 1.2)
       }
     }
   }
@@ -144,4 +145,38 @@ test_that("fits to imputed data are scored by their mean prediction", {
   expect_equal(quietly(assess(fits[c(1, 1)], far))$log_loss, quietly(assess(fits[[1]], far))$log_loss)
   fits <- lapply(1:2, function(seed) fit_toy(toy(seed = seed)$data, formula = z ~ x, family = "gaussian"))
   expect_equal(assess(fits, rows)$squared_error, mean((rows$z - rowMeans(sapply(fits, predict, rows)))^2))
+})
+
+test_that("two classes have the usual Brier score, their events, and observed over expected with survey's error", {
+  skip_if_not_installed("survey")
+  given <- validation()
+  rows <- transform(given$rows, event = 1 * (y == "yes"), risk = predict(given$model, given$rows)[, "yes"])
+  found <- assess(given$model, rows, weights = w, cluster = home)
+  design <- survey::svydesign(~home, weights = ~w, data = rows)
+  both <- function(estimate) c(coef(estimate), survey::SE(estimate))
+  expect_within(with_error(found, "brier_binary"), both(survey::svymean(~ I((event - risk)^2), design)), 1e-10)
+  expect_within(with_error(found, "observed_expected"), both(survey::svyratio(~event, ~risk, design)), 1e-10)
+  expect_identical(found$events, sum(rows$y == "yes"))
+
+  none <- rows[rows$y == "no", ]
+  found <- assess(given$model, none)
+  expect_within(found[c("observed_expected", "observed_expected_low", "observed_expected_high")],
+                c(0, 0, prop.test(0, nrow(none), correct = FALSE)$conf.int[2] / mean(none$risk)), 1e-3)
+})
+
+test_that("one class can be scored against the rest", {
+  given <- validation(3)
+  expect_false(any(c("events", "brier_binary", "observed_expected") %in% names(assess(given$model, given$rows))))
+  for (class in c("no", "often")) {
+    risk <- predict(given$model, given$rows)[, class]
+    y <- given$rows$y == class
+    found <- assess(given$model, given$rows, class = class)
+    expect_within(found[c("events", "auc", "brier_binary", "observed_expected")],
+                  c(sum(y), mean(outer(risk[y], risk[!y], ">")), mean((y - risk)^2), sum(y) / sum(risk)), 1e-10)
+  }
+  given <- validation()
+  expect_equal(assess(given$model, given$rows, class = "no")$calibration_intercept,
+               -assess(given$model, given$rows)$calibration_intercept)
+  expect_refusal(assess(given$model, given$rows, class = "often"))
+  expect_refusal(hold_out(fit_numbers(), class = "no"))
 })

@@ -37,7 +37,8 @@ test_that("calibration is square, and has Wilson's intervals and a histogram of 
 
   histogram <- ggplot2::layer_data(drawn, 1)
   counts <- mapply(function(from, to) sum(predicted >= from & predicted < to), histogram$xmin, histogram$xmax)
-  expect_equal(proportions(histogram$ymax - histogram$ymin), proportions(counts), tolerance = 0.01)
+  areas <- (histogram$ymax - histogram$ymin) * (histogram$xmax - histogram$xmin)
+  expect_equal(proportions(areas), proportions(counts))
 })
 
 test_that("the caption says how many sources the mean is over, if a method lacks some", {
@@ -57,8 +58,9 @@ test_that("the first calibration panel compares the methods on the same rows", {
 test_that("the intervals of calibration bins cover, with weights, clusters and a model that is wrong", {
   withr::local_seed(1)
   bins <- function(observed, truth, predicted, weight, cluster, intervals) {
-    found <- calibration_bins(cbind(predicted, observed, weight, cluster), intervals)
-    true <- calibration_bins(cbind(predicted, observed = truth, weight, cluster), mean_intervals)$estimate
+    found <- calibration_bins(cbind(predicted, observed, weight, cluster))
+    found <- intervals(found)
+    true <- calibration_bins(cbind(predicted, observed = truth, weight, cluster))$estimate
     cbind(covers = found$conf.low <= true & true <= found$conf.high, length = found$conf.high - found$conf.low)
   }
   for (size in c(1, 6)) {
@@ -92,10 +94,42 @@ test_that("the bars of every measure cover, in groups of unequal size and for a 
   for (model in list(fit_erm(event ~ x + z, training), fit_erm(number ~ x + z, training, family = "gaussian"))) {
     truth <- assess(model, rows)
     found <- assess(model, rows, by = group)
-    for (name in names(family_of(model)$scoring$measures)) {
+    for (name in names(measures_of(found))) {
       ends <- score_intervals(found, read_measure(name, found))
       expect_gte(mean(ends$conf.low <= truth[[name]] & truth[[name]] <= ends$conf.high), 0.91, label = name)
       expect_lt(mean(ends$conf.high - ends$conf.low), 4.6 * sd(ends$estimate), label = name)
     }
   }
+})
+
+test_that("a crowded calibration plot shows the worst-calibrated groups, though their losses are the lowest", {
+  withr::local_seed(1)
+  rows <- data.frame(site = rep(c(sprintf("site%02d", 1:13), "quiet", "flat", "none"), each = 300), x = rnorm(4800))
+  is_odd <- !startsWith(rows$site, "site")
+  rows$x[is_odd] <- rows$x[is_odd] - 2
+  link <- with(rows, ifelse(site == "flat", -2, x - 2 * (site == "quiet") - 20 * (site == "none")))
+  rows$y <- runif(4800) < plogis(link)
+  drawn <- plot(assess(fit_erm(y ~ x, rows[!is_odd, ]), rows, by = site), "calibration")
+  expect_true(all(c("quiet", "flat", "none") %in% sub("\n.*", "", levels(drawn$data$panel))))
+})
+
+test_that("the smooth curve is glm()'s on a natural spline, and its band covers", {
+  withr::local_seed(1)
+  item <- predictions_of(score_items(list(drawn_item(300, 2, 0))))[[1]]
+  rows <- as.data.frame(calibrated_rows(item)[[1]])
+  curve <- smooth_calibration(as.matrix(rows), family_of(item$model))
+  knots <- colMeans(matrix(sort(rows$link), 60))[c(1, 4, 7, 10)]
+  spline <- glm(observed ~ splines::ns(link, knots = knots[2:3], Boundary.knots = knots[c(1, 4)]), quasibinomial, rows,
+                weights = weight)
+  expect_within(curve$estimate, predict(spline, data.frame(link = qlogis(curve$predicted)), type = "response"), 1e-5)
+  # Three standard errors of 200 replications under 95%.
+  expect_gte(min(band_coverage(200, clusters = 150, size = 2, rate = -1)), 0.9)
+})
+
+test_that("a smooth curve is drawn where there are rows enough for one", {
+  rows <- transform(toy_numbers()$data, ward = rep(c("small", "large"), c(20, 430)))
+  drawn <- plot(assess(fit_numbers(), rows, by = ward), "calibration", smooth = TRUE)
+  expect_length(unique(ggplot2::layer_data(drawn, 3)$PANEL), 2)
+  expect_match(words(drawn), "95% band.*no curve for too few rows")
+  expect_error(plot(assess(fit_numbers(), rows), smooth = TRUE), "calibration plot", class = "cgdro_error")
 })

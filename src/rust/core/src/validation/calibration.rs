@@ -21,16 +21,16 @@ pub fn calibration(sample: &Sample<'_>, links: &[f64], is_case: &[bool]) -> [Mea
         .map(|point| Measure { value: point.line[0] - spread.mean, terms: terms(&regression, &point, Slope::Held, 0) });
 
     // The factor on the links that fits best. There is none if they are constant, or part the cases from the controls.
-    let has_slope = spread.deviation().is_some() && groups_overlap(&x, is_case);
+    let has_slope = spread.deviation().is_some() && groups_overlap(sample, &x, is_case);
     let best = has_slope.then(|| regression.minimize(Slope::Free, [base_level, 0.0])).flatten();
     let slope = best.map(|point| Measure { value: point.line[1], terms: terms(&regression, &point, Slope::Free, 1) });
     [intercept, slope].map(|measure| measure.unwrap_or_else(|| Measure::undefined(sample)))
 }
 
-fn groups_overlap(x: &[f64], is_case: &[bool]) -> bool {
+fn groups_overlap(sample: &Sample<'_>, x: &[f64], is_case: &[bool]) -> bool {
     let (mut least, mut most) = ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]);
-    for (&x, &case) in x.iter().zip(is_case) {
-        let group = usize::from(case);
+    for row in (0..x.len()).filter(|&row| sample.weight(row) > 0.0) {
+        let (x, group) = (x[row], usize::from(is_case[row]));
         (least[group], most[group]) = (least[group].min(x), most[group].max(x));
     }
     least[0] < most[1] && least[1] < most[0]

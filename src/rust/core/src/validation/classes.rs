@@ -2,7 +2,8 @@
 
 use super::auc::auc;
 use super::calibration::calibration;
-use super::measure::{indicator, Measure};
+use super::follow_up::with_censoring;
+use super::measure::{indicator, sandwich, Measure};
 use super::{Score, Scores};
 use crate::runtime::checkpoint;
 use crate::{Sample, Table};
@@ -75,7 +76,24 @@ pub fn scores(sample: &Sample<'_>, classes: usize) -> Scores {
     let log_loss = mean(&|row, y| -odds.log_probability(y, row));
     let brier = mean(&|row, y| (0..classes).map(|class| squared_gap(row, y, class)).sum());
     let accuracy = mean(&|row, y| indicator(odds.likeliest[row] == y));
-    NAMES.into_iter().zip([log_loss, brier, accuracy, auc, intercept, slope]).collect()
+    NAMES.into_iter().zip([log_loss, brier, accuracy, auc, intercept, slope]).chain(events(sample, &odds)).collect()
+}
+
+/// The observed share of events, which are the classes after the first; their mean predicted risk; and the ratio.
+///
+/// That mean is over every row, lost or not.
+fn events(sample: &Sample<'_>, odds: &Odds<'_>) -> [(&'static str, Score); 3] {
+    let observed = Measure::mean(sample, sample.outcomes.iter().map(|&y| indicator(y > 0.0)).collect());
+    let risks = (0..sample.rows()).map(|row| -odds.log_probability(0, row).exp_m1());
+    let expected = Measure::mean(sample.people(), risks.collect());
+    let ratio = observed.value / expected.value;
+    let term = |(seen, due): (&f64, &f64)| (seen - ratio * due) / expected.value;
+    let terms: Vec<f64> = with_censoring(sample, &observed.terms).iter().zip(&expected.terms).map(term).collect();
+    [
+        ("observed", observed.score(sample)),
+        ("expected", expected.score(sample.people())),
+        ("observed_expected", sandwich(sample, ratio, &terms)),
+    ]
 }
 
 /// The AUC, calibration intercept and slope: of the second of two classes, or else their mean over those that occur.
@@ -84,7 +102,7 @@ pub fn scores(sample: &Sample<'_>, classes: usize) -> Scores {
 /// most the mean of their errors, which therefore serves as its error.
 fn each_against_rest(sample: &Sample<'_>, odds: &Odds<'_>, classes: usize) -> [Score; 3] {
     let mut occurs = vec![false; classes];
-    sample.outcomes.iter().for_each(|&y| occurs[y as usize] = true);
+    sample.outcomes.iter().enumerate().for_each(|(row, &y)| occurs[y as usize] |= sample.weight(row) > 0.0);
     let present: Vec<usize> = (0..classes).filter(|&class| occurs[class]).collect();
     if present.len() < 2 {
         return [Measure::undefined(sample).score(sample); 3];

@@ -1,5 +1,8 @@
 //! A measure with each row's part in its error, from which the weights and clusters give a standard error.
 
+use std::borrow::Cow;
+
+use super::follow_up::with_censoring;
 use super::Score;
 use crate::tolerance::CONSTANT;
 use crate::Sample;
@@ -34,24 +37,30 @@ impl Measure {
         self.terms.iter_mut().zip(&other.terms).for_each(|(term, other)| *term += factor * other);
     }
 
-    /// With its sandwich error. Rows that all agree show no error, which is unknown rather than zero.
+    /// With its sandwich error, which allows for the censoring weights being estimated.
     pub fn score(&self, sample: &Sample<'_>) -> Score {
-        let squares = |terms: &[f64]| terms.iter().map(|term| term * term).sum::<f64>();
-        let total = match &sample.clusters {
-            Some(clusters) => squares(&clusters.totals(self.terms.iter().copied())),
-            None => squares(&self.terms),
-        };
-        let error = (total * small_sample_factor(sample, |_| true)).sqrt();
-        Score { value: self.value, error: if error > CONSTANT * self.value.abs() { error } else { f64::NAN } }
+        sandwich(sample, self.value, &with_censoring(sample, &self.terms))
     }
 }
 
-/// `n / (n - 1)` for the `n` clusters, or else rows, that have a `chosen` row. It is NaN for fewer than two.
+/// A `value` with the error that its `terms` give. Rows that all agree show no error, which is unknown rather than zero.
+pub fn sandwich(sample: &Sample<'_>, value: f64, terms: &[f64]) -> Score {
+    let squares: f64 = by_unit(sample, terms).iter().map(|term| term * term).sum();
+    let error = (squares * small_sample_factor(sample, |_| true)).sqrt();
+    Score { value, error: if error > CONSTANT * value.abs() { error } else { f64::NAN } }
+}
+
+/// The total of a value per row in each cluster, or the values themselves without clusters.
+pub fn by_unit<'v>(sample: &Sample<'_>, values: &'v [f64]) -> Cow<'v, [f64]> {
+    sample.clusters.as_ref().map_or(values.into(), |clusters| clusters.totals(values.iter().copied()).into())
+}
+
+/// `n / (n - 1)` for the `n` clusters, or else rows, that have a `chosen` row that was not lost. It is NaN for under two.
 pub fn small_sample_factor(sample: &Sample<'_>, chosen: impl Fn(usize) -> bool) -> f64 {
-    let rows = 0..sample.rows();
+    let (rows, counts) = (0..sample.rows(), |row: usize| sample.weight(row) > 0.0 && chosen(row));
     let count = match &sample.clusters {
-        Some(clusters) => clusters.totals(rows.map(|row| indicator(chosen(row)))).iter().filter(|&&n| n > 0.0).count(),
-        None => rows.filter(|&row| chosen(row)).count(),
+        Some(clusters) => clusters.totals(rows.map(|row| indicator(counts(row)))).iter().filter(|&&n| n > 0.0).count(),
+        None => rows.filter(|&row| counts(row)).count(),
     };
     if count < 2 {
         f64::NAN

@@ -1,14 +1,21 @@
 //! How well links predict labelled rows: the loss, the ranking and the calibration, each with its sampling error.
 //!
-//! The model is taken as given. Its links are the columns of a [`Sample`], whose weights and clusters are followed.
+//! The model is taken as given. Its links are the columns of a [`Sample`], whose weights, clusters and censoring
+//! are followed.
 
 mod auc;
 mod calibration;
 mod classes;
+mod follow_up;
 mod logistic;
 mod measure;
+mod net_benefit;
 mod numbers;
+mod smooth;
 pub(crate) mod tally;
+
+pub use net_benefit::{decisions, Decisions};
+pub use smooth::{smooth, Smooth};
 
 use crate::error::require;
 use crate::kernel::{Buffer, STEP};
@@ -37,6 +44,13 @@ pub fn score(family: Family, samples: &[Sample<'_>]) -> Result<Vec<Scores>> {
         Family::Multinomial { classes } => classes::scores(&samples[index], classes),
         Family::Gaussian => numbers::scores(&samples[index]),
     }))
+}
+
+/// The log-odds of one `class` against all the others, from a table of `links`.
+pub fn against_rest(links: Table<'_>, class: usize) -> Result<Vec<f64>> {
+    require(class <= links.columns(), "a class must be one of the model's")?;
+    let sign = if links.columns() == 1 && class == 0 { -1.0 } else { 1.0 };
+    Ok(classes::Odds::new(links).against_rest(class).into_iter().map(|link| sign * link).collect())
 }
 
 /// The predictions that a table of `links` stands for.

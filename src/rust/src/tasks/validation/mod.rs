@@ -1,5 +1,6 @@
 //! Tasks that judge predictions by labelled rows.
 
+mod curves;
 mod regression;
 mod scores;
 
@@ -13,6 +14,9 @@ pub fn perform(task: &str, request: &Input) -> Option<Result<Output>> {
         "regress" => regression::Regress::run(request),
         "regress_without" => regression::RegressWithout::run(request),
         "score" => scores::Score::run(request),
+        "smooth" => curves::Smooth::run(request),
+        "decisions" => curves::Decide::run(request),
+        "against_rest" => scores::AgainstRest::run(request),
         "respond" => scores::Respond::run(request),
         _ => return None,
     })

@@ -1,6 +1,6 @@
 //! The scores of links on labelled rows, and the predictions that they stand for.
 
-use cgdro_core::validation::{respond, score, Scores};
+use cgdro_core::validation::{against_rest, respond, score, Scores};
 use cgdro_core::{Family, Result, Sample, Table};
 
 use crate::decode;
@@ -24,6 +24,22 @@ impl<'a> Task<'a> for Score<'a> {
             Output::Record(scores.into_iter().map(|(name, own)| (name, vec![own.value, own.error].into())).collect())
         };
         Ok(score(self.family, &self.samples)?.into_iter().map(encode).collect())
+    }
+}
+
+/// The links of one class against the rest.
+pub struct AgainstRest<'a> {
+    links: Table<'a>,
+    class: usize,
+}
+
+impl<'a> Task<'a> for AgainstRest<'a> {
+    fn decode(request: &'a Input) -> Result<Self> {
+        Ok(Self { links: request.table("links")?, class: request.count("class")?.saturating_sub(1) })
+    }
+
+    fn perform(&self) -> Result<Output> {
+        Ok(against_rest(self.links, self.class)?.into())
     }
 }
 

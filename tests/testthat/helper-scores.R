@@ -1,0 +1,54 @@
+# Simulations of the intervals of validation. The model is wrong, and a cluster's rows share their covariate and risk.
+
+# A scored item of so many `clusters` of one `size`, with the log-odds `rate` at its middle. Clusters bring weights.
+# A `censoring` hazard above zero brings a horizon.
+drawn_item <- function(clusters, size, rate, censoring = 0) {
+  cluster <- rep(seq_len(clusters), each = size)
+  n <- length(cluster)
+  shared <- function(part) sqrt(part) * rnorm(clusters)[cluster] + sqrt(1 - part) * rnorm(n)
+  link <- rate + shared(0.5)
+  is_event <- pnorm(shared(0.4)) < true_risk(link, rate)
+  item <- list(link = matrix(link), y = 1L + is_event)
+  if (size > 1) item <- c(item, list(weights = runif(n, 0.3, 2), cluster = cluster))
+  if (censoring > 0) {
+    comes <- ifelse(is_event, runif(n)^1.5, 1)
+    item$followed <- pmin(comes, rexp(n, censoring))
+    item$y[item$followed < comes] <- 1L
+  }
+  item
+}
+
+true_risk <- function(link, rate) plogis(rate + 0.2 + 0.8 * (link - rate) + 0.1 * (link - rate)^2)
+
+# The table of scores of a list of such `items`.
+score_items <- function(items) {
+  model <- list(family = "multinomial", classes = c("no", "yes"), outcome = "y")
+  scores <- new_scores(list(group = seq_along(items)), items, model, NULL, new_runtime(1))
+  structure(scores, class = c("cgdro_assessment", "data.frame"))
+}
+
+# For each threshold: how often the interval holds the true net benefit, and its length over the one that is needed.
+benefit_coverage <- function(replications, clusters, size, rate, censoring = 0) {
+  thresholds <- plogis(rate + c(-3, -1, 0, 1, 2, 3))
+  links <- rate + qnorm(ppoints(1e5))
+  risks <- true_risk(links, rate)
+  truth <- vapply(thresholds, function(t) mean((plogis(links) >= t) * (risks - (1 - risks) * t / (1 - t))), 0)
+  items <- replicate(replications, drawn_item(clusters, size, rate, censoring), simplify = FALSE)
+  found <- lapply(decision_curve(score_items(items), thresholds), matrix, length(thresholds))
+  data.frame(thresholds, flagged = rowMeans(found$flagged),
+             coverage = rowMeans(found$conf.low <= truth & truth <= found$conf.high),
+             length = apply(found$conf.high - found$conf.low, 1, median) / (3.92 * apply(found$net_benefit, 1, sd)))
+}
+
+# How often the band of the smooth curve holds the true risk, at five points from one end of the curve to the other.
+band_coverage <- function(replications, ...) {
+  rate <- list(...)$rate
+  items <- predictions_of(score_items(lapply(seq_len(replications), function(run) drawn_item(...))))
+  curves <- lapply(items, function(item) smooth_calibration(calibrated_rows(item)[[1]], family_of(item$model)))
+  holds <- function(curve) {
+    curve <- curve[c(1, 10, 20, 30, 40), ]
+    truth <- true_risk(qlogis(curve$predicted), rate)
+    curve$conf.low <= truth & truth <= curve$conf.high
+  }
+  rowMeans(sapply(Filter(Negate(is.null), curves), holds))
+}
