@@ -90,8 +90,9 @@ reading_note <- function(x) {
   } else if (!several) {
     "in the model of this one source, which the target may not share."
   } else {
-    paste0("in ", method$model, ", which guards against ", mixtures, ". ",
-           "across_sources() gives the sources' average effects.")
+    paste0("in ", method$model, ", which guards against ", mixtures, ".",
+           # A table of ratios says this itself.
+           if (!is_exponentiated(x$coefficients)) " across_sources() gives the sources' average effects.")
   }
   paste("An interval that excludes", if (is_exponentiated(x$coefficients)) "1" else "zero", "marks an effect", where)
 }

@@ -9,7 +9,7 @@
 #' @param x A list with a numeric matrix of covariates per source. A sparse matrix from the Matrix
 #'   package will do, here, as `target` and in [predict()][predict.cgdro_fit]. It is made dense, so it
 #'   costs 8 bytes for every cell, zero or not: 800 MB for 100,000 rows of 1,000 columns.
-#' @param y A list with an outcome vector per source.
+#' @param y A list with an outcome vector per source, or under a `horizon` a [survival::Surv()] object.
 #' @param intercept A flag: whether to add an intercept to `x`.
 #' @param weights Sampling weights, or `NULL`. A zero or missing weight drops its row. They are not
 #'   counts: a row of weight 2 is still one row in the standard errors.
@@ -24,7 +24,8 @@
 #' * The bases of `poly()`, `scale()` and splines, and the units of a difference of times, are worked out
 #'   on the target, not on the labelled rows. Any other covariate that depends on other rows, such as
 #'   `x - mean(x)`, is refused.
-#' * `offset()` and a two-column outcome such as `cbind(yes, no)` are refused.
+#' * `offset()` and a two-column outcome such as `cbind(yes, no)` are refused. A time to an event,
+#'   `Surv(time, status)`, needs a `horizon`.
 #' * Rows come only from the data, so `d$x` is refused. Other objects and functions that the formula
 #'   names are kept as they were at the fit, for [predict()] and [update()].
 #' * Labels are matched by their text, without surrounding spaces, and a blank is missing. A term that
@@ -59,6 +60,8 @@
 #' @section Data:
 #' * Rows with a missing value in a term are dropped, and counted by source and column. You are warned
 #'   if that costs a source or the target over half of its rows.
+#' * An outcome of six or more different whole numbers gets a warning, since each is taken for a class. If they are
+#'   codes, make a factor of them.
 #' * Source rows with a level of a factor that the target lacks are left out.
 #' * A column that is constant or collinear on the target (on the sources, for Group DRO and ERM) gets
 #'   `NA` coefficients, unless there is a `penalty`.

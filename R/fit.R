@@ -4,13 +4,14 @@
 #' You have labelled rows from several *sources*, such as hospitals, and only covariates from the *target*, the
 #' population that matters. The target's outcomes might depend on its covariates as they do in any one source, or in any
 #' mixture of them. `fit()` finds the logit or linear model whose loss on the target is least under the hardest such
-#' mixture. That model is a guard. For what to expect in the target, give it to [forecast()][forecast.cgdro_fit]. For
+#' mixture. It is built for the worst case, not for the likeliest. For what to expect in the target, give it to [forecast()][forecast.cgdro_fit]. For
 #' the target's own model, give it to [adapt()] with a known rate or a few outcomes.
 #'
 #' * To predict, or if any source is small, use `estimator = "partial", loss = "regret"`. Compare it with pooled
 #'   regression by [hold_out()].
 #' * For intervals that assume nothing about how the sources differ, keep the defaults. They need large sources.
 #' * For a continuous outcome, add `family = "gaussian"`.
+#' * For a time to an event, write `Surv(time, status)` as the outcome, and give a `horizon`.
 #'
 #' `vignette("cgdro")` has a table that leads from a question to a call.
 #'
@@ -40,7 +41,32 @@
 #' \item{`predictor`}{A string. `"linear"` (default) has coefficients. ["flexible"][flexible] mixes the predictions of
 #'   the `outcome_learner`, such as boosted trees.}
 #' \item{`prior`}{`NULL`, or limits on the source weights from [prior_box()], [prior_ball()] or [prior_shrink()].}
+#' \item{`horizon`}{`NULL` (default), or for a time to an event the time by which the risk is wanted: a number in the
+#'   units of the times, or a [difftime]. See Times to an event.}
 #' }
+#'
+#' @section Times to an event:
+#' `fit(Surv(time, status) ~ age, data, "site", horizon = 365)` models the risk of an event by time 365. By then each
+#' person is of a class: `"no event"`, which is the reference, or `"event"`. So `predict(m)[, 2]` is the risk, the
+#' coefficients are log-odds of it, and every other option applies as it does to classes. No proportional hazards are
+#' assumed. In the matrix form, `y` is a list of [survival::Surv()] objects. `vignette("horizon")` has an example.
+#'
+#' A person who is censored before the horizon is *lost*. The lost pass their weight on to those of their source who
+#' are still followed, by that source's Kaplan-Meier curve of censoring. These *censoring weights* weigh outcomes alone,
+#' so the lost still count among the target's rows and in the density ratios. This assumes that **within a source, being
+#' lost is unrelated to the outcome and the covariates**. Standard errors take the weights as known, which errs on the
+#' long side. The bootstrap makes them again.
+#'
+#' * The status is logical, 0 and 1, or 1 and 2, where the second is the event. One coding serves all the sources, site
+#'   summaries and new rows.
+#' * For *competing causes*, of which the first to come rules out the others, the status is a factor. Its first level is
+#'   censoring, and each other level that occurs by the horizon is a class.
+#' * An event at the horizon counts, and a person censored at the horizon is not lost. An event comes before a
+#'   censoring at the same time. Times that differ by rounding alone are tied.
+#' * Durations are converted between units. If their units can vary, the horizon must be a duration too.
+#' * A source that loses someone and follows no one to the horizon is left out, with a warning. You are also warned
+#'   where a few people at the horizon stand for many. The lost do not count towards the 10 rows that a source needs.
+#' * Delayed entry, left and interval censoring, and the terms `strata()`, `cluster()` and `frailty()` are refused.
 #'
 #' @section Estimators:
 #' * `"targeted"` (default) uses each source's own rows alone. It stays consistent if either of the two learners

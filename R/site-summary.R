@@ -29,7 +29,10 @@
 #' @section What must agree:
 #' Every site, and the fit, must use the same formula, family and classes. Any object or function that the formula
 #' names, such as `cutoff` in `bmi > cutoff`, must have the same value. A summary that differs is refused by name. The
-#' fit takes `family`, `estimator` and `shift` from the summaries unless they are given.
+#' fit takes `family`, `estimator`, `shift` and `horizon` from the summaries unless they are given.
+#'
+#' For a time to an event, the sites must have one horizon, in the same units, and one coding of the status. A status
+#' of only 1s could mean either thing, and is refused: write `Surv(time, status == 1)` at every site.
 #'
 #' `target` alone decides the order of a factor's levels, the units of a covariate, and the knots or centre of a term
 #' such as `ns(age, 3)`. For partial pooling these must be the same in every `target`, the fit's too, so write knots and
@@ -44,7 +47,9 @@
 #' printout lists what it holds, for whoever must approve it. Every summary has:
 #' * the numbers of rows used, dropped and missing in each column, and which levels and classes occur
 #'   together at the site;
-#' * each single value that the formula takes from the workspace, and a checksum of any other object.
+#' * each single value that the formula takes from the workspace, and a checksum of any other object;
+#' * under a `horizon`, the numbers of events and of people lost, and for each cause the weighted count of its events by
+#'   each twentieth of the horizon. With few events, that tells roughly when each came, though not to whom.
 #'
 #' One for partial pooling adds, as `evidence`:
 #' * the means and covariances of the model's columns, the mean and variance of a continuous outcome, the effective
@@ -70,10 +75,11 @@
 #' @param target A data frame of the target's covariates, with the same rows in the same order everywhere. For partial
 #'   pooling, any rows that have the target's columns and levels.
 #' @param classes A vector of all the outcome's classes, reference first, whether or not this site has them.
-#'   A continuous outcome has none.
+#'   A continuous outcome has none. Under a `horizon` it is needed only if the status is a factor that lacks some
+#'   level here, and is then all its levels.
 #' @param ... The options `family`, `shift`, `estimator`, `outcome_learner`, `ratio_learner`, `folds`,
-#'   `repeats`, `threads` and `progress` of [fit()], and `nuisance`, a list of this site's predictions as in
-#'   [nuisance()].
+#'   `repeats`, `horizon`, `missing`, `threads` and `progress` of [fit()], and `nuisance`, a list of this site's
+#'   predictions as in [nuisance()].
 #' @param source `NULL`, or a string: a column that `.` in `formula` leaves out. A column with a single
 #'   value, which the target lacks, is taken to name the site and is left out with a message.
 #' @param weights,cluster,subset As in [fit()], evaluated in `data` and in `target`.
