@@ -27,6 +27,9 @@ capitalise <- function(text) paste0(toupper(substr(text, 1, 1)), substring(text,
 #' What it is for a row to be in the second of the two classes of a `model`
 #' @noRd
 event_name <- function(model) {
+  if (!is.null(model[["horizon"]])) {
+    return(paste(model$classes[2], by_the_horizon(model)))
+  }
   if (model$classes[2] == "TRUE") model$outcome else paste(model$outcome, "=", model$classes[2])
 }
 

@@ -24,16 +24,17 @@ times_text <- function(shares, horizon) {
 }
 
 #' Warn of the `sources`, a named list, in which a few people at the horizon stand for many who were lost
+#' @param where A character vector: what the warning calls each.
 #' @noRd
-warn_few_followed <- function(sources) {
+warn_few_followed <- function(sources, where = source_label(names(sources))) {
   reached <- vapply(sources, function(source) sum(source[["followed"]] == 1), 0)
   weight <- vapply(sources, function(source) max(1, source[["censoring"]]), 0)
   few <- weight > 2 & reached < 5 * weight
   if (any(few)) {
     warn_cgdro("followed", c(
       "Few people are followed to the horizon, so the risk by then rests on them.",
-      as_findings(sprintf("In %s, %s of %s are, and each stands for %s.", source_label(names(sources)[few]),
-                          big_number(reached[few]), big_number(source_sizes(sources[few])), signif(weight[few], 2))),
+      as_findings(sprintf("In %s, %s of %s are, and each stands for %s.", where[few], big_number(reached[few]),
+                          big_number(lengths(lapply(sources[few], `[[`, "y"))), signif(weight[few], 2))),
       i = "Consider an earlier {.arg horizon}."
     ))
   }

@@ -9,24 +9,32 @@ summarise_studies <- function(replications, ...) {
              length = apply(found[, "width", ], 1, median) / (2 * qnorm(0.975) * apply(found[, "error", ], 1, sd)))
 }
 
+report <- function(study, ...) message(paste(...), "\n", paste(capture.output(round(study, 3)), collapse = "\n"))
+
+# Doubt about which source is the worst lengthens the intervals, with or without censoring. So only a single source
+# shows whether the errors themselves are right, and whether an estimate is biased by more than that choice.
+settings <- list(
+  `one source that loses half its people` = list(coefficients = one_cause, sizes = 1500),
+  `alike sources` = list(coefficients = one_cause),
+  `sources that differ` = list(coefficients = one_cause, spread = 0.25),
+  `competing causes in sources that differ` = list(coefficients = two_causes, spread = 0.25)
+)
+
 for (estimator in c("targeted", "partial")) {
-  settings <- list(`alike sources` = list(one_cause, 0), `sources that differ` = list(one_cause, 0.25),
-                   `competing causes in sources that differ` = list(two_causes, 0.25))
   for (name in names(settings)) {
-    test_that(paste("each coefficient is covered by the estimator", estimator, "with", name), {
+    test_that(paste("the estimator", estimator, "covers each coefficient with", name), {
       skip_if_not_installed("quadprog")
       withr::local_seed(1)
-      study <- summarise_studies(400, list(estimator = estimator), settings[[name]][[1]], settings[[name]][[2]])
-      message(estimator, ", ", name, "\n", paste(capture.output(round(study, 3)), collapse = "\n"))
-      expect_gte(min(study$coverage), 0.9)
-      expect_lt(max(study$length), 2)
+      study <- do.call(summarise_studies, c(list(400, list(estimator = estimator)), settings[[name]]))
+      report(study, estimator, "with", name)
+      expect_covers(study, 0.9, if (is.null(settings[[name]]$sizes)) 2 else 1.3)
     })
   }
 
   test_that(paste("the estimator", estimator, "is biased where being lost depends on a covariate"), {
     withr::local_seed(1)
-    study <- summarise_studies(200, list(estimator = estimator), one_cause, leaning = 0.7)
-    message(estimator, ", loss that depends on x\n", paste(capture.output(round(study, 3)), collapse = "\n"))
+    study <- summarise_studies(200, list(estimator = estimator), one_cause, leaning = 0.7, sizes = 1500)
+    report(study, estimator, "where the rate of loss doubles with each SD of x")
     # Where more are lost, those without an event are missed more than those with an early one.
     expect_gt(study["x", "bias"], 0.05)
   })

@@ -47,11 +47,12 @@ with_plain_censoring <- function(data, weights = rep(1, nrow(data)), horizon = 1
         censoring = unsplit(lapply(split(seq_len(nrow(data)), data$site), of_site), data$site))
 }
 
-# Whether the intervals of the fit that `options` ask for hold each true coefficient, in one study of four sources.
+# Whether the intervals of the fit that `options` ask for hold each true coefficient, in one study of up to four sources.
 # They differ in size, covariates and speed of loss. With a `spread`, each has coefficients of its own.
 followed_study <- function(options, coefficients, spread = 0, leaning = 0, sizes = c(1500, 800, 500, 300)) {
   own <- lapply(sizes, function(n) coefficients + rnorm(length(coefficients), 0, spread))
-  sources <- Map(draw_followed, sizes, own, c(1.2, 0.05, 0.7, 0.3), c(0, 0.3, -0.3, 0.5), leaning)
+  each <- seq_along(sizes)
+  sources <- Map(draw_followed, sizes, own, c(1.2, 0.05, 0.7, 0.3)[each], c(0, 0.3, -0.3, 0.5)[each], leaning)
   target <- draw_followed(2000, coefficients, 1, shift = 0.2)[c("x", "z", "g")]
   model <- quietly(do.call(fit, c(list(Surv(time, cause) ~ x + z + g, sources, target = target, horizon = 100,
                                        threads = 1), options)))

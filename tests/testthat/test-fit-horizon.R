@@ -174,8 +174,11 @@ test_that("the printout names the horizon and the assumption, and counts events 
 
 test_that("intervals cover when sources lose people at very different speeds", {
   withr::local_seed(1)
-  for (estimator in c("targeted", "partial")) {
-    found <- replicate(30, followed_study(list(estimator = estimator), cbind(c(-0.8, 0.7, -0.3, 0.4)))[, "covers"])
+  # With one source there is no doubt about the worst, which would lengthen the default estimator's intervals.
+  sizes <- list(targeted = 1000, partial = c(1000, 500, 300))
+  for (estimator in names(sizes)) {
+    study <- function() followed_study(list(estimator = estimator), cbind(c(-0.8, 0.7, -0.3, 0.4)), sizes = sizes[[estimator]])
+    found <- replicate(30, study()[, "covers"])
     # Of intervals that cover 95% of the time, 30 miss more than five times in 0.3% of studies.
     expect_gte(min(rowSums(found)), 25)
   }
