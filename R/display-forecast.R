@@ -23,7 +23,7 @@ plot.cgdro_forecast <- function(x, ..., measure = NULL) {
   if (all(is.na(x$estimate))) {
     stop_cgdro("argument", "There is nothing to plot, since the target's rows define none of these measures.")
   }
-  plot_forecast(x)
+  plot_forecast(with_one_brier(x))
 }
 
 #' @rdname plot.cgdro_forecast
@@ -34,20 +34,22 @@ print.cgdro_forecast <- function(x, digits = 3, ...) {
   }
   check_count(digits, "digits", most = 22)
   about <- attr(x, "about")
+  whole <- x
+  x <- with_one_brier(x)
   print_note(paste0("What to expect when the outcomes of the target's ", describe_forecast_rows(about), " arrive"))
   cat("\n")
   shown <- mapply(format_with_ends, x$estimate, x$conf.low, x$conf.high, digits)
   ranges <- ifelse(is.na(x$estimate), "undefined", paste(format(shown[2, ], justify = "right"), "to", shown[3, ]))
   lines <- paste(
     format(c("", short_labels(forecast_labels(x)))),
-    format(c("expected", shown[1, ]), justify = "right"),
+    format(c("estimate", shown[1, ]), justify = "right"),
     format(c(paste0(100 * attr(x, "level"), "% interval"), ranges)),
     c("", forecast_hints[x$measure]),
     sep = "  "
   )
   writeLines(c(trimws(lines, "right"), ""))
-  print_note(c(undefined_note(x), forecast_assumptions(about)))
-  invisible(x)
+  print_note(c(estimates_note(x), undefined_note(x), forecast_assumptions(about)))
+  invisible(whole)
 }
 
 #' Three strings with the same decimals: enough for `digits` of the largest number, and to tell the ends apart
@@ -70,16 +72,41 @@ format_with_ends <- function(estimate, low, high, digits) {
 # How to read each measure.
 forecast_hints <- c(
   mean = "", log_loss = "lower is better", auc = "0.5 is chance, 1 is perfect", brier = "lower is better",
-  accuracy = "share classed rightly", squared_error = "lower is better", r_squared = "1 is perfect",
-  calibration_intercept = "ideally 0", calibration_slope = "ideally 1"
+  brier_binary = "lower is better", accuracy = "share classed rightly", squared_error = "lower is better",
+  r_squared = "1 is perfect", calibration_intercept = "ideally 0", calibration_slope = "ideally 1"
 )
 
-#' Whether `x` still holds rows of one forecast. Binding two keeps the attributes of the first alone.
+#' Whether `x` still holds rows of one forecast. Binding two keeps the attributes of the first alone, so each row's
+#' figures must be those that its attributes hold.
 #' @noRd
 is_whole_forecast <- function(x) {
-  has_columns <- all(c("measure", "class", "estimate", "conf.low", "conf.high") %in% names(x))
-  has_columns && nrow(x) > 0 && !is.null(attr(x, "about")) && !anyNA(forecast_places(x)) &&
-    !anyDuplicated(forecast_places(x))
+  figures <- c("estimate", "conf.low", "conf.high")
+  if (!all(c("measure", "class", figures) %in% names(x)) || nrow(x) == 0 || is.null(attr(x, "about"))) {
+    return(FALSE)
+  }
+  places <- forecast_places(x)
+  # A forecast that release 0.4.0 saved has no figures to compare.
+  held <- attr(x, "simulated")[["figures"]]
+  !anyNA(places) && !anyDuplicated(places) &&
+    (is.null(held) || identical(unlist(x[figures], use.names = FALSE), c(held[places, ])))
+}
+
+#' The rows of a forecast `x`, with the usual Brier score of two classes in the place of the one that is twice as large
+#' @noRd
+with_one_brier <- function(x) {
+  places <- match(c("brier", "brier_binary"), x$measure)
+  if (anyNA(places)) x else x[replace(seq_len(nrow(x)), places[1], places[2])[-places[2]], ]
+}
+
+#' A sentence on what the estimates of the forecast `x` are
+#' @noRd
+estimates_note <- function(x) {
+  is_mean <- x$measure == "mean"
+  mean <- if (is.null(attr(x, "about")$classes)) "The mean" else "A share"
+  if (!any(is_mean) || is.null(attr(x, "simulated")[["expected"]])) {
+    return("Each estimate is the median of the simulations.")
+  }
+  paste0(mean, " is an expectation", if (!all(is_mean)) ", and each other estimate a median of the simulations", ".")
 }
 
 #' For each row of the forecast `x`, its column among the simulations
@@ -93,10 +120,11 @@ forecast_places <- function(x) {
 #' @noRd
 forecast_labels <- function(x) {
   about <- attr(x, "about")
-  labels <- vapply(family_of(about)$scoring$measures, `[[`, "", "label")[x$measure]
+  labels <- vapply(family_of(about)$scoring$measures, `[[`, "", "label")
+  if (length(about$classes) == 2) labels[c("brier", "brier_binary")] <- c("Twice the Brier score", "Brier score")
   events <- if (length(about$classes) == 2) event_name(about) else paste(about$outcome, "=", x$class)
   means <- ifelse(is.na(x$class), paste("Mean of", about$outcome), paste("Share with", events))
-  unname(ifelse(x$measure == "mean", means, labels))
+  unname(ifelse(x$measure == "mean", means, labels[x$measure]))
 }
 
 #' @param about A list from `about_forecast()`.

@@ -30,7 +30,7 @@ plot_forecast <- function(x) {
     plot_words(
       x = NULL, y = NULL, title = paste0("What to expect in the target's ", describe_forecast_rows(about)),
       subtitle = c(paste0("Grey: ", big_number(nrow(draws)), " simulations of its outcomes."),
-                   paste0("Blue: their median and ", 100 * attr(x, "level"), "% interval."),
+                   paste0("Blue: the estimate and its ", 100 * attr(x, "level"), "% interval."),
                    if (nrow(ideals) > 0) "Dashed: the ideal."),
       caption = c(left_out_note(nrow(shown), nrow(defined), "measures and commonest classes"), undefined_note(x)),
       assumption = forecast_assumptions(about)

@@ -68,14 +68,28 @@ generics::forecast
 #' @export
 forecast.cgdro_fit <- function(object, target = NULL, level = 0.95, draws = 500, threads = NULL, ...) {
   check_unused(...)
+  plan <- plan_forecast(object, target, level, draws, threads)
+  new_forecast(simulate_scores(plan), level, plan$about)
+}
+
+#' The core's `request` for simulated outcomes, its `runtime`, and what printouts say `about` them
+#' @param object,target,level,draws,threads What the user gave to `forecast()`.
+#' @noRd
+plan_forecast <- function(object, target, level, draws, threads) {
   object <- with_target(object, target)
   check_number(level, "level", below = 1)
   check_forecast_draws(draws, level)
   runtime <- new_runtime(threads, progress = interactive())
 
   model <- as_new_source(object, runtime)
-  simulated <- simulate_scores(object, model, draws, runtime)
-  new_forecast(simulated, level, about_forecast(object, model))
+  model$settings$runtime <- runtime
+  x <- object$target$x
+  request <- list(
+    basis = model$basis, population = model$pooling$population, own_model = model[["own_model"]],
+    target = core_sample(object$target), offset = shared_links(model, x), sharing = model[["cluster_sharing"]],
+    scored = predict_rows(object, x, "link", runtime), draws = draws, seed = object$seed
+  )
+  list(request = c(request, outcome_request(object)), runtime = runtime, about = about_forecast(object, model))
 }
 
 #' @param draws What the user gave.
@@ -90,29 +104,23 @@ check_forecast_draws <- function(draws, level) {
   }
 }
 
-#' A list of each simulated quantity's `measure` and `class`, and a matrix of `draws` with a column for each
-#' @param object The fit that is scored.
-#' @param model Its list from `as_new_source()`, which gives the outcomes.
-#' @param draws A whole number.
-#' @param runtime A list from `new_runtime()`.
+#' A list of each simulated quantity's `measure` and `class`, a matrix of `draws` with a column for each, and what the
+#' means are `expected` to be
+#' @param plan A list from `plan_forecast()`.
 #' @noRd
-simulate_scores <- function(object, model, draws, runtime) {
-  model$settings$runtime <- runtime
-  x <- object$target$x
-  request <- list(
-    basis = model$basis, population = model$pooling$population, own_model = model[["own_model"]],
-    target = core_sample(object$target), offset = shared_links(model, x), sharing = model[["cluster_sharing"]],
-    scored = predict_rows(object, x, "link", runtime), draws = draws, seed = object$seed
-  )
-  found <- run_core("forecast", c(request, outcome_request(object)), runtime, "Forecasting")
-
-  classes <- as.character(object$classes)
-  # The first of two classes would only mirror the second.
-  shown <- if (length(classes) == 2) 2 else seq_len(ncol(found$means))
-  measures <- names(family_of(object)$scoring$measures)
-  list(measure = c(rep("mean", length(shown)), measures),
+simulate_scores <- function(plan) {
+  found <- run_core("forecast", plan$request, plan$runtime, "Forecasting")
+  classes <- as.character(plan$about$classes)
+  shown <- seq_len(ncol(found$means))
+  measures <- found$measures[names(family_of(plan$about)$scoring$measures)]
+  if (length(classes) == 2) {
+    # The first of two classes would only mirror the second.
+    shown <- 2
+    measures$brier_binary <- measures$brier / 2
+  }
+  list(measure = c(rep("mean", length(shown)), names(measures)),
        class = factor(c(classes[shown], rep(NA, length(measures))), classes),
-       draws = unname(cbind(found$means[, shown], do.call(cbind, found$measures[measures]))))
+       draws = unname(cbind(found$means[, shown], do.call(cbind, measures))), expected = found$expected[shown])
 }
 
 #' What a forecast's printout and plot say of the fit `object` and of its list `model` from `as_new_source()`
@@ -140,7 +148,9 @@ new_forecast <- function(simulated, level, about) {
     stats::quantile(values, c(1, 1 - level, 1 + level) / 2, na.rm = TRUE, names = FALSE, type = 6)
   }
   found <- apply(simulated$draws, 2, summarise)
+  found[1, simulated$measure == "mean"] <- simulated$expected
   table <- list2DF(list(measure = simulated$measure, class = simulated$class, estimate = found[1, ],
                         conf.low = found[2, ], conf.high = found[3, ]))
+  simulated$figures <- t(found)
   structure(table, level = level, about = about, simulated = simulated, class = c("cgdro_forecast", "data.frame"))
 }

@@ -1,7 +1,7 @@
 test_that("a forecast prints its numbers in words", {
   found <- forecast(fit_toy(estimator = "partial"), level = 0.8)
   text <- printed(found)
-  expect_match(text, "the target's 400 rows arrive expected 80% interval", fixed = TRUE)
+  expect_match(text, "the target's 400 rows arrive estimate 80% interval", fixed = TRUE)
   expect_match(text, do.call(sprintf, c("Share with y = yes %.3f %.3f to %.3f Log loss", found[1, 3:5])), fixed = TRUE)
   expect_match(text, "Assumes that the target is like one more source")
   expect_no_match(text, "is known of the target|Some simulations")

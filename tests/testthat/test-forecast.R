@@ -25,7 +25,7 @@ plain_class_scores <- function(truth, link, w) {
   regress <- function(x, ...) coef(glm.fit(x, y, w, family = quasibinomial(), ...))
   c(weighted.mean(y, w), weighted.mean(-dbinom(y, 1, p, log = TRUE), w), weighted.mean(above, w[y == 1] %o% w[y == 0]),
     regress(matrix(1, length(y)), offset = link), regress(cbind(1, link))[2], weighted.mean(2 * (y - p)^2, w),
-    weighted.mean(y == (link > 0), w))
+    weighted.mean(y == (link > 0), w), weighted.mean((y - p)^2, w))
 }
 
 plain_number_scores <- function(truth, link, w, model) {
@@ -50,8 +50,8 @@ test_that("it has a row for the mean and for each measure of assess()", {
     model <- fit_sites(rows, classes)
     found <- forecast(model)
     expect_named(found, c("measure", "class", "estimate", "conf.low", "conf.high"))
-    measures <- grep("^n$|std_error", names(assess(model, rows)), value = TRUE, invert = TRUE)
-    expect_setequal(found$measure, c("mean", measures))
+    measures <- grep("^n$|std_error|events|observed_exp", names(assess(model, rows)), value = TRUE, invert = TRUE)
+    expect_setequal(found$measure, unique(c("mean", measures, if (classes == 2) "brier_binary")))
     expect_identical(as.character(found$class[found$measure == "mean"]),
                      list(`0` = NA_character_, `2` = "b", `3` = c("a", "b", "c"))[[as.character(classes)]])
     expect_true(all(is.na(found$class[found$measure != "mean"])))

@@ -134,12 +134,17 @@ fn decode_spreads(holder: &Input) -> Result<Vec<ColumnSpread>> {
 }
 
 fn encode_noise(noise: Noise) -> Output {
-    record! { typical: noise.typical, scale: noise.scale, freedom: noise.freedom }
+    record! { typical: noise.typical, scale: noise.scale, freedom: noise.freedom, tails: noise.tails }
 }
 
 fn decode_noise(holder: &Input) -> Result<Noise> {
     let noise = holder.field("noise")?;
-    Ok(Noise { typical: noise.number("typical")?, scale: noise.number("scale")?, freedom: noise.number("freedom")? })
+    Ok(Noise {
+        typical: noise.number("typical")?,
+        scale: noise.number("scale")?,
+        freedom: noise.number("freedom")?,
+        tails: noise.maybe("tails", Input::number)?.unwrap_or(Noise::NORMAL_TAILS),
+    })
 }
 
 pub fn encode_population(population: Population) -> Output {
@@ -148,6 +153,7 @@ pub fn encode_population(population: Population) -> Output {
         unit: population.units.unit,
         centre: population.centre,
         covariance: population.covariance,
+        shared_variance: population.shared_variance,
         spreads: encode_spreads(&population.spreads),
         sources: population.sources,
         noise: encode_noise(population.noise),
@@ -162,6 +168,7 @@ pub fn decode_population(request: &Input) -> Result<Population> {
         units: Units { origin: kept.number("origin")?, unit: kept.number("unit")? },
         centre: kept.vector("centre")?,
         covariance: kept.table("covariance")?.to_matrix(),
+        shared_variance: kept.maybe("shared_variance", Input::number)?,
         spreads: decode_spreads(kept)?,
         sources: kept.count("sources")?,
         noise: decode_noise(kept)?,

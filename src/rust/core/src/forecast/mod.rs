@@ -3,43 +3,53 @@
 //! Each draw takes coefficients from the posterior of the target's own model, gives every row an outcome under them,
 //! and scores the model's links on those outcomes.
 
+mod decisions;
 mod outcomes;
+mod shares;
 mod sharing;
+mod stage;
 mod thinning;
 
+pub use decisions::Decision;
 pub use sharing::cluster_sharing;
 
 use std::ops::Range;
 
-use crate::design::{Basis, Design, Reading, BLOCK_ROWS};
+use crate::design::BLOCK_ROWS;
 use crate::error::require;
-use crate::kernel::Buffer;
 use crate::loss::links;
 use crate::pooling::new_source::{OwnModel, Population};
+use crate::pooling::Columns;
 use crate::random::{stream, Purpose};
-use crate::runtime::{both, finish_steps, map_tasks, plan_steps};
-use crate::validation::tally::{tally, Outcomes, Tally};
+use crate::runtime::{both, checkpoint, finish_steps, map_tasks, plan_steps};
+use crate::validation::tally::{names, tally, Outcomes, Tally};
 use crate::{Family, Matrix, Result, Sample, Table, Vector};
-use outcomes::{Draw, Layout};
+use outcomes::{Draw, Layout, Residuals};
+use shares::Shares;
+use stage::Stage;
 use thinning::Thinning;
 
-/// This many draws share a pass over the rows.
-const BATCH: usize = 6;
+/// About this many links share a pass over the rows.
+const BATCH_LINKS: usize = 6;
+/// A thread takes this many draws at a time, which share their working space.
+const TASK_DRAWS: usize = 24;
 
 /// A model to score, and what is believed of the target's outcomes.
 pub struct Forecast<'a> {
     /// The kind of outcome.
     pub family: Family,
     /// The working columns of the hierarchical model.
-    pub basis: &'a Basis,
+    pub columns: &'a Columns,
     /// Where the sources come from.
     pub population: &'a Population,
     /// The target's own model, which has passed its check.
     pub model: &'a OwnModel,
     /// The target's rows.
     pub target: &'a Sample<'a>,
-    /// Any shared learner's links on them, to which the own model adds.
+    /// Any links on them to which the own model adds, such as a shared learner's.
     pub offsets: Option<Table<'a>>,
+    /// For a number, the variance that missing covariates add to each row's residual, if there are any.
+    pub missed: Option<&'a [f64]>,
     /// The links of the model that is scored.
     pub scored: Table<'a>,
     /// From [`cluster_sharing`]. It counts only if the target has clusters.
@@ -50,28 +60,57 @@ pub struct Forecast<'a> {
 
 /// What each draw found. A measure is NaN where its outcomes do not define it.
 pub struct Simulated {
-    /// A row per draw, with each class's share or a number's mean.
+    /// The expectation of each class's share, or of a number's mean.
+    pub expected: Vector,
+    /// A row per draw, with those shares or that mean.
     pub means: Matrix,
     /// Each measure's name, and its value in each draw.
     pub measures: Vec<(&'static str, Vec<f64>)>,
 }
 
-/// The rows that get outcomes: all of the target's, or those that stand for them.
-struct Stage<'a> {
-    design: &'a Design<'a>,
-    offsets: Option<Table<'a>>,
-    layout: Layout,
+/// What a tally `found` in each draw, and the mean of the predictions that gave the outcomes.
+struct Drawn {
+    found: Vec<Vec<f64>>,
+    expected: Vector,
+}
+
+/// Makes a tally for the scored links of the rows that get outcomes.
+type Prepare<'a> = &'a (dyn Fn(&Sample<'_>) -> Result<Box<dyn Tally>> + Sync);
+
+/// All that the draws have in common.
+struct Play<'a> {
+    stage: Stage<'a>,
+    /// A number's mean is linear in the coefficients, and has none.
+    shares: Option<Shares>,
+    coefficients: Vec<Vector>,
     tally: Box<dyn Tally>,
 }
 
 impl Forecast<'_> {
-    /// Simulates the target's outcomes `draws` times.
+    /// Simulates the target's outcomes `draws` times, and scores the model on each.
     pub fn simulate(&self, draws: usize) -> Result<Simulated> {
+        let Drawn { found, expected } = self.draw(draws, &|scored| Ok(tally(self.family, scored)))?;
+        let columns = self.family.columns();
+        let measure = |(&name, place): (&&'static str, usize)| (name, found.iter().map(|draw| draw[place]).collect());
+        Ok(Simulated {
+            expected,
+            means: Matrix::from_fn(draws, columns, |draw, column| found[draw][column]),
+            measures: names(self.family).iter().zip(columns..).map(measure).collect(),
+        })
+    }
+
+    /// The scored links, with the target's weights.
+    fn scored_rows(&self) -> Sample<'_> {
+        Sample { weights: self.target.weights.clone(), ..Sample::new(self.scored) }
+    }
+
+    /// What a tally finds in each of the `draws`.
+    fn draw(&self, draws: usize, prepare: Prepare<'_>) -> Result<Drawn> {
         self.check()?;
         if self.target.rows() <= thinning::MOST_ROWS {
-            return self.simulate_rows(Layout::whole(self.target, self.sharing), draws);
+            return self.draw_rows(Layout::new(self, &Thinning::none(self.target)), draws, prepare);
         }
-        let mut likeliest = links(&self.basis.design(self.target.x)?, &self.model.theta(self.population));
+        let mut likeliest = links(&self.columns.basis.design(self.target.x)?, &self.model.theta(self.population));
         if let Some(offsets) = self.offsets {
             likeliest += offsets.to_matrix();
         }
@@ -81,67 +120,71 @@ impl Forecast<'_> {
         let target = Sample::new((&x).into()).with_weights(&thinning.weights)?;
         let thinned =
             Forecast { target: &target, offsets: offsets.as_ref().map(Into::into), scored: (&scored).into(), ..*self };
-        thinned.simulate_rows(Layout::thinned(self.target, &thinning, self.sharing), draws)
+        thinned.draw_rows(Layout::new(self, &thinning), draws, prepare)
     }
 
     fn check(&self) -> Result<()> {
         let fits = |links: Table<'_>| links.rows() == self.target.rows() && links.columns() == self.family.links();
         require(fits(self.scored) && self.offsets.is_none_or(fits), "a forecast needs links for each row")?;
+        require(self.missed.is_none_or(|missed| missed.len() == self.target.rows()), "gaps need a variance per row")?;
         require(self.scored.is_tame(), "a forecast needs finite predictions")?;
         require((0.0..=1.0).contains(&self.sharing), "a cluster's rows cannot share more than all")?;
-        let size = self.family.links() * self.basis.width();
+        let size = self.family.links() * self.columns.width();
         require(self.model.mode.len() == size, "the target's model must have the columns of its basis")
     }
 
-    fn simulate_rows(&self, layout: Layout, draws: usize) -> Result<Simulated> {
-        let scored = Sample { weights: self.target.weights.clone(), ..Sample::new(self.scored) };
-        let ((rows, coefficients), tally) = both(
-            || (self.basis.rows(self.target), self.model.draw_coefficients(self.population, draws, self.seed)),
-            || tally(self.family, &scored),
+    fn draw_rows(&self, layout: Layout, draws: usize, prepare: Prepare<'_>) -> Result<Drawn> {
+        let stage = Stage::new(self.family, self.columns.basis.rows(self.target)?, self.offsets, layout);
+        let ((shares, coefficients), tally) = both(
+            || {
+                let shares = self.family.is_bounded().then(|| Shares::about(&stage, self.model.theta(self.population)));
+                (shares, self.model.draw_coefficients(self.population, self.columns.level, draws, self.seed))
+            },
+            || prepare(&self.scored_rows()),
         );
-        let stage = Stage { design: &rows?.design, offsets: self.offsets, layout, tally };
+        let play = Play { stage, shares, coefficients, tally: tally? };
         plan_steps(draws);
-        let batch = |index: usize| self.run(&stage, &coefficients, index * BATCH..draws.min((index + 1) * BATCH));
-        let found: Vec<Vec<f64>> = map_tasks(draws.div_ceil(BATCH), batch).into_iter().flatten().collect();
-
-        let columns = self.family.columns();
-        let measure = |(&name, place): (&&'static str, usize)| (name, found.iter().map(|draw| draw[place]).collect());
-        Ok(Simulated {
-            means: Matrix::from_fn(draws, columns, |draw, column| found[draw][column]),
-            measures: stage.tally.names().iter().zip(columns..).map(measure).collect(),
-        })
+        let task = |index: usize| self.run(&play, index * TASK_DRAWS..draws.min((index + 1) * TASK_DRAWS));
+        let tasks = map_tasks(draws.div_ceil(TASK_DRAWS), task);
+        let expected = tasks.iter().map(|task| &task.expected).sum::<Vector>() / draws as f64;
+        Ok(Drawn { found: tasks.into_iter().flat_map(|task| task.found).collect(), expected })
     }
 
-    /// The means and measures of the draws with these `numbers`.
-    fn run(&self, stage: &Stage<'_>, coefficients: &[Vector], numbers: Range<usize>) -> Vec<Vec<f64>> {
-        let family = self.family;
-        let thetas: Vec<f64> = coefficients[numbers.clone()].iter().flatten().copied().collect();
-        let start = |number: usize| {
-            let mut generator = stream(self.seed, Purpose::Outcomes, number);
-            let noise = self.model.draw_noise(self.population, &mut generator);
-            (Draw::new(family, &stage.layout, noise, generator), stage.tally.empty())
-        };
-        let mut draws: Vec<(Draw<'_>, Vec<f64>)> = numbers.map(start).collect();
-
-        let mut reader = stage.design.reader(Reading::Linear);
-        let mut all_links = Buffer::zeros(draws.len() * family.links() * BLOCK_ROWS);
-        let mut space = Buffer::zeros(family.columns() * BLOCK_ROWS);
-        for index in 0..stage.design.block_count() {
-            let block = reader.read(index);
-            let all_links = &mut all_links[..draws.len() * family.links() * block.height];
-            block.links(&thetas, all_links);
-            for ((draw, sums), links) in draws.iter_mut().zip(all_links.chunks_exact_mut(family.links() * block.height))
-            {
-                if let Some(offsets) = stage.offsets {
-                    block.add_rows(1.0, offsets, links);
+    /// The draws with these `numbers`. What they expect is summed.
+    fn run(&self, play: &Play<'_>, numbers: Range<usize>) -> Drawn {
+        let (stage, family) = (&play.stage, self.family);
+        let batch = BATCH_LINKS.div_ceil(family.links());
+        let mut spaces: Vec<_> = (0..batch).map(|_| stage.space(family.links())).collect();
+        let mut predictions = stage.space(family.columns());
+        let mut drawn = Drawn { found: Vec::new(), expected: Vector::zeros(family.columns()) };
+        for thetas in play.coefficients[numbers.clone()].chunks(batch) {
+            stage.write_links(thetas, &mut spaces);
+            for (theta, links) in thetas.iter().zip(&spaces) {
+                checkpoint();
+                match &play.shares {
+                    Some(shares) => shares.predict(stage, theta, links, &mut predictions),
+                    None => stage.respond(links, &[0.0], &mut predictions),
                 }
-                let columns = &mut space[..family.columns() * block.height];
-                family.predict(columns, block.height, |out| out.copy_from_slice(links));
-                let hidden_squares = draw.replace_means(block.rows.clone(), columns);
-                stage.tally.add(&Outcomes { block: index, columns, hidden_squares }, sums);
+                drawn.expected += stage.means(&predictions);
+                drawn.found.push(self.score(play, numbers.start + drawn.found.len(), &mut predictions));
             }
         }
-        finish_steps(draws.len());
-        draws.iter().map(|(_, sums)| stage.tally.measures(sums)).collect()
+        finish_steps(numbers.len());
+        drawn
+    }
+
+    /// Turns the `predictions` of the draw with this `number` into outcomes, and gives their measures.
+    fn score(&self, play: &Play<'_>, number: usize, predictions: &mut [f64]) -> Vec<f64> {
+        let mut generator = stream(self.seed, Purpose::Outcomes, number);
+        let variance = self.model.noise.draw(&mut generator) * self.population.units.unit.powi(2);
+        let residuals = Residuals::new(variance, self.model.noise.tails);
+        let mut draw = Draw::new(self.family, &play.stage.layout, residuals, generator);
+        let mut sums = play.tally.empty();
+        for (block, columns) in predictions.chunks_mut(self.family.columns() * BLOCK_ROWS).enumerate() {
+            let rows = block * BLOCK_ROWS..self.target.rows().min((block + 1) * BLOCK_ROWS);
+            let hidden_squares = draw.replace_means(rows, columns);
+            play.tally.add(&Outcomes { block, columns, hidden_squares }, &mut sums);
+        }
+        play.tally.measures(&sums)
     }
 }

@@ -11,15 +11,19 @@ use rand_distr::StandardNormal;
 
 use super::sharing::Shared;
 use super::thinning::Thinning;
+use super::Forecast;
 use crate::design::BLOCK_ROWS;
 use crate::sample::Clusters;
-use crate::{Family, Sample};
+use crate::Family;
 
 /// How the rows that get outcomes relate to one another, and to the target.
 pub struct Layout {
-    weights: Vec<f64>,
+    /// They average one.
+    pub weights: Vec<f64>,
     /// The factor on each row's own noise.
     damping: Vec<f64>,
+    /// The variance that each row's missing covariates add to a number.
+    missed: Vec<f64>,
     clustering: Option<Clustering>,
 }
 
@@ -32,15 +36,9 @@ struct Clustering {
 }
 
 impl Layout {
-    /// Every row of the `target`.
-    pub fn whole(target: &Sample<'_>, sharing: f64) -> Self {
-        let rows: Vec<usize> = (0..target.rows()).collect();
-        let weights = rows.iter().map(|&row| target.weight(row)).collect();
-        Self::thinned(target, &Thinning { rows, weights }, sharing)
-    }
-
-    /// The rows of the `target` that a `thinning` keeps.
-    pub fn thinned(target: &Sample<'_>, thinning: &Thinning, sharing: f64) -> Self {
+    /// The rows of a `forecast`'s target that a `thinning` keeps.
+    pub fn new(forecast: &Forecast<'_>, thinning: &Thinning) -> Self {
+        let Forecast { target, sharing, missed, .. } = *forecast;
         let Thinning { rows, weights } = thinning;
         let clustering = target.clusters.as_ref().filter(|_| sharing > 0.0).map(|all| {
             let clusters = Clusters::new(&rows.iter().map(|&row| all.of_rows[row]).collect::<Vec<_>>());
@@ -51,7 +49,28 @@ impl Layout {
         });
         let damping = rows.iter().zip(weights).map(|(&row, weight)| (target.weight(row) / weight).sqrt()).collect();
         let mean_weight = weights.iter().sum::<f64>() / rows.len() as f64;
-        Self { weights: weights.iter().map(|weight| weight / mean_weight).collect(), damping, clustering }
+        let missed = rows.iter().map(|&row| missed.map_or(0.0, |missed| missed[row])).collect();
+        Self { weights: weights.iter().map(|weight| weight / mean_weight).collect(), damping, missed, clustering }
+    }
+}
+
+/// A number's residuals. Each is normal with a log-normal scale of its own, which gives it the sources' tails.
+pub struct Residuals {
+    variance: f64,
+    /// The standard deviation of the logarithm of that scale.
+    unevenness: f64,
+}
+
+impl Residuals {
+    /// `tails` is the kurtosis less one.
+    pub fn new(variance: f64, tails: f64) -> Self {
+        Self { variance, unevenness: ((tails + 1.0) / 3.0).ln().max(0.0).sqrt() / 2.0 }
+    }
+
+    /// One with the variance one.
+    fn draw(&self, generator: &mut ChaCha8Rng) -> f64 {
+        let [normal, of_scale]: [f64; 2] = [(); 2].map(|()| generator.sample(StandardNormal));
+        normal * (self.unevenness * (of_scale - self.unevenness)).exp()
     }
 }
 
@@ -59,17 +78,16 @@ impl Layout {
 pub struct Draw<'a> {
     family: Family,
     layout: &'a Layout,
-    /// A number's residual variance.
-    noise: f64,
+    residuals: Residuals,
     clustering: Option<(&'a Clustering, Shared)>,
     generator: ChaCha8Rng,
 }
 
 impl<'a> Draw<'a> {
-    pub fn new(family: Family, layout: &'a Layout, noise: f64, mut generator: ChaCha8Rng) -> Self {
+    pub fn new(family: Family, layout: &'a Layout, residuals: Residuals, mut generator: ChaCha8Rng) -> Self {
         let clustering =
             layout.clustering.as_ref().map(|own| (own, Shared::new(family, &own.clusters, &mut generator)));
-        Self { family, layout, noise, clustering, generator }
+        Self { family, layout, residuals, clustering, generator }
     }
 
     /// Turns the padded `columns` of predictions for some `rows` into outcomes. Gives the weighted sum of the squares
@@ -117,18 +135,19 @@ impl<'a> Draw<'a> {
 
     fn draw_numbers(&mut self, rows: Range<usize>, means: &mut [f64]) -> f64 {
         let sharing = self.clustering.as_ref().map_or(0.0, |(clustering, _)| clustering.sharing);
-        let [own_deviation, shared_deviation] = [1.0 - sharing, sharing].map(|share| (share * self.noise).sqrt());
+        let [own_variance, shared_variance] = [1.0 - sharing, sharing].map(|share| share * self.residuals.variance);
         let mut hidden = 0.0;
         for (mean, row) in means.iter_mut().zip(rows) {
             // The square of a part keeps its mean, and its departure from that is damped like the part itself.
-            let mut add = |deviation: f64, normal: f64, damping: f64| {
-                *mean += damping * deviation * normal;
-                let lost = (1.0 - damping) * (1.0 + damping * normal * normal);
-                hidden += self.layout.weights[row] * deviation * deviation * lost;
+            let mut add = |variance: f64, standard: f64, damping: f64| {
+                *mean += damping * variance.sqrt() * standard;
+                let lost = (1.0 - damping) * (1.0 + damping * standard * standard);
+                hidden += self.layout.weights[row] * variance * lost;
             };
-            add(own_deviation, self.generator.sample(StandardNormal), self.layout.damping[row]);
+            let own = self.residuals.draw(&mut self.generator);
+            add(own_variance + self.layout.missed[row], own, self.layout.damping[row]);
             if let Some((clustering, shared)) = &self.clustering {
-                add(shared_deviation, shared.normal(clustering.clusters.of_rows[row]), clustering.damping);
+                add(shared_variance, shared.normal(clustering.clusters.of_rows[row]), clustering.damping);
             }
         }
         hidden

@@ -24,6 +24,11 @@ pub struct Thinning {
 }
 
 impl Thinning {
+    /// Every row of the `target`.
+    pub fn none(target: &Sample<'_>) -> Self {
+        Self { rows: (0..target.rows()).collect(), weights: (0..target.rows()).map(|row| target.weight(row)).collect() }
+    }
+
     /// The kept rows have nearly the joint law that the `links` have in the `target`.
     pub fn new(target: &Sample<'_>, links: [Table<'_>; 2], seed: u64) -> Self {
         let stretch = target.rows() as f64 / MOST_ROWS as f64;

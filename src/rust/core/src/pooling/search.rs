@@ -108,12 +108,25 @@ impl<'a> Search<'a> {
             units: model.units,
             centre: posterior.shared.clone(),
             covariance: outer_sum(&posterior.root, &posterior.root),
+            shared_variance: Some(self.pooling.variances.shared),
+            noise: Noise::of_sources(&self.pooling.noise, self.tails()),
             spreads: self.spreads,
             sources: sizes.len(),
-            noise: Noise::of_sources(&self.pooling.noise),
             design_effect: self.design_effect,
         };
         Fitted { pooling: self.pooling, population, reliability, rests_on_prior }
+    }
+
+    /// For a number, the variance of a squared residual over the square of its mean, in all the sources together.
+    fn tails(&self) -> f64 {
+        if !self.model.family.has_units() {
+            return Noise::NORMAL_TAILS;
+        }
+        let Pooling { sources, effective_rows, noise, .. } = &self.pooling;
+        let of_source = |l: usize| {
+            self.model.sources[l].squared_error_variance(&sources[l]) * (effective_rows[l] / noise[l]).powi(2)
+        };
+        map_tasks(sources.len(), of_source).iter().sum::<f64>() / effective_rows.iter().sum::<f64>()
     }
 
     /// The squared length of the step to the mean of `posterior`, in standard errors.

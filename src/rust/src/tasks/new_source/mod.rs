@@ -14,6 +14,7 @@ pub fn perform(task: &str, request: &Input) -> Option<Result<Output>> {
         "adapted_intervals" => adapt::AdaptedIntervals::run(request),
         "cluster_sharing" => forecast::ClusterSharing::run(request),
         "forecast" => forecast::Simulate::run(request),
+        "forecast_decisions" => forecast::Decide::run(request),
         _ => return None,
     })
 }

@@ -82,7 +82,7 @@ impl OwnModel {
         require(self.likelihood.as_ref().is_none_or(fits), "the target's evidence must have the model's columns")
     }
 
-    fn coupling(&self) -> Coupling {
+    pub(super) fn coupling(&self) -> Coupling {
         Coupling { links: self.mode.len() / self.spreads.len(), width: self.spreads.len() }
     }
 

@@ -7,6 +7,7 @@ mod known_mean;
 mod laws;
 mod noise;
 mod population;
+mod widths;
 
 pub use adapt::{Adaptation, Knowledge};
 pub use known_mean::KnownMean;

@@ -16,6 +16,8 @@ pub struct Population {
     pub centre: Vector,
     /// Their posterior covariance.
     pub covariance: Matrix,
+    /// The prior variance that each shared slope was fitted under, if that was recorded.
+    pub shared_variance: Option<f64>,
     /// How each column's coefficient varies between sources.
     pub spreads: Vec<ColumnSpread>,
     /// How many sources showed that.

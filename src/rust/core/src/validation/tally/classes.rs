@@ -4,7 +4,7 @@ use super::ranking::{Cases, Ranking};
 use super::{in_blocks, Outcomes, Tally};
 use crate::kernel::{dots, Buffer};
 use crate::runtime::map_tasks;
-use crate::validation::classes::{Odds, NAMES};
+use crate::validation::classes::Odds;
 use crate::validation::measure::indicator;
 use crate::Sample;
 
@@ -63,10 +63,6 @@ impl ClassTally {
 }
 
 impl Tally for ClassTally {
-    fn names(&self) -> &'static [&'static str] {
-        &NAMES
-    }
-
     fn empty(&self) -> Vec<f64> {
         vec![0.0; SUMS * self.classes.len()]
     }

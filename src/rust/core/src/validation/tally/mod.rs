@@ -28,20 +28,25 @@ pub struct Outcomes<'a> {
 
 /// Scores one sample's links.
 pub trait Tally: Send + Sync {
-    /// What [`Tally::measures`] gives after the means.
-    fn names(&self) -> &'static [&'static str];
-
     /// The sums of no rows.
     fn empty(&self) -> Vec<f64>;
 
     /// Adds a block to the `sums`.
     fn add(&self, outcomes: &Outcomes<'_>, sums: &mut [f64]);
 
-    /// From the `sums` of all the blocks: the mean of each column of outcomes, and then the named measures.
+    /// What follows from the `sums` of all the blocks.
     fn measures(&self, sums: &[f64]) -> Vec<f64>;
 }
 
-/// The tally for a `sample` whose columns are links.
+/// The measures of a [`tally`].
+pub fn names(family: Family) -> &'static [&'static str] {
+    match family {
+        Family::Multinomial { .. } => &super::classes::NAMES,
+        Family::Gaussian => &super::numbers::NAMES,
+    }
+}
+
+/// For a `sample` whose columns are links: the mean of each column of outcomes, and then each of the [`names`].
 pub fn tally(family: Family, sample: &Sample<'_>) -> Box<dyn Tally> {
     match family {
         Family::Multinomial { classes } => Box::new(classes::ClassTally::new(sample, classes)),

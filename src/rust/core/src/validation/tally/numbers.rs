@@ -4,7 +4,6 @@ use super::{in_blocks, Outcomes, Tally};
 use crate::design::BLOCK_ROWS;
 use crate::kernel::{dot, multiply, Buffer};
 use crate::table::Spread;
-use crate::validation::numbers::NAMES;
 use crate::Sample;
 
 pub struct NumberTally {
@@ -24,10 +23,6 @@ impl NumberTally {
 }
 
 impl Tally for NumberTally {
-    fn names(&self) -> &'static [&'static str] {
-        &NAMES
-    }
-
     /// The weighted sums of the residuals, of their products with the centred predictions, and of their squares.
     fn empty(&self) -> Vec<f64> {
         vec![0.0; 3]
