@@ -47,12 +47,14 @@ impl Shared {
     }
 }
 
-/// The sharing in some labelled `sources`, whose columns are the links that were fitted to each. Weights play no part.
-pub fn cluster_sharing(family: Family, sources: &[Sample<'_>], seed: u64) -> Result<f64> {
+/// The sharing in some labelled `sources`, whose columns are the links that were fitted to each.
+///
+/// They have no weights but those for censoring. It is `None` if none has two clusters and a pair of rows in one.
+pub fn cluster_sharing(family: Family, sources: &[Sample<'_>], seed: u64) -> Result<Option<f64>> {
     let parts = map_tasks(sources.len(), |l| covariances(family, &sources[l], stream(seed, Purpose::Sharing, l)));
     let parts = parts.into_iter().collect::<Result<Vec<_>>>()?;
     let [seen, full] = [0, 1].map(|which| parts.iter().map(|part| part[which]).sum::<f64>());
-    Ok(if full > 0.0 { (seen / full).clamp(0.0, 1.0) } else { 0.0 })
+    Ok((full > 0.0).then(|| (seen / full).clamp(0.0, 1.0)))
 }
 
 /// The summed covariance of the pairs in a source's clusters: as its residuals show it, and under full sharing.
@@ -80,7 +82,8 @@ fn covariances(family: Family, source: &Sample<'_>, mut generator: ChaCha8Rng) -
                 squared_totals(clusters, &residuals) - residuals.norm_squared()
             };
             let full = (0..rounds).map(simulate).sum::<f64>() / rounds as f64;
-            [seen_products(clusters, &class_residuals(&means, |row| source.outcomes[row] as usize)), full]
+            let seen = class_residuals(&means, |row| source.outcomes[row] as usize);
+            [seen_products(clusters, &seen.map_with_location(|row, _, residual| residual * source.weight(row))), full]
         }
     })
 }

@@ -1,9 +1,17 @@
 //! The draws of the target's own model.
 
+use super::draws::MAX_HELD;
+use super::mixing::{Mixing, Readings};
 use super::Estimate;
+use crate::error::require;
+use crate::kernel::{Buffer, STEP};
 use crate::pooling::new_source::{OwnModel, Population};
 use crate::random::{stream, Purpose};
-use crate::Matrix;
+use crate::runtime::map_tasks;
+use crate::{Matrix, Result};
+
+/// With more coefficients, a draw does not factor a matrix of its own.
+const MOST_FACTORED: usize = 40;
 
 /// The target's own model, ready for inference.
 pub struct AdaptedFit<'a> {
@@ -18,21 +26,51 @@ pub struct AdaptedFit<'a> {
 }
 
 impl AdaptedFit<'_> {
-    /// The number of laws: the fit's own, and one for each draw.
-    pub(super) fn count(&self) -> usize {
-        self.draws + 1
+    /// What `reader` makes of the laws: the fit's own, and one for each draw. It keeps `held` numbers of each.
+    pub(super) fn read<T: Send>(&self, held: usize, reader: impl Fn(&Estimate) -> T + Sync) -> Result<Readings<T>> {
+        let (count, size) = (self.draws + 1, self.model.mode.len());
+        // Without evidence, the sum over the axes is exact.
+        let by_axes = size > MOST_FACTORED || self.model.likelihood.is_none();
+        let numbers = if by_axes { (held + 2 * count) * (size + 1) } else { held * count };
+        require(numbers <= MAX_HELD, "there are too many draws for a model of this size")?;
+        if by_axes {
+            return Ok(self.read_axes(reader));
+        }
+        let parts = map_tasks(count, |number| reader(&self.estimate(number)));
+        Ok(Readings { parts, mixing: Mixing::Places((0..count).map(Some).collect()) })
     }
 
-    /// The law with this `number`. The first is centred on the fit, under the typical spreads.
-    pub(super) fn estimate(&self, number: usize) -> Estimate {
-        let (population, model) = (self.population, self.model);
-        let (theta, meat) = match number {
-            0 => (model.theta(population), model.law(population, &model.typical_variances()).1),
-            _ => {
-                let mut generator = stream(self.seed, Purpose::Spreads, number);
-                model.law(population, &model.draw_cautious_variances(population, &mut generator))
+    /// The parts are the fit's own law, and each axis's change to it.
+    fn read_axes<T: Send>(&self, reader: impl Fn(&Estimate) -> T + Sync) -> Readings<T> {
+        let (axes, typical, draws) = (self.model.axes(self.population), self.variances(0), self.draws + 1);
+        let height = draws.next_multiple_of(STEP);
+        let [mut of_centres, mut of_variances] = [(); 2].map(|()| Buffer::zeros(height * (axes.len() + 1)));
+        for (draw, variances) in map_tasks(draws, |number| self.variances(number)).iter().enumerate() {
+            let changes = axes.iter().map(|axis| axis.factors(variances[axis.column] - typical[axis.column]));
+            for (part, factors) in [[1.0; 2]].into_iter().chain(changes).enumerate() {
+                [of_centres[part * height + draw], of_variances[part * height + draw]] = factors;
             }
-        };
+        }
+        let parts = map_tasks(axes.len() + 1, |part| {
+            let Some(axis) = part.checked_sub(1) else { return reader(&self.estimate(0)) };
+            let theta = axes[axis].direction.clone();
+            reader(&Estimate { bread: Matrix::from_columns(&[theta.column(0)]), theta, meat: Matrix::identity(1, 1) })
+        });
+        Readings { parts, mixing: Mixing::Linear { draws, of_centres, of_variances } }
+    }
+
+    /// Each column's variance between sources in the law with this `number`. The first has the typical ones.
+    fn variances(&self, number: usize) -> Vec<f64> {
+        match number {
+            0 => self.model.typical_variances(),
+            _ => self.model.draw_cautious_variances(self.population, &mut stream(self.seed, Purpose::Spreads, number)),
+        }
+    }
+
+    /// The law with this `number`. The first is centred on the fit.
+    fn estimate(&self, number: usize) -> Estimate {
+        let (mean, meat) = self.model.law(self.population, &self.variances(number));
+        let theta = if number == 0 { self.model.theta(self.population) } else { mean };
         Estimate { bread: Matrix::identity(theta.len(), theta.len()), theta, meat }
     }
 }

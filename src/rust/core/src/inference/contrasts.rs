@@ -49,9 +49,10 @@ pub fn contrast_intervals(
     let (size, count) = contrasts.weights.shape();
     require(size == draws.size(), "a contrast needs a weight per coefficient")?;
     let readings = draws.read(2 * count, |estimate| {
-        let influence = product(&estimate.bread, &contrasts.weights);
+        let influence = product(&estimate.bread.transpose(), &contrasts.weights);
+        let rank = influence.nrows();
         let spread = product(&estimate.meat, &influence);
-        let columns = influence.as_slice().chunks_exact(size).zip(spread.as_slice().chunks_exact(size));
+        let columns = influence.as_slice().chunks_exact(rank).zip(spread.as_slice().chunks_exact(rank));
         (contrasts.weights.tr_mul(&estimate.theta), columns.map(|(a, b)| dot(a, b)).collect::<Vec<f64>>())
     })?;
     let (mixing, infinite) = (&readings.mixing, readings.mixing.infinite());
@@ -90,7 +91,10 @@ pub fn mean_square(draws: &Draws<'_>, theta: &Vector, weights: &Matrix) -> Resul
     let (size, count) = weights.shape();
     require(size == draws.size() && size == theta.len(), "a contrast needs a weight per coefficient")?;
     let readings = draws.read(count * count, |estimate| {
-        (weights.tr_mul(&estimate.theta), congruence(&product(&estimate.bread, weights).transpose(), &estimate.meat))
+        (
+            weights.tr_mul(&estimate.theta),
+            congruence(&product(&estimate.bread.transpose(), weights).transpose(), &estimate.meat),
+        )
     })?;
     let (mixing, parts) = (&readings.mixing, &readings.parts);
     if mixing.infinite() > 0 {

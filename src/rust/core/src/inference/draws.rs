@@ -61,11 +61,7 @@ impl Draws<'_> {
                 let places = [0].into_iter().chain(places[1..].iter().map(|place| place + 1));
                 Ok(Readings { parts, mixing: Mixing::Places(places.map(Some).collect()) })
             }
-            Self::Adapted(fit) => {
-                require(held * fit.count() <= MAX_HELD, "there are too many draws for a model of this size")?;
-                let parts = map_tasks(fit.count(), |number| reader(&fit.estimate(number)));
-                Ok(Readings { parts, mixing: Mixing::Places((0..fit.count()).map(Some).collect()) })
-            }
+            Self::Adapted(fit) => fit.read(held, reader),
             Self::Single(estimate) => {
                 Ok(Readings { parts: vec![reader(estimate)], mixing: Mixing::Places(vec![Some(0)]) })
             }

@@ -4,7 +4,7 @@ use crate::error::require;
 use crate::linalg::product;
 use crate::{Matrix, Result, Table, Vector};
 
-/// Coefficients in working columns, with covariance `bread * meat * bread`.
+/// Coefficients in working columns, with covariance `bread * meat * bread'`. The meat may be the smaller.
 pub struct Estimate {
     pub(super) theta: Vector,
     pub(super) bread: Matrix,

@@ -37,6 +37,13 @@ impl Coupling {
         }
     }
 
+    /// The log-odds that some independent `coordinates` stand for.
+    pub fn times(self, coordinates: &Vector) -> Vector {
+        let mut theta = coordinates.clone();
+        self.apply(theta.as_mut_slice());
+        theta
+    }
+
     /// A Hessian or a covariance of gradients, in the independent coordinates.
     pub fn both_sides(self, mut symmetric: Matrix) -> Matrix {
         if self.links > 1 {

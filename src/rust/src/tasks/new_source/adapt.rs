@@ -1,22 +1,44 @@
 //! The target's own model.
 
-use cgdro_core::design::Basis;
 use cgdro_core::inference::{AdaptedFit, Draws, Overlap};
-use cgdro_core::pooling::new_source::{Knowledge, KnownMean, OwnModel, Population};
+use cgdro_core::pooling::new_source::{Knowledge, KnownMean, Labels, OwnModel, Population};
+use cgdro_core::pooling::Columns;
 use cgdro_core::{Family, Result, Sample, Table};
 
 use crate::decode;
-use crate::tasks::hierarchy::{decode_own_model, decode_population, encode_own_model, Given};
+use crate::tasks::hierarchy::{decode_columns, decode_own_model, decode_population, encode_own_model};
 use crate::tasks::queries::Query;
 use crate::tasks::task::Task;
-use crate::value::{positions, record, Input, Output};
+use crate::value::{flags, positions, record, Input, Output};
 
 pub struct Adapt<'a> {
     family: Family,
-    basis: Basis,
+    columns: Columns,
     population: Population,
-    labelled: Option<Given<'a>>,
+    labelled: Option<GivenLabels<'a>>,
     means: Vec<GivenMean<'a>>,
+}
+
+struct GivenLabels<'a> {
+    rows: Sample<'a>,
+    offsets: Option<Table<'a>>,
+    timing: Option<Table<'a>>,
+    sharing: Option<f64>,
+}
+
+impl<'a> GivenLabels<'a> {
+    fn decode(given: &'a Input, family: Family) -> Result<Self> {
+        Ok(Self {
+            rows: decode::labelled(given, family)?,
+            offsets: given.maybe("offset", Input::table)?,
+            timing: given.maybe("timing", Input::table)?,
+            sharing: given.maybe("sharing", Input::number)?,
+        })
+    }
+
+    fn labels(&self) -> Labels<'_> {
+        Labels { rows: &self.rows, offsets: self.offsets, timing: self.timing, sharing: self.sharing }
+    }
 }
 
 struct GivenMean<'a> {
@@ -46,25 +68,26 @@ impl<'a> Task<'a> for Adapt<'a> {
         let family = decode::family(request)?;
         Ok(Self {
             family,
-            basis: decode::basis(request)?,
+            columns: decode_columns(request)?,
             population: decode_population(request)?,
-            labelled: request.optional("labelled").map(|rows| Given::decode(rows, family)).transpose()?,
+            labelled: request.optional("labelled").map(|rows| GivenLabels::decode(rows, family)).transpose()?,
             means: request.each("means", GivenMean::decode)?,
         })
     }
 
     fn perform(&self) -> Result<Output> {
-        let labelled = self.labelled.as_ref().map(Given::source);
+        let labelled = self.labelled.as_ref().map(GivenLabels::labels);
         let knowledge = Knowledge { labelled, means: self.means.iter().map(GivenMean::known).collect() };
-        let found = self.population.adapt(self.family, &self.basis, &knowledge)?;
+        let found = self.population.adapt(self.family, &self.columns, &knowledge)?;
         let theta = found.model.theta(&self.population);
         let noise = found.model.noise.typical * self.population.units.unit.powi(2);
         Ok(record! {
-            coefficients: self.basis.coefficients(&theta),
+            coefficients: self.columns.basis.coefficients(&theta),
             theta: theta,
             noise: noise,
             own_model: encode_own_model(found.model),
-            conflicts: positions(&found.conflicts),
+            conflicts: positions(&found.conflicts.columns),
+            misfits: record! { means: positions(&found.conflicts.means), noise: flags(&[found.conflicts.noise]) },
         })
     }
 }

@@ -2,41 +2,43 @@
 
 use std::ops::Range;
 
-use super::conflict::conflicts;
-use super::known_mean::{KnownMean, MeanEvidence};
+use super::conflict::{Conflicts, Seen};
+use super::known_mean::{Gap, KnownMean, MeanEvidence};
+use super::labelled::{Labelled, Labels};
 use super::laws::{AtCentre, Likelihood, OwnModel};
 use super::noise::Noise;
 use super::population::Population;
 use crate::design::Basis;
-use crate::linalg::{add_multiple, Cholesky};
+use crate::linalg::Cholesky;
 use crate::pooling::classes::Coupling;
-use crate::pooling::evidence::{design_effect, Evidence, Expansion};
-use crate::pooling::source::Source;
 use crate::pooling::spreads::{typical_variances, ColumnSpread, Sightings, GRID};
+use crate::pooling::Columns;
 use crate::runtime::finish_steps;
 use crate::tolerance::ADAPTED_STEP;
-use crate::{Error, Family, Matrix, Result, Vector};
+use crate::{Error, Family, Result, Vector};
 
 const MAX_STEPS: usize = 2000;
 /// No step changes a coefficient of log-odds by more.
 const LONGEST_STEP: f64 = 2.0;
 /// A limit that was shortened grows back by this factor with each step that keeps its direction.
 const REGROWTH: f64 = 1.2;
+/// A spread beyond the grid is taken if it raises the log-likelihood by so much.
+const CLEAR_GAIN: f64 = 10.0;
 
 /// What is known of the target's outcomes.
 pub struct Knowledge<'a> {
     /// Some of its rows with their outcomes.
-    pub labelled: Option<Source<'a>>,
+    pub labelled: Option<Labels<'a>>,
     /// Means of its outcome, each from other people.
     pub means: Vec<KnownMean<'a>>,
 }
 
-/// The target's own model, and where its evidence conflicts with the sources.
+/// The target's own model, and where its evidence is at odds with the sources or with itself.
 pub struct Adaptation {
     /// The model.
     pub model: OwnModel,
-    /// The working columns whose coefficients the sources would hardly give, the clearest first.
-    pub conflicts: Vec<usize>,
+    /// What is at odds.
+    pub conflicts: Conflicts,
 }
 
 /// The search for the mode.
@@ -47,50 +49,50 @@ struct Search<'a> {
     means: Vec<MeanEvidence<'a>>,
     at: Vector,
     noise: Noise,
-}
-
-/// The labelled rows, with their loss expanded about the present coefficients.
-struct Labelled<'a> {
-    evidence: Box<dyn Evidence + 'a>,
-    expansion: Expansion,
-    effective_rows: f64,
-    /// The degrees of freedom that the fit spends on them.
-    used: f64,
+    /// The law of a number's noise before the labelled rows, once it follows their residuals.
+    prior_noise: Option<Noise>,
 }
 
 impl Population {
-    /// The target's own model in the working columns `basis`, which must be those of the hierarchical model.
+    /// The target's own model in the working `columns` of the hierarchical model.
     ///
     /// The evidence also updates the spreads, so that a target that stands apart is not held back.
-    pub fn adapt(&self, family: Family, basis: &Basis, knowledge: &Knowledge<'_>) -> Result<Adaptation> {
-        let coupling = Coupling { links: family.links(), width: basis.width() };
+    pub fn adapt(&self, family: Family, columns: &Columns, knowledge: &Knowledge<'_>) -> Result<Adaptation> {
+        let coupling = Coupling { links: family.links(), width: columns.width() };
         self.check(coupling)?;
         let mut model = OwnModel::of_new_source(self);
         if knowledge.labelled.is_none() && knowledge.means.is_empty() {
-            return Ok(Adaptation { model, conflicts: Vec::new() });
+            return Ok(Adaptation { model, conflicts: Conflicts::default() });
         }
-        let mut search = Search::new(self, family, basis, knowledge)?;
-        let variances = typical_variances(&self.spreads);
-        let mut likelihood = search.settle(&variances)?;
-        if search.allow_for_clusters() {
-            likelihood = search.settle(&variances)?;
-        }
-        // The first column, which is any level, has its say first. A surprising mean would otherwise loosen every slope.
-        for columns in [0..1, 1..coupling.width] {
-            self.update_spreads(&mut model.spreads, columns, &likelihood, coupling);
+        let mut search = Search::new(self, family, &columns.basis, knowledge)?;
+        // Until the spreads let the coefficients reach the rows, their residuals would take the whole gap for noise.
+        let prior_noise = search.hold_noise();
+        let mut likelihood = search.settle(&model.typical_variances())?;
+        if search.labelled.as_mut().is_some_and(|labelled| labelled.learn_sharing(search.noise.typical)) {
             likelihood = search.settle(&model.typical_variances())?;
         }
+        // The first column, which is any level, has its say first. A surprising mean would otherwise loosen every slope.
+        self.update_spreads(&mut model.spreads, 0..1, &likelihood, coupling);
+        likelihood = search.settle(&model.typical_variances())?;
+        self.update_spreads(&mut model.spreads, 1..coupling.width, &likelihood, coupling);
+        search.prior_noise = prior_noise;
+        search.settle(&model.typical_variances())?;
+
+        let (noise, means) = (search.noise, search.gaps());
         // Without a level, or beside another exact mean, an exact mean may be out of reach.
-        let is_missed = |(known, mean): (&KnownMean<'_>, &MeanEvidence<'_>)| {
-            known.size.is_infinite() && mean.expand(&search.at).loss.value > ADAPTED_STEP
+        let is_missed = |(known, mean): (&KnownMean<'_>, &Gap)| {
+            known.size.is_infinite() && mean.expansion().loss.value > ADAPTED_STEP
         };
-        if knowledge.means.iter().zip(&search.means).any(is_missed) {
+        if knowledge.means.iter().zip(&means).any(is_missed) {
             return Err(Error::NoFiniteSolution);
         }
-        likelihood.excess = search.excess();
-        let conflicts = conflicts(self, &likelihood, coupling);
-        (model.mode, model.noise, model.likelihood) = (search.at, search.noise, Some(likelihood));
-        Ok(Adaptation { model, conflicts })
+        let labelled = search.labelled.as_ref().map_or_else(
+            || Likelihood::flat(coupling.size()),
+            |own| Likelihood { excess: own.excess(noise.typical), ..own.likelihood(noise.typical) },
+        );
+        (model.mode, model.noise, model.likelihood) = (search.at, noise, Some(labelled.clone().with_means(&means)));
+        let seen = Seen { population: self, model: &model, level: columns.level, labelled, means };
+        Ok(Adaptation { conflicts: seen.conflicts(), model })
     }
 
     /// Updates the `spreads` of some `columns`, each with the others' held.
@@ -107,37 +109,49 @@ impl Population {
         for j in columns {
             if let ColumnSpread::Uncertain(chances) = &spreads[j] {
                 let seen = Sightings::new(&seen, coupling, j, variances[j]);
-                spreads[j] = ColumnSpread::from_logs(|i| chances[i].ln() + seen.log_likelihood(GRID[i]));
+                spreads[j] = match beyond_grid(&seen) {
+                    Some(variance) => ColumnSpread::Fixed(variance),
+                    None => ColumnSpread::from_logs(|i| chances[i].ln() + seen.log_likelihood(GRID[i])),
+                };
             }
         }
     }
 }
 
+/// The variance of a deviation that is `seen` to lie clearly beyond the widest spread of the grid.
+fn beyond_grid(seen: &Sightings) -> Option<f64> {
+    let widest = GRID[GRID.len() - 1];
+    let squares = seen.scores.iter().zip(&seen.information).map(|(score, information)| (score / information).powi(2));
+    let variance = squares.filter(|square| square.is_finite()).fold(0.0, f64::max);
+    let gain = seen.log_likelihood(variance.sqrt()) - seen.log_likelihood(widest);
+    (variance > widest * widest && gain > CLEAR_GAIN).then_some(variance)
+}
+
 impl<'a> Search<'a> {
     fn new(population: &'a Population, family: Family, basis: &Basis, knowledge: &Knowledge<'a>) -> Result<Self> {
         let (at, units, noise) = (population.centre.clone(), population.units, population.noise);
-        let labelled = knowledge.labelled.map(|source| source.evidence(family, basis, units)).transpose()?;
-        let labelled = labelled.map(|evidence| Labelled {
-            expansion: evidence.expand(&at),
-            effective_rows: evidence.sampling().effective_rows,
-            used: 0.0,
-            evidence,
-        });
+        let labelled = knowledge.labelled.map(|labels| Labelled::new(family, basis, labels, units, &at)).transpose()?;
         let means = knowledge.means.iter().map(|&known| MeanEvidence::new(family, basis, known, units, noise.typical));
         let means = means.collect::<Result<_>>()?;
-        Ok(Self { family, population, labelled, means, at, noise })
+        Ok(Self { family, population, labelled, means, at, noise, prior_noise: None })
+    }
+
+    /// Gives a number the noise that its labelled rows show by themselves, and gives its law before them.
+    fn hold_noise(&mut self) -> Option<Noise> {
+        let labelled = self.labelled.as_ref().filter(|_| self.family.has_units())?;
+        let [prior, posterior] = labelled.noise_by_itself(self.population.noise);
+        self.noise = posterior;
+        Some(prior)
+    }
+
+    fn gaps(&self) -> Vec<Gap> {
+        self.means.iter().map(|mean| mean.gap(&self.at)).collect()
     }
 
     /// All the evidence, to second order about the present coefficients.
     fn likelihood(&self) -> Likelihood {
-        let mut total = Likelihood::flat(self.at.len());
-        if let Some(labelled) = &self.labelled {
-            total.add(&labelled.expansion, labelled.effective_rows / self.noise.typical);
-        }
-        for mean in &self.means {
-            total.add(&mean.expand(&self.at), mean.sampling().effective_rows);
-        }
-        total
+        let labelled = self.labelled.as_ref().map(|labelled| labelled.likelihood(self.noise.typical));
+        labelled.unwrap_or_else(|| Likelihood::flat(self.at.len())).with_means(&self.gaps())
     }
 
     /// Moves to the mode under these `variances` between the sources, and gives the evidence there.
@@ -162,7 +176,8 @@ impl<'a> Search<'a> {
             step *= (longest / step.amax()).min(1.0);
             finish_steps(1);
             let is_short = decrement <= ADAPTED_STEP || longest <= ADAPTED_STEP;
-            self.move_by(&step, is_short);
+            self.at += &step;
+            self.labelled.iter_mut().for_each(|labelled| labelled.move_to(&self.at, is_short));
             // A number's noise weighs its rows in the next step. Classes need their degrees of freedom only at the end.
             if is_short || self.family.has_units() {
                 let noise_change = self.update_noise(&factor);
@@ -175,46 +190,13 @@ impl<'a> Search<'a> {
         Err(Error::NoFiniteSolution)
     }
 
-    /// After a `short` step, the old expansion is as good as a new one.
-    fn move_by(&mut self, step: &Vector, short: bool) {
-        self.at += step;
-        if let Some(Labelled { evidence, expansion, .. }) = &mut self.labelled {
-            *expansion = if short { expansion.moved_to(&self.at) } else { evidence.expand_again(expansion, &self.at) };
-        }
-    }
-
     /// Gives a number its residual variance, and says how far that moved, in squared standard errors. `factor` is that
     /// of the posterior precision.
     fn update_noise(&mut self, factor: &Cholesky) -> f64 {
         let Some(labelled) = &mut self.labelled else { return 0.0 };
-        let (rows, loss) = (labelled.effective_rows, &labelled.expansion.loss);
-        labelled.used = factor.inverse().dot(&loss.hessian) * rows / self.noise.typical;
-        if !self.family.has_units() {
-            return 0.0;
-        }
-        let before = self.noise.typical;
-        self.noise = self.population.noise.after(2.0 * loss.value * rows, (rows - labelled.used).max(0.0));
-        ((self.noise.typical / before).ln() / self.noise.scale).powi(2)
-    }
-
-    /// Gives labelled rows in clusters their effective size, and says whether there are any.
-    fn allow_for_clusters(&mut self) -> bool {
-        let Some(labelled) = self.labelled.as_mut().filter(|own| own.evidence.sampling().clusters.is_some()) else {
-            return false;
-        };
-        let own = design_effect(labelled.evidence.cluster_variances(&labelled.expansion, self.noise.typical));
-        let common = self.population.design_effect.unwrap_or(own);
-        labelled.effective_rows = labelled.evidence.sampling().under_clusters(own, common);
-        true
-    }
-
-    /// How far the covariance of the labelled rows' scores exceeds their curvature.
-    fn excess(&self) -> Matrix {
-        let Some(labelled) = &self.labelled else { return Matrix::zeros(self.at.len(), self.at.len()) };
-        let size = labelled.effective_rows / self.noise.typical;
-        let scores = labelled.evidence.sandwich_scores(&labelled.expansion, self.noise.typical, labelled.used);
-        let mut excess = scores.covariance * (size * size);
-        add_multiple(&mut excess, -size, &labelled.expansion.loss.hessian);
-        excess
+        labelled.spend(&factor.inverse(), self.noise.typical);
+        let Some(prior) = self.prior_noise else { return 0.0 };
+        let before = std::mem::replace(&mut self.noise, labelled.noise(prior));
+        ((self.noise.typical / before.typical).ln() / self.noise.scale).powi(2)
     }
 }

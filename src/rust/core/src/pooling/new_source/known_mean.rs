@@ -3,9 +3,9 @@
 use crate::design::{Basis, Block, Reading, Rows};
 use crate::error::require;
 use crate::linalg::{congruence, Cholesky};
-use crate::loss::{Evaluation, Scores};
+use crate::loss::Evaluation;
 use crate::pooling::classes::Coupling;
-use crate::pooling::evidence::{Evidence, Expansion, Sampling, Units};
+use crate::pooling::evidence::{Expansion, Units};
 use crate::table::Table;
 use crate::tolerance::FLAT;
 use crate::{Family, Matrix, Result, Sample, Vector};
@@ -49,8 +49,7 @@ impl<'a> MeanEvidence<'a> {
 
     /// The predictions for each row, with a column for the reference class too. A number's are standardised.
     fn predictions(&self, at: &Vector) -> Matrix {
-        let mut theta = at.clone();
-        self.coupling.apply(theta.as_mut_slice());
+        let theta = self.coupling.times(at);
         let predict = |block: &Block<'_>, _, out: &mut [f64]| {
             self.family.predict(out, block.height, |links| {
                 block.links(theta.as_slice(), links);
@@ -71,10 +70,9 @@ impl<'a> MeanEvidence<'a> {
         };
         (means, covariance)
     }
-}
 
-impl Evidence for MeanEvidence<'_> {
-    fn expand(&self, at: &Vector) -> Expansion {
+    /// The model's mean at `at` against the known one.
+    pub fn gap(&self, at: &Vector) -> Gap {
         let (family, predictions) = (self.family, self.predictions(at));
         let (means, covariance) = self.moments((&predictions).into());
         let first = family.columns() - family.links();
@@ -83,29 +81,30 @@ impl Evidence for MeanEvidence<'_> {
         };
         let mut slopes = Matrix::from_columns(&self.rows.means(family.links(), family.links(), derivatives));
         self.coupling.apply(slopes.as_mut_slice());
-
         let known = Vector::from_column_slice(self.known.means).add_scalar(-self.units.origin) / self.units.unit;
-        let (gaps, precision) = (means - known, Cholesky::damped(&covariance).inverse());
-        let weighed = &precision * &gaps;
-        let (value, gradient) = (gaps.dot(&weighed) / 2.0, &slopes * weighed);
-        Expansion { at: at.clone(), loss: Evaluation { value, gradient, hessian: congruence(&slopes, &precision) } }
+        Gap { at: at.clone(), gaps: means - known, slopes, covariance, size: self.known.size.min(EVERYONE) }
     }
+}
 
-    fn is_quadratic(&self) -> bool {
-        false
-    }
+/// A model's mean less a known one, to first order in the coefficients.
+pub(super) struct Gap {
+    pub at: Vector,
+    pub gaps: Vector,
+    /// A column for each of the gaps.
+    pub slopes: Matrix,
+    /// That of one person's outcome.
+    pub covariance: Matrix,
+    /// The number of people.
+    pub size: f64,
+}
 
-    fn scores(&self, at: &Vector) -> Scores {
-        let loss = self.expand(at).loss;
-        Scores { mean: -loss.gradient, covariance: loss.hessian / self.sampling().effective_rows, by_cluster: None }
-    }
-
-    fn sampling(&self) -> Sampling {
-        Sampling { effective_rows: self.known.size.min(EVERYONE), clusters: None }
-    }
-
-    fn squared_error_variance(&self, _: &Vector) -> f64 {
-        // A mean says nothing of the errors about it.
-        f64::INFINITY
+impl Gap {
+    /// One person's loss.
+    pub fn expansion(&self) -> Expansion {
+        let precision = Cholesky::damped(&self.covariance).inverse();
+        let weighed = &precision * &self.gaps;
+        let (value, gradient) = (self.gaps.dot(&weighed) / 2.0, &self.slopes * weighed);
+        let loss = Evaluation { value, gradient, hessian: congruence(&self.slopes, &precision) };
+        Expansion { at: self.at.clone(), loss }
     }
 }

@@ -3,6 +3,7 @@
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
+use super::known_mean::Gap;
 use super::noise::Noise;
 use super::population::Population;
 use crate::error::require;
@@ -32,6 +33,21 @@ impl Likelihood {
         let (curvature, pull) = expansion.log_likelihood(size);
         add_multiple(&mut self.curvature, 1.0, &curvature);
         self.pull += pull;
+    }
+
+    /// With some known means too.
+    pub(super) fn with_means<'a>(mut self, means: impl IntoIterator<Item = &'a Gap>) -> Self {
+        means.into_iter().for_each(|mean| self.add(&mean.expansion(), mean.size));
+        self
+    }
+
+    /// The mean and the sandwich covariance of the coefficients, if each column has one of these `variances`.
+    pub(super) fn posterior(&self, population: &Population, variances: &[f64]) -> (Vector, Matrix) {
+        let prior = Cholesky::damped(&population.covariance_with(variances)).inverse();
+        let factor = Cholesky::damped(&(prior + &self.curvature));
+        let mean = &population.centre + factor.solve(&(&self.pull - &self.curvature * &population.centre));
+        let covariance = factor.inverse();
+        (mean, congruence(&covariance, &self.excess) + covariance)
     }
 
     /// What it says of the centre of the `population`, if each column has one of these `variances` between sources.
@@ -126,13 +142,10 @@ impl OwnModel {
 
     /// The mean and the sandwich covariance of the working coefficients, given the columns' `variances`.
     pub(crate) fn law(&self, population: &Population, variances: &[f64]) -> (Vector, Matrix) {
-        let (mut mean, mut covariance) = (population.centre.clone(), population.covariance_with(variances));
-        if let Some(likelihood) = &self.likelihood {
-            let factor = Cholesky::damped(&(Cholesky::damped(&covariance).inverse() + &likelihood.curvature));
-            mean += factor.solve(&(&likelihood.pull - &likelihood.curvature * &population.centre));
-            covariance = factor.inverse();
-            covariance += congruence(&covariance, &likelihood.excess);
-        }
+        let (mean, covariance) = match &self.likelihood {
+            Some(likelihood) => likelihood.posterior(population, variances),
+            None => (population.centre.clone(), population.covariance_with(variances)),
+        };
         (self.working(population, mean), self.coupling().both_sides(covariance) * population.units.unit.powi(2))
     }
 }
