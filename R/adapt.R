@@ -61,6 +61,7 @@ adapt <- function(object, labelled = NULL, mean = NULL, size = Inf, target = NUL
   runtime <- new_runtime(threads)
   rows <- if (!is.null(labelled)) read_target_labels(object, labelled)
   known <- read_known_mean(object, mean, size)
+  if (!is.null(known)) known$target$filled <- object$target[["filled"]]
 
   adapted <- learn(as_new_source(object, runtime), rows, known, runtime)
   adapted$blueprint <- adapted_blueprint(object)
@@ -81,14 +82,34 @@ adapt <- function(object, labelled = NULL, mean = NULL, size = Inf, target = NUL
 learn <- function(model, rows, known, runtime) {
   if (!is.null(rows)) model$sources$target <- add_labelled_rows(model$sources$target, rows)
   if (!is.null(known)) model$means <- add_known_mean(model$means, known)
-  running <- model
-  running$settings$runtime <- runtime
-  with_offset <- function(rows) c(core_sample(rows), list(offset = shared_links(running, rows$x)))
-  labelled <- model$sources$target
-  request <- list(
-    basis = model$basis, population = model$pooling$population, labelled = if (labelled$n > 0) with_offset(labelled),
-    means = lapply(model$means, function(known) replace(known, "target", list(with_offset(known$target))))
-  )
+  if (!any(vapply(model$means, function(known) is_gappy(known$target), TRUE))) {
+    return(find_own_model(model, runtime))
+  }
+  # How much the predictions for a target with gaps are softened follows the slopes, which a mean hardly moves.
+  model <- replace(find_own_model(replace(model, "means", list(list())), runtime), "means", model["means"])
+  for (round in seq_len(most_softenings)) {
+    before <- model$theta
+    model <- find_own_model(model, runtime)
+    if (isTRUE(all.equal(model$theta, before, tolerance = 1e-6))) break
+  }
+  model
+}
+
+most_softenings <- 20
+
+#' A `model` from `as_new_source()`, with its estimates from the labelled rows and the means that it holds
+#' @param runtime A list from `new_runtime()`.
+#' @noRd
+find_own_model <- function(model, runtime) {
+  rows <- model$sources$target
+  labelled <- if (rows$n > 0) {
+    # Their fills are taken as known, as the sources' are.
+    c(with_own_offset(model, rows[names(rows) != "filled"], runtime),
+      list(timing = model[["timing"]], sharing = model[["cluster_sharing"]]))
+  }
+  about_target <- function(known) replace(known, "target", list(with_own_offset(model, known$target, runtime)))
+  request <- list(basis = model$basis, population = model$pooling$population, labelled = labelled,
+                  means = lapply(model$means, about_target))
   found <- run_core("adapt", c(request, outcome_request(model)), runtime, "Adapting", stop_out_of_reach)
 
   dimnames(found$coefficients) <- list(model$columns, link_names(model))
@@ -110,28 +131,6 @@ stop_out_of_reach <- function() {
 forget <- function(adapted) {
   adapted[c("sources", "means")] <- list(list(target = no_labelled_rows(adapted)), list())
   learn(adapted, NULL, NULL, new_runtime())
-}
-
-#' The names of the terms in which what an `adapted` fit knows of the target conflicts with the sources
-#' @noRd
-conflicting_terms <- function(adapted) {
-  slopes <- adapted$columns[seq_along(adapted$columns) > adapted$intercept]
-  c(if (adapted$basis$level == 1) "(Intercept)", slopes[adapted$basis$covariates])[adapted$conflicts]
-}
-
-#' Warn if what an `adapted` fit knows of the target conflicts with the sources
-#' @noRd
-warn_conflicts <- function(adapted) {
-  if (length(adapted$conflicts) == 0) {
-    return(invisible())
-  }
-  terms <- conflicting_terms(adapted)
-  warn_cgdro("conflict", c(
-    "What is known of the target conflicts with the sources in {.var {terms}}, at the 0.1% level.",
-    i = if ("(Intercept)" %in% terms) "The target's level of the outcome is far from any that the sources suggest.",
-    i = "Check the units and coding, and that the rows were not chosen by their outcomes. If all is right, the target is
-         unlike the sources, and the intervals may miss."
-  ))
 }
 
 #' Refuse the function named by the string `caller` for an adapted fit

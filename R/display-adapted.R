@@ -68,7 +68,7 @@ knowledge_of <- function(object) {
   learnt <- describe_knowledge(object)
   fields <- c(
     Formula = if (!is.null(object$blueprint$formula)) plain_text(formula(object)),
-    family_of(object)$wording$field(object),
+    wording_of(object)$field(object),
     Sources = paste0(object$borrowed[["sources"]], ", with ", big_number(object$borrowed[["rows"]]), " rows"),
     Target = paste(big_number(nrow(object$target$x)), "rows"),
     setNames(learnt, rep("Learnt from", length(learnt))),
@@ -105,7 +105,7 @@ describe_labelled <- function(object) {
 describe_means <- function(object) {
   vapply(object$means, function(known) {
     among <- if (is.finite(known$size)) paste(" among", big_number(known$size), "people") else ", known exactly"
-    paste0(family_of(object)$wording$mean(object, known$means), among)
+    paste0(wording_of(object)$mean(object, known$means), among)
   }, "")
 }
 

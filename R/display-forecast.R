@@ -37,6 +37,7 @@ print.cgdro_forecast <- function(x, digits = 3, ...) {
   whole <- x
   x <- with_one_brier(x)
   print_note(paste0("What to expect when the outcomes of the target's ", describe_forecast_rows(about), " arrive"))
+  if (!is.null(about[["horizon"]])) print_note(follow_up_note(about))
   cat("\n")
   shown <- mapply(format_with_ends, x$estimate, x$conf.low, x$conf.high, digits)
   ranges <- ifelse(is.na(x$estimate), "undefined", paste(format(shown[2, ], justify = "right"), "to", shown[3, ]))
@@ -134,6 +135,12 @@ describe_forecast_rows <- function(about) {
          if (about$clusters > 0) paste0(" in ", big_number(about$clusters), " cluster", if (about$clusters > 1) "s"))
 }
 
+#' @param about A list from `about_forecast()`, with a horizon.
+#' @noRd
+follow_up_note <- function(about) {
+  paste0("Outcomes are ", by_the_horizon(about), ", as full follow-up would find them.")
+}
+
 #' Sentences on what a forecast rests on
 #' @param about A list from `about_forecast()`.
 #' @noRd
@@ -145,6 +152,14 @@ forecast_assumptions <- function(about) {
     if (length(about$conflicts) > 0) {
       paste0("That conflicts with the sources in ", toString(about$conflicts), ", so the intervals may miss.")
     },
+    if (length(about[["extrapolation"]]) > 0) {
+      paste0("It extrapolates, so the intervals may miss: many of the target's rows lie far from the sources (",
+             toString(gsub("`", "", about$extrapolation)), ").")
+    },
+    if (isTRUE(about[["has_gaps"]])) {
+      "It allows for the target's missing values, and takes them to follow its other columns as in the sources."
+    },
+    horizon_note(about),
     if (about$clusters > 0 && !about$knows_clusters) {
       "No source's rows show how alike a cluster's outcomes are, so they are taken as independent."
     }

@@ -29,7 +29,8 @@ plot_forecast <- function(x) {
     number_axis(n.breaks = 4, expand = ggplot2::expansion(0.08)) +
     plot_words(
       x = NULL, y = NULL, title = paste0("What to expect in the target's ", describe_forecast_rows(about)),
-      subtitle = c(paste0("Grey: ", big_number(nrow(draws)), " simulations of its outcomes."),
+      subtitle = c(if (!is.null(about[["horizon"]])) follow_up_note(about),
+                   paste0("Grey: ", big_number(nrow(draws)), " simulations of its outcomes."),
                    paste0("Blue: the estimate and its ", 100 * attr(x, "level"), "% interval."),
                    if (nrow(ideals) > 0) "Dashed: the ideal."),
       caption = c(left_out_note(nrow(shown), nrow(defined), "measures and commonest classes"), undefined_note(x)),

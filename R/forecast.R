@@ -82,14 +82,17 @@ plan_forecast <- function(object, target, level, draws, threads) {
   runtime <- new_runtime(threads, progress = interactive())
 
   model <- as_new_source(object, runtime)
-  model$settings$runtime <- runtime
-  x <- object$target$x
-  request <- list(
-    basis = model$basis, population = model$pooling$population, own_model = model[["own_model"]],
-    target = core_sample(object$target), offset = shared_links(model, x), sharing = model[["cluster_sharing"]],
-    scored = predict_rows(object, x, "link", runtime), draws = draws, seed = object$seed
-  )
-  list(request = c(request, outcome_request(object)), runtime = runtime, about = about_forecast(object, model))
+  if (is.null(model[["theta"]])) model <- find_own_model(model, runtime)
+  rows <- with_own_offset(model, object$target, runtime)
+  request <- c(outcome_request(object), list(
+    basis = model$basis, population = model$pooling$population, own_model = model$own_model, target = rows,
+    offset = rows$offset, missed = if (length(object$classes) == 0) c(link_doubt(model, object$target, runtime)),
+    sharing = model[["cluster_sharing"]], scored = predict_table(object, object$target, "link", runtime), draws = draws,
+    seed = object$seed
+  ))
+  about <- c(about_forecast(object, model), list(extrapolation = find_extrapolation(model, request, runtime)))
+  warn_extrapolation(about$extrapolation)
+  list(request = request, runtime = runtime, about = about)
 }
 
 #' @param draws What the user gave.
@@ -128,6 +131,7 @@ simulate_scores <- function(plan) {
 about_forecast <- function(object, model) {
   target <- object$target
   c(object[c("family", "outcome")], list(
+    horizon = object[["horizon"]], has_gaps = is_gappy(target),
     classes = object$classes, rows = nrow(target$x), weighted = !is.null(target[["weights"]]),
     clusters = length(unique(target[["cluster"]])), knows_clusters = !is.null(model[["cluster_sharing"]]),
     sources = model$borrowed[["sources"]], has_learnt = !knows_nothing(model),

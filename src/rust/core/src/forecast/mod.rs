@@ -5,6 +5,7 @@
 
 mod decisions;
 mod outcomes;
+mod reach;
 mod shares;
 mod sharing;
 mod stage;

@@ -3,7 +3,7 @@
 use cgdro_core::forecast::{cluster_sharing, Decision, Forecast};
 use cgdro_core::pooling::new_source::{OwnModel, Population};
 use cgdro_core::pooling::Columns;
-use cgdro_core::{Family, Result, Sample, Table};
+use cgdro_core::{Family, Matrix, Result, Sample, Table, Vector};
 
 use crate::decode;
 use crate::tasks::hierarchy::{decode_columns, decode_own_model, decode_population};
@@ -102,6 +102,24 @@ impl<'a> Task<'a> for Decide<'a> {
             flagged: column(|own| own.flagged),
             useful: column(|own| own.useful),
         })
+    }
+}
+
+pub struct FarShares<'a> {
+    simulation: Simulate<'a>,
+    mean: Vector,
+    covariance: Matrix,
+}
+
+impl<'a> Task<'a> for FarShares<'a> {
+    fn decode(request: &'a Input) -> Result<Self> {
+        let law = request.field("law")?;
+        let (mean, covariance) = (law.vector("mean")?, law.table("covariance")?.to_matrix());
+        Ok(Self { simulation: Simulate::decode(request)?, mean, covariance })
+    }
+
+    fn perform(&self) -> Result<Output> {
+        Ok(self.simulation.forecast().far_shares(&self.mean, &self.covariance)?.into())
     }
 }
 

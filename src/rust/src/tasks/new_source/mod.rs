@@ -13,6 +13,7 @@ pub fn perform(task: &str, request: &Input) -> Option<Result<Output>> {
         "adapt" => adapt::Adapt::run(request),
         "adapted_intervals" => adapt::AdaptedIntervals::run(request),
         "cluster_sharing" => forecast::ClusterSharing::run(request),
+        "far_shares" => forecast::FarShares::run(request),
         "forecast" => forecast::Simulate::run(request),
         "forecast_decisions" => forecast::Decide::run(request),
         _ => return None,
