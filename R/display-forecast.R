@@ -117,12 +117,16 @@ forecast_places <- function(x) {
   match(paste(x$measure, x$class), paste(simulated$measure, simulated$class))
 }
 
+#' What is known of each measure that a forecast can have, by name
+#' @param about A list from `about_forecast()`.
+#' @noRd
+forecast_measures <- function(about) c(family_of(about)$scoring$measures, event_measures())
+
 #' A name in words for each row of the forecast `x`
 #' @noRd
 forecast_labels <- function(x) {
   about <- attr(x, "about")
-  labels <- vapply(family_of(about)$scoring$measures, `[[`, "", "label")
-  if (length(about$classes) == 2) labels[c("brier", "brier_binary")] <- c("Twice the Brier score", "Brier score")
+  labels <- vapply(forecast_measures(about), `[[`, "", "label")
   events <- if (length(about$classes) == 2) event_name(about) else paste(about$outcome, "=", x$class)
   means <- ifelse(is.na(x$class), paste("Mean of", about$outcome), paste("Share with", events))
   unname(ifelse(x$measure == "mean", means, labels[x$measure]))

@@ -14,7 +14,7 @@ plot_forecast <- function(x) {
   table <- data.frame(panel = factor(labels, labels), as.list(shown)[c("estimate", "conf.low", "conf.high")])
   draws <- attr(x, "simulated")$draws[, forecast_places(shown), drop = FALSE]
   bars <- do.call(rbind, lapply(seq_along(labels), function(j) forecast_bars(draws[, j], table[j, ])))
-  best <- vapply(family_of(about)$scoring$measures, `[[`, 0, "best")[shown$measure]
+  best <- vapply(forecast_measures(about), `[[`, 0, "best")[shown$measure]
   ideals <- data.frame(panel = table$panel, at = unname(best))[is.finite(best), ]
 
   ggplot2::ggplot(table) +

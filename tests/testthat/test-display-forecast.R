@@ -26,7 +26,7 @@ test_that("numbers keep enough decimals to tell an interval's ends apart", {
 
 test_that("some rows still print as a forecast, and anything else as a data frame", {
   found <- forecast(fit_toy())
-  expect_match(printed(found[found$measure == "auc", ]), "interval AUC [^A-Z]*Assumes")
+  expect_match(printed(found[found$measure == "auc", ]), "interval AUC [^A-Z]*Each estimate is the median")
   for (other in list(found[c("measure", "estimate")], found[0, ], rbind(found, found))) {
     expect_identical(printed(other), printed(as.data.frame(other)))
   }
