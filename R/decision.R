@@ -81,6 +81,19 @@ decision_curve.cgdro_hold_out <- function(x, thresholds = (1:99) / 100, ..., cla
   observed_curves(x, key_columns(x), read_thresholds(thresholds), class, level, new_runtime(threads))
 }
 
+#' @rdname decision_curve
+#' @export
+decision_curve.cgdro_fit <- function(x, thresholds = (1:99) / 100, ..., class = NULL, target = NULL, level = 0.95,
+                                     draws = 500, threads = NULL) {
+  check_unused(...)
+  model <- scores_model(open_saved(x, arg = "x"))
+  class <- treated_class(class, model)
+  found <- forecast_decisions(x, read_thresholds(thresholds), class, target, level, draws, threads)
+  # The `ends` tell this forecast's rows from another's, once they are bound.
+  about <- list(model = model, class = class, level = level, forecast = found$about, ends = found$columns$conf.high)
+  new_decision_curve(found$columns, about)
+}
+
 #' The distinct thresholds that the user gave, in their order
 #' @noRd
 read_thresholds <- function(thresholds) {

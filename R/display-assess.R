@@ -16,6 +16,7 @@ plot.cgdro_assessment <- function(x, type = NULL, ..., measure = NULL, smooth = 
   is_whole <- nrow(x) > 0 && all(c("n", loss_column(x)) %in% names(x))
   check_that(is_whole, x, "x", "rows of a table from `assess()`, with all its columns")
   by <- utils::head(key_columns(x), 1)
-  words <- list(title = paste(c("Validation", if (length(by) > 0) c("by", by)), collapse = " "), rows = "groups")
+  words <- list(title = paste(c("Validation", if (length(by) > 0) c("by", by)), collapse = " "), rows = "groups",
+                note = horizon_note(scored_model(x)))
   plot_scores(x, group_labels(x), rep("own", nrow(x)), type %||% "forest", measure, smooth, words)
 }

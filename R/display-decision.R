@@ -67,7 +67,9 @@ curve_title <- function(about) {
 
 treated_event <- function(about) event_name(against_rest_model(about$model, about$class))
 
-curve_assumptions <- function(about) if (!is.null(about$forecast)) forecast_assumptions(about$forecast)
+curve_assumptions <- function(about) {
+  if (is.null(about$forecast)) horizon_note(about$model) else forecast_assumptions(about$forecast)
+}
 
 as_percent <- function(shares) paste0(vapply(100 * shares, format, "", digits = 6), "%")
 

@@ -4,6 +4,10 @@
 #' @param smooth A flag.
 #' @noRd
 plot_calibration <- function(x, labels, smooth, words) {
+  is_scored <- !is.na(x[[loss_column(x)]])
+  check_that(any(is_scored), x, "x", "a table with some scores")
+  x <- x[is_scored, ]
+  labels <- labels[is_scored, ]
   items <- check_behind_scores(x)
   classes <- max(vapply(items, function(item) length(item$model$classes), 0))
   panels <- calibration_panels(x, labels, words, most = if (classes <= 2) 11 else 3)

@@ -41,6 +41,7 @@ plot.cgdro_hold_out <- function(x, type = NULL, ..., measure = NULL, smooth = FA
   failed <- sum(!is.na(check_whole_hold_out(x)$failure))
   words <- list(title = "Each source held out as the target", rows = "sources",
                 note = if (failed > 0) cli::pluralize("Not shown: {failed} refit{?s} that failed."))
+  words$note <- c(words$note, horizon_note(scored_model(x)))
   x <- scored_rows(x)
   type <- type %||% if (length(curve_methods(x)) > 0) "learning" else "forest"
   if (identical(type, "learning")) {

@@ -10,7 +10,8 @@ print.cgdro_comparison <- function(x, digits = 3, ...) {
   count <- paste(unique(c(about$compared, about$sources)), collapse = " of ")
   has_ideal <- is.finite(about$measure$best)
   better <- if (has_ideal) paste("nearer", about$measure$best) else if (about$measure$best < 0) "lower" else "higher"
-  cat(about$measure$label, " over ", count, " held-out source", if (count != "1") "s", " (", better, " is better):\n",
+  label <- paste(c(about$measure$label, if (!is.null(about$horizon)) c("of the risk", by_the_horizon(about))), collapse = " ")
+  cat(label, " over ", count, " held-out source", if (count != "1") "s", " (", better, " is better):\n",
       sep = "")
   table <- as.data.frame(x)
   is_empty <- vapply(table, function(column) all(is.na(column)), TRUE)

@@ -53,6 +53,7 @@ print_scores <- function(x, digits, n, wraps = FALSE) {
   if (length(second) > 0) print(with_ratio_interval(table, c(keys, second), digits), digits = digits, row.names = FALSE)
   if (nrow(x) > nrow(table)) cat(cli::pluralize("and {nrow(x) - nrow(table)} more row{?s}"), "\n", sep = "")
   if (has_calibration) print_note(scores_note(x, c(shown, second)))
+  print_note(horizon_note(scored_model(x)))
 }
 
 #' The names of the first columns of a `table` that fit a screen, with so many `digits`
@@ -80,6 +81,7 @@ scores_note <- function(x, shown) {
   ideals <- ideals[names(ideals) %in% shown]
   hidden <- setdiff(names(measures_of(x)), shown)
   c(if (length(ideals) > 0) paste0("Ideally, ", toString(paste(names(ideals), "is", ideals)), "."), unsigned_note(x),
+    if (length(scored_model(x)$classes) > 2 && "events" %in% shown) "Events are of any cause. `class` scores just one.",
     paste0("Columns not shown: ", toString(c(hidden, "the other standard errors")), "."),
     if ("curves" %in% names(x)) "This table holds no row of the data.")
 }

@@ -73,9 +73,11 @@ report_short_sources <- function(short, most, least, is_fatal) {
 predict_adapted <- function(game, held, labelled, counts) {
   runtime <- game$settings$runtime
   model <- as_new_source(game, runtime)
+  # Its fills and its censoring weights come from rows that the refit may not know.
+  held <- fill_table(held[names(held) != "censoring"], game[["column_law"]], runtime)
   lapply(counts, function(count) {
     rows <- if (count > 0) c(pick_rows(held, labelled[seq_len(count)]), list(n = count))
-    try_refit(predict_rows(learn(model, rows, NULL, runtime), held$x, "link", runtime))
+    try_refit(predict_table(learn(model, rows, NULL, runtime), held, "link", runtime))
   })
 }
 

@@ -10,9 +10,9 @@ predict_pooled <- function(name, settings, study) {
   problem$sources <- Filter(function(source) source$n > 0, problem$sources)
   family_of(problem)$reading$check_outcome(problem)
   check_support(problem)
-  game <- c(problem, list(settings = c(settings, list(runtime = study$runtime))))
-  predict_rows(c(game, study$regressions[[name]] %||% regress(game, study$seed)), problem$target$x, "link",
-               study$runtime)
+  settings$runtime <- study$runtime
+  game <- c(fill_problem(problem, settings), list(settings = settings))
+  predict_table(c(game, study$regressions[[name]] %||% regress(game, study$seed)), game$target, "link", study$runtime)
 }
 
 #' The `basis` and `theta` of the regression on all the sources of a `game`, which is a problem with its `settings`
@@ -27,14 +27,14 @@ regress <- function(game, seed) {
 
 #' The same for all the `held` sources of a `study` at once, by name, which is much quicker
 #'
-#' It leaves to `regress()` any whose coefficients are not finite and unique. It leaves all if there is a penalty, since
-#' each refit scales and tunes its own.
+#' It leaves to `regress()` any whose coefficients are not finite and unique. It leaves all if there is a penalty or a
+#' gap, since each refit tunes and fills for itself.
 #' @param held A character vector.
 #' @param runtime A list from `new_runtime()`.
 #' @noRd
 regress_without_each <- function(held, study, runtime) {
   settings <- Find(function(settings) method_of(settings)$pools, study$settings)
-  if (is.null(settings) || has_penalty(settings)) {
+  if (is.null(settings) || has_penalty(settings) || any(vapply(study$sources, is_gappy, TRUE))) {
     return(NULL)
   }
   game <- c(study$outline, list(sources = Filter(function(source) source$n > 0, study$sources), settings = settings))

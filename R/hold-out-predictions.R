@@ -160,7 +160,8 @@ predicted_means <- function(item) {
 #' * `source`, `method`, and `labels` if the table has that column.
 #' * `row`: its place among the fit's labelled rows, which is the same for every method. If the sources came in one
 #'   data frame, it is the row's number there.
-#' * `outcome`, and any sampling `weight`.
+#' * `outcome`, and any sampling `weight`. Under a horizon that includes the censoring weight, and a person who was lost
+#'   has a weight of 0 and no outcome.
 #' * The predictions, under the names that [augment()][tidy.cgdro_fit] gives them for a fit.
 #' @examplesIf requireNamespace("carData", quietly = TRUE)
 #' m <- fit(vote == "Y" ~ age + statusquo, carData::Chile, "region", "SA")
@@ -173,9 +174,11 @@ augment.cgdro_hold_out <- function(x, type.predict = NULL, ...) { # nolint: obje
   columns_of <- function(item, place) {
     family <- family_of(item$model)
     outcome <- family$reading$observed(item$y, item$model)
+    outcome[item[["censoring"]] == 0] <- NA
     predicted <- family$augment(item$link, family$present(predicted_means(item), "response"), outcome, type.predict)
     given <- list(source = x$source[place], method = x$method[place], labels = x[["labels"]][place],
-                  row = item[["row"]] %||% seq_along(outcome), outcome = outcome, weight = item[["weights"]])
+                  row = item[["row"]] %||% seq_along(outcome), outcome = outcome,
+                  weight = if (is.null(item[["censoring"]])) item[["weights"]] else outcome_weights(item))
     tibble::tibble(!!!given, !!!predicted)
   }
   bind_frames(Map(columns_of, predictions_of(x), seq_len(nrow(x))))

@@ -94,7 +94,7 @@ failure_reason <- function(cause) {
 held_out_problem <- function(name, study) {
   problem <- study$outline
   held <- study$sources[[name]]
-  problem$target <- c(as_target(c(core_sample(held), list(frame = held[["frame"]]))), list(kept = rep(TRUE, held$n)))
+  problem$target <- c(as_target(parts_of(held)), list(kept = rep(TRUE, held$n)))
   problem$sources <- lapply(study$sources[names(study$sources) != name], function(source) {
     source$in_target <- NULL
     source
@@ -110,7 +110,10 @@ narrow_levels <- function(problem) {
   # Sources saved by release 0.1.0 have no frame, and so keep all their rows.
   frame <- as.list(problem$target[["frame"]])
   all_levels <- problem$blueprint$levels
-  levels <- lapply(frame[intersect(names(all_levels), names(frame))], used_levels)
+  # A gap may hide any level.
+  levels <- lapply(frame[intersect(names(all_levels), names(frame))], function(values) {
+    if (anyNA(values)) levels(values) else used_levels(values)
+  })
   problem$blueprint$levels <- levels
   if (identical(levels, all_levels)) {
     return(problem)
@@ -132,8 +135,9 @@ keep_levels <- function(source, levels) {
   unwanted <- logical(source$n)
   for (name in names(levels)) {
     if (nlevels(source$frame[[name]]) == length(levels[[name]])) next
+    is_seen <- !is.na(source$frame[[name]])
     source$frame[[name]] <- factor(source$frame[[name]], levels[[name]])
-    unwanted <- unwanted | is.na(source$frame[[name]])
+    unwanted <- unwanted | (is_seen & is.na(source$frame[[name]]))
   }
   if (any(unwanted)) drop_rows(source, unwanted) else source
 }
@@ -149,7 +153,7 @@ prepare_held_out <- function(problem, settings, seed) {
     problem$unused <- list(rows = sum(problem$unused$rows, small), variables = problem$unused$variables, small = TRUE)
   }
   if (!is.null(problem[["start"]])) problem$start <- narrow_start(problem$start, names(problem$sources))
-  prepare_fit(problem, settings, seed)
+  prepare_fit(fill_problem(problem, settings), settings, seed)
 }
 
 # With fewer rows a pass costs nothing, and a refit from zero repeats `fit()` to the last digit.
@@ -182,7 +186,7 @@ narrow_start <- function(start, sources) {
 predict_held_out <- function(game, settings) {
   settings$prior <- narrow_prior(settings[["prior"]], names(game$sources))
   game$settings[c("prior", "loss")] <- list(match_prior(settings, game), settings$loss)
-  predict_rows(finish_refit(game), game$target$x, "link", game$settings$runtime)
+  predict_table(finish_refit(game), game$target, "link", game$settings$runtime)
 }
 
 #' A fit's `prior`, or `NULL`, for the character vector `sources` alone

@@ -52,3 +52,23 @@ band_coverage <- function(replications, ...) {
   }
   rowMeans(sapply(Filter(Negate(is.null), curves), holds))
 }
+
+# Three sites that lose people at very different speeds. The `cause` is a factor, and `status` is its relapse alone.
+followed_sites <- function(n = 300, seed = 1) {
+  withr::local_seed(seed)
+  rows <- data.frame(site = rep(c("a", "b", "c"), each = n), x = rnorm(3 * n), z = rnorm(3 * n))
+  relapse <- rweibull(3 * n, 1.3, 12 * exp(-0.7 * rows$x))
+  death <- rexp(3 * n, 0.04 * exp(0.5 * rows$z))
+  leaves <- rexp(3 * n, rep(c(0.01, 0.06, 0.15), each = n))
+  rows$time <- pmin(relapse, death, leaves)
+  rows$cause <- factor(1 * (rows$time == relapse) + 2 * (rows$time == death), 0:2, c("censored", "relapse", "death"))
+  transform(rows, status = 1 * (cause == "relapse"))
+}
+
+# A fit to the `rows` whose risk by time 10 is `plogis(x - 0.2)`, or with two causes has the log-odds `x` and `z - 1`.
+fixed_risks <- function(rows, outcome) {
+  formula <- stats::as.formula(sprintf("survival::Surv(time, %s) ~ x + z", outcome))
+  model <- suppressWarnings(cgdro::fit(formula, rows, "site", method = "erm", horizon = 10), "cgdro_warning_followed")
+  model$coefficients[] <- if (outcome == "status") c(-0.2, 1, 0) else c(0, 1, 0, -1, 0, 1)
+  replace(model, c("basis", "theta"), plain_predictor(model))
+}
