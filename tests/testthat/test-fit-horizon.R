@@ -47,7 +47,7 @@ test_that("under ERM the fit is the weighted glm(), and its errors are the sandw
     model <- fit_followed(plain, method = "erm", weights = u)
     expect_within(coef(model), coef(expected), 1e-6)
     scores <- model.matrix(expected) * (plain$event - fitted(expected)) * plain$u * plain$censoring
-    bread <- summary(expected)$cov.unscaled
+    bread <- solve(crossprod(model.matrix(expected) * sqrt(expected$weights)))
     expect_within(sqrt(diag(vcov(model)) / diag(bread %*% crossprod(scores) %*% bread)), rep(1, 4), 0.01)
   }
 })
