@@ -13,22 +13,6 @@ horizon_field <- function(x) {
   c(Horizon = paste("risk", by_the_horizon(x)), Status = coding)
 }
 
-#' A phrase such as "by 365 days"
-#' @noRd
-by_the_horizon <- function(x) {
-  horizon <- x[["horizon"]]
-  if (!is.null(horizon)) paste0(if (is.null(horizon$units)) "by time " else "by ", horizon_text(horizon))
-}
-
-#' A sentence on what is assumed of censoring
-#' @noRd
-horizon_note <- function(x) {
-  if (!is.null(x[["horizon"]])) {
-    paste0("Risks ", by_the_horizon(x), " assume that within a source, being lost to follow-up is unrelated to the ",
-           "outcome and the covariates.")
-  }
-}
-
 #' A matrix with a row for each source of `x`: its `events` by the horizon, and those `lost` before it
 #' @noRd
 follow_up_counts <- function(x) {

@@ -72,9 +72,11 @@ print_coefficients <- function(object, digits, most) {
 #' @rdname summary.cgdro_fit
 #' @export
 print.summary.cgdro_fit <- function(x, digits = 3, ...) {
-  print_overview(x, digits)
+  has_intervals <- inherits(x$coefficients, "cgdro_inference")
+  # Intervals say what they assume of censoring.
+  print_overview(if (has_intervals) replace(x, "notes", list(setdiff(x$notes, horizon_note(x)))) else x, digits)
   print_summary_table(x, digits)
-  if (inherits(x$coefficients, "cgdro_inference")) print_note(reading_note(x))
+  if (has_intervals) print_note(reading_note(x))
   invisible(x)
 }
 

@@ -89,6 +89,22 @@ horizon_text <- function(horizon) {
   if (is.null(horizon)) "none" else paste(c(big_number(signif(horizon$time, 7)), horizon$units), collapse = " ")
 }
 
+#' A phrase such as "by 365 days" for `x`, which is a model or any list with its `horizon`, or else `NULL`
+#' @noRd
+by_the_horizon <- function(x) {
+  horizon <- x[["horizon"]]
+  if (!is.null(horizon)) paste0(if (is.null(horizon$units)) "by time " else "by ", horizon_text(horizon))
+}
+
+#' A sentence on what such an `x` assumes of censoring, or `NULL`
+#' @noRd
+horizon_note <- function(x) {
+  if (!is.null(x[["horizon"]])) {
+    paste0("Risks ", by_the_horizon(x), " assume that within a source, being lost to follow-up is unrelated to the ",
+           "outcome and the covariates.")
+  }
+}
+
 #' Some `times` as row parts: the factor `y`, which is "no event" or the cause that came by the `horizon`, and `followed`
 #' @param times A list from `read_times()`.
 #' @noRd

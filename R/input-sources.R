@@ -77,7 +77,7 @@ sort_sources <- function(sources, settings, horizon = NULL) {
   sizes <- known_sizes(sources)
   small <- sizes < limits$rows_per_source
   if (any(small) && settings$small_sources == "error") stop_small(sources[small])
-  merging <- small & sizes > 0 & have_part(sources, "x")
+  merging <- small & source_sizes(sources) > 0 & have_part(sources, "x")
   if (settings$small_sources == "merge" && sum(sizes[merging]) >= limits$rows_per_source) {
     name <- utils::tail(make.unique(c(names(sources), "merged")), 1)
     inform_cgdro("small", "Merged the small sources {.val {names(sources)[merging]}} into source {.val {name}}.")
@@ -92,7 +92,7 @@ sort_sources <- function(sources, settings, horizon = NULL) {
   left_out <- sizes < least
   if (all(left_out)) stop_small(sources)
   if (any(empty)) warn_empty(sources[empty])
-  if (any(left_out & sizes > 0)) warn_small(sizes[left_out & sizes > 0], settings$small_sources)
+  if (any(left_out & sizes > 0)) warn_small(sources[left_out & sizes > 0], settings$small_sources)
   list(sources = sources[!left_out], left_out = sources[left_out])
 }
 
@@ -106,7 +106,7 @@ stop_small <- function(sources) {
     x = "{cli::qty(length(sizes))}Source{?s} {.val {names(sizes)}} {?has/have} {as.character(sizes)}.",
     as_findings(sprintf("Of the rows of %s, %s.", source_label(as.character(names(gappy))),
                         vapply(gappy, describe_gaps, ""))),
-    i = if (any(sizes < source_sizes(sources))) "People who were lost before the horizon do not count.",
+    i = lost_advice(sources),
     i = "Rows with a missing value do not count. Drop small sources, or merge them with others."
   ))
 }
@@ -122,15 +122,23 @@ warn_empty <- function(sources) {
                         i = if (length(reasons) > 0) "Every row there has {.or {reasons}}."))
 }
 
-#' @param sizes An integer vector, named by source.
+#' A bullet if any of a list of `sources` has people who were lost
+#' @noRd
+lost_advice <- function(sources) {
+  if (any(known_sizes(sources) < source_sizes(sources))) "People who were lost before the horizon do not count."
+}
+
+#' @param sources A named list of the sources that are too small.
 #' @param small_sources A string, as in `fit()`.
 #' @noRd
-warn_small <- function(sizes, small_sources) {
+warn_small <- function(sources, small_sources) {
+  sizes <- known_sizes(sources)
   names <- cli::cli_vec(names(sizes), list("vec-trunc" = Inf)) # nolint: object_usage_linter. Used in messages.
   can_merge <- small_sources == "drop" && sum(sizes) >= limits$rows_per_source
   warn_cgdro("small", c(
     "Left out {cli::qty(length(sizes))}source{?s} {.val {names}}, with fewer than {limits$rows_per_source} usable
      rows{cli::qty(length(sizes))}{?/ each}.",
+    i = lost_advice(sources),
     i = if (can_merge) "{.code small_sources = \"merge\"} makes one source of their {sum(sizes)} rows."
   ))
 }

@@ -113,6 +113,7 @@ test_that("what is no time to an event from the start of follow-up is refused by
   expect_refusal(fit_times(data, Surv(time, time + 1, type = "interval2") ~ x))
   expect_refusal(fit_times(data, Surv(time / max(time), status) ~ x, horizon = 0.1))
   expect_refusal(fit_times(data, status ~ x))
+  expect_error(fit_times(data, Surv(time, status) ~ x + log1p(time)), "cannot be a covariate too")
   expect_refusal(fit_times(data, horizon = NULL))
   expect_refusal(fit_times(data, family = "gaussian"))
   for (horizon in list(0, Inf, NA, "1 year", c(50, 100), Sys.Date())) {
@@ -151,6 +152,14 @@ test_that("a source that is not followed to the horizon is left out, and one tha
   short$time[short$site == "b" & short$time == 80 & short$status == 0][1:2] <- 100
   expect_notice(fit_times(short), "followed")
   expect_no_warning(fit_times(data))
+})
+
+test_that("small sources are counted without the lost, and merged with them", {
+  data <- transform(toy_followed(), site = ifelse(site == "c", paste0("c", seq_along(site) %% 100), site))
+  merged <- quietly(fit_followed(data, estimator = "mean", small_sources = "merge"))
+  expect_same_fit(merged, fit_followed(estimator = "mean"))
+  few_known <- rbind(subset(data, site == "a"), transform(data[1:12, ], site = "b", time = rep(c(1, 200), 6), status = 0))
+  expect_named(expect_notice(fit_followed(few_known, estimator = "mean"), "small")$sources, "a")
 })
 
 test_that("a horizon before any event is an error, and a source without one has a finite fit", {
