@@ -64,7 +64,7 @@ adapt <- function(object, labelled = NULL, mean = NULL, size = Inf, target = NUL
   if (!is.null(known)) known$target$filled <- object$target[["filled"]]
 
   adapted <- learn(as_new_source(object, runtime), rows, known, runtime)
-  adapted$blueprint <- adapted_blueprint(object)
+  adapted <- with_reader(adapted, object, adapted_blueprint(object), runtime)
   if (is.null(target)) report_source_target(object)
   warn_conflicts(adapted)
   call <- match.call()

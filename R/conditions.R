@@ -61,7 +61,12 @@ describe <- function(x) {
   if (rlang::is_bare_list(x) || rlang::is_bare_atomic(x)) {
     return(sprintf("a %s of length %d", if (is.list(x)) "list" else paste(mode(x), "vector"), length(x)))
   }
-  cli::format_inline("{.obj_type_friendly {x}}")
+  if (is.null(x)) {
+    return("NULL")
+  }
+  kinds <- c(data.frame = "a data frame", factor = "a factor", `function` = "a function", environment = "an environment")
+  kind <- kinds[intersect(class(x), names(kinds))]
+  if (length(kind) > 0) kind[[1]] else sprintf("an object of class <%s>", class(x)[1])
 }
 
 #' How a message refers to sources
@@ -78,3 +83,17 @@ argument_label <- function(arg) paste0("`", arg, "`")
 verbatim <- function(text) gsub("([{}])", "\\1\\1", text)
 
 big_number <- function(n) format(n, big.mark = ",", decimal.mark = ".", scientific = FALSE, trim = TRUE)
+
+#' The value of `code`, or the error of this package that stopped it. Ctrl-C and time limits still stop everything.
+#' @noRd
+try_refit <- function(code) {
+  tryCatch(code, cgdro_error = function(cause) if (is_stop_request(cause)) stop(cause) else cause)
+}
+
+#' Whether the error `cause` is really Ctrl-C or a time limit, which can leave a learner as an error
+#' @noRd
+is_stop_request <- function(cause) {
+  # The first text is ranger's.
+  stops <- c("User interrupt", gettext(c("reached elapsed time limit", "reached CPU time limit"), domain = "R"))
+  any(vapply(stops, grepl, TRUE, conditionMessage(cause$parent %||% cause), fixed = TRUE))
+}

@@ -11,7 +11,7 @@ design_fields <- function(object) {
     Weighted = rows_that_have(object, "weights"),
     Clusters = format_clusters(object),
     Prior = format_prior(object$settings$prior),
-    estimator_of(object$settings)$fields(object)
+    estimator_fields(object)
   )
 }
 

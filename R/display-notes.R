@@ -11,13 +11,13 @@ fit_notes <- function(object) {
   if (!object$converged) {
     return("The solver stopped early, so the coefficients and weights are not yet the solution. See `?solver_newton`.")
   }
-  c(zero_note(object), estimator_of(object$settings)$advice$noise_note(object))
+  c(zero_note(object), if (estimates_alone(object$settings)) noise_note(object))
 }
 
 #' @param object A fit that converged.
 #' @noRd
 zero_note <- function(object) {
-  if (method_of(object$settings)$pools || length(object$sources) == 1 || is.null(object[["theta"]])) {
+  if (!has_worst_case(object$settings) || length(object$sources) == 1 || is.null(object[["theta"]])) {
     return(NULL)
   }
   finding <- wording_of_loss(object$settings)$explains_nothing(object)
@@ -81,11 +81,11 @@ reading_note <- function(x) {
   }
   method <- method_of(x)
   several <- nrow(x$sources) > 1
-  if (!method$pools && several && attr(x$coefficients, "plan")$method == "wald") {
+  if (has_worst_case(x) && several && attr(x$coefficients, "plan")$method == "wald") {
     return("The weights were estimated, so these intervals may be too short.")
   }
   mixtures <- if (is.null(x$prior)) "any mixture of the sources" else "the mixtures that the prior allows"
-  where <- if (method$pools) {
+  where <- if (!has_worst_case(x)) {
     "in the pooled sources, which the target may not share."
   } else if (!several) {
     "in the model of this one source, which the target may not share."

@@ -21,7 +21,7 @@ plot_source_coefficients <- function(object, view) {
   no_effect <- data.frame(panel = table$panel, at = as.double(view$exponentiate))
   no_effect <- unique(no_effect[!no_effect$panel %in% level$table$panel, ])
 
-  key <- c(paste0("Grey ticks: ", pooling_of(object$settings)$own_coefficients, "."), "Blue points: the fit.",
+  key <- c(paste0("Grey ticks: ", source_coefficients_label(object$settings), "."), "Blue points: the fit.",
            if (nrow(no_effect) > 0) "Dashed: no effect.")
   count <- cli::pluralize("source_coef() names the {length(object$sources)} source{?s}.")
   ggplot2::ggplot(table, ggplot2::aes(.data$estimate, .data$term)) +

@@ -114,7 +114,7 @@ overview <- function(object) {
   if (!is.null(object[["horizon"]])) sources <- data.frame(sources, follow_up_counts(object), row.names = NULL)
   c(object[c("classes", "risk", "gap", "converged", "unassigned", "family", "outcome")], list(
     method = settings$method, formula = if (!is.null(object$blueprint$formula)) plain_text(formula(object)),
-    estimator = if (!is.null(estimator_of(settings)$label)) settings$estimator, predictor = settings$predictor,
+    estimator = if (!is.null(estimator_label(settings))) settings$estimator, predictor = settings$predictor,
     prior = settings$prior$kind,
     loss = settings[["loss"]], iterations = max(object$trace$iteration),
     target = c(used = nrow(object$target$x), dropped = sum(!object$target$kept)),
@@ -128,7 +128,7 @@ overview <- function(object) {
 #' @param digits A whole number.
 #' @noRd
 print_overview <- function(x, digits) {
-  heading <- c(method_of(x)$title(family_of(x)), predictor_of(x)$label, estimator_of(x)$label,
+  heading <- c(method_of(x)$title(x), predictor_of(x)$label, estimator_label(x),
                paste(x$prior, "prior", recycle0 = TRUE))
   cat(toString(heading), "\n", sep = "")
   rows <- function(used, dropped) sprintf("%s rows used, %s dropped", big_number(used), big_number(dropped))
@@ -146,7 +146,7 @@ print_overview <- function(x, digits) {
   for (note in x$notes) print_note(note)
   cat("\n")
   print_sources(x$sources)
-  if (nrow(x$sources) > 1 && !method_of(x)$pools) {
+  if (nrow(x$sources) > 1 && has_worst_case(x)) {
     cat("The weights are the mixture of sources that the model finds hardest to predict.\n")
   }
   print_dropped(x[["dropped"]])

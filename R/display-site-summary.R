@@ -1,7 +1,7 @@
 #' @export
 print.cgdro_site_summary <- function(x, ...) {
   summary <- open_saved(x, "cgdro_site_summary", "x")
-  summaries <- estimators[[summary$estimator]]$summaries
+  words <- summary_words(summary)
   cat("Site summary for cgdro::fit()\n\n")
   print_fields(c(
     Formula = summary$formula,
@@ -9,14 +9,23 @@ print.cgdro_site_summary <- function(x, ...) {
     horizon_field(summary),
     Rows = sprintf("%s used, %s dropped", big_number(summary$n), big_number(sum(summary$dropped))),
     follow_up_field(summary),
-    summaries$fields(summary)
+    words$fields
   ))
   cat("\nIt holds none of the site's rows. Beside the above, it holds:\n")
-  for (item in c(summaries$contents(summary), common_contents(summary))) {
+  for (item in c(words$contents, common_contents(summary))) {
     writeLines(strwrap(item, min(getOption("width"), 80), initial = "* ", prefix = "  "))
   }
   print_note("Sums can still tell of the people in them: this is not privacy in any formal sense.")
   invisible(x)
+}
+
+#' A list of the `fields` that `print()` shows of a `summary` of either kind, and of phrases for its `contents`
+#' @noRd
+summary_words <- function(summary) {
+  if (is.null(summary[["evidence"]])) {
+    return(list(fields = moment_summary_fields(summary), contents = moment_contents(summary)))
+  }
+  list(fields = evidence_summary_fields(summary), contents = evidence_contents(summary))
 }
 
 #' A phrase for each thing that a `summary` of any kind holds

@@ -37,7 +37,7 @@ print.summary.cgdro_without_rows <- function(x, digits = 8, ...) {
     if (x$has_products) "A column a:b is the product of a and b.",
     if (anyNA(x$coefficients)) "A coefficient of NA counts as zero."
   ))
-  print_note(family_of(x)$wording$from_links(x))
+  print_note(wording_of(x)$from_links(x))
   invisible(x)
 }
 
@@ -58,10 +58,10 @@ about_published <- function(object) {
   settings <- object$settings
   method <- method_of(settings)
   list(
-    heading = toString(c(method$title(family_of(object)), estimator_of(settings)$label, "without rows")),
+    heading = toString(c(method$title(object), estimator_label(settings), "without rows")),
     fields = c(
       Formula = if (!is.null(object$blueprint$formula)) plain_text(formula(object)),
-      family_of(object)$wording$field(object),
+      wording_of(object)$field(object),
       horizon_field(object),
       Sources = paste0(object$borrowed[["sources"]], ", with ", big_number(object$borrowed[["rows"]]), " rows")
     ),

@@ -6,8 +6,7 @@ own_laws_estimator <- function() {
   as_laws <- function(tables) list(tables = lapply(unname(tables), function(table) list(predictions = table)))
   vary(
     targeted_estimator(),
-    label = "a learner for each source",
-    fields = function(object) c(Learner = format_learner(object)),
+    name = "own_laws",
     basis = nothing,
     reduce = reduce_to_learners,
     check = check_learners,
@@ -19,8 +18,7 @@ own_laws_estimator <- function() {
       noise = function(game) vapply(game$moments, function(source) source$diagnostics$error_on_target, 0)
     ),
     summaries = no_summaries("predictor"),
-    intervals = no_flexible_intervals(),
-    advice = plain_advice()
+    intervals = no_flexible_intervals()
   )
 }
 

@@ -1,8 +1,6 @@
 # The paper's estimators, which turn each source into a moment of its own rows alone.
 
-targeted_estimator <- function() {
-  moment_estimator("targeted", both_nuisances, keep_copies, check = check_moments, why_infinite = why_separated)
-}
+targeted_estimator <- function() moment_estimator("targeted", both_nuisances, keep_copies, check_moments)
 
 #' One whose errors need each weighted source to be like the target
 #'
@@ -14,15 +12,14 @@ balanced_estimator <- function(name, nuisances, label_copies) {
     check_moments(game)
     warn_imbalance(game, game$moments, game$settings)
   }
-  moment_estimator(name, nuisances, label_copies, check = check, why_infinite = why_unattainable)
+  moment_estimator(name, nuisances, label_copies, check)
 }
 
 #' @param name A string. The others are members, as in `estimator.R`.
 #' @noRd
-moment_estimator <- function(name, nuisances, label_copies, check, why_infinite) {
+moment_estimator <- function(name, nuisances, label_copies, check) {
   new_estimator(
-    label = sprintf("each source estimated alone (%s)", name),
-    fields = nothing,
+    name = name,
     check_settings = refuse_penalty,
     least_rows = limits$rows_per_source,
     check_clusters = check_source_clusters,
@@ -40,9 +37,7 @@ moment_estimator <- function(name, nuisances, label_copies, check, why_infinite)
       options = character(),
       make = summarise_moments,
       agreed = target_parts,
-      check = check_moment_summary,
-      fields = moment_summary_fields,
-      contents = moment_contents
+      check = check_moment_summary
     ),
     intervals = new_intervals(
       why_none = nothing,
@@ -50,10 +45,7 @@ moment_estimator <- function(name, nuisances, label_copies, check, why_infinite)
       stand_in = unshrunk_fit,
       assumption = moment_assumption,
       draws = moment_draws,
-      why_undetermined = refits_undetermined,
       label_copies = label_copies
-    ),
-    advice = new_advice(why_infinite = why_infinite, noise_remedy = borrowing_remedy,
-                        noise_bound = thinned_noise_share, noise_note = noise_note)
+    )
   )
 }

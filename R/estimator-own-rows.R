@@ -1,15 +1,19 @@
 # Group DRO and ERM play on the sources' own rows, so their estimator need only find any penalty.
 
-delayedAssign("own_rows_estimators", list(plain = own_rows_estimator(), penalised = penalised_rows_estimator()))
+delayedAssign("own_rows_estimators", list(
+  group_dro = list(plain = own_rows_estimator(), penalised = with_ridge(own_rows_estimator())),
+  erm = list(plain = pooled_rows_estimator(), penalised = with_ridge(pooled_rows_estimator()))
+))
 
 #' The variant that the list `settings` asks for
 #' @noRd
-own_rows_variant <- function(settings) own_rows_estimators[[if (has_penalty(settings)) "penalised" else "plain"]]
+own_rows_variant <- function(settings) {
+  own_rows_estimators[[settings$method]][[if (has_penalty(settings)) "penalised" else "plain"]]
+}
 
 own_rows_estimator <- function() {
   new_estimator(
-    label = NULL,
-    fields = nothing,
+    name = "own_rows",
     check_settings = refuse_shrinking_rows,
     least_rows = limits$rows_per_source,
     check_clusters = check_source_clusters,
@@ -17,7 +21,7 @@ own_rows_estimator <- function() {
     basis = find_basis,
     nuisances = no_nuisances,
     reduce = function(problem, basis, settings, seed) list(nuisance = NULL, moments = NULL),
-    check = function(game) if (!method_of(game$settings)$pools) warn_thin_sources(game),
+    check = warn_thin_sources,
     reliability = unknown_reliability,
     shrinkable = "targeted",
     predicting_learner = nothing,
@@ -29,17 +33,28 @@ own_rows_estimator <- function() {
       stand_in = nothing,
       assumption = nothing,
       draws = function(object, plan) core_draws(object, "sandwich", sampling = design_of_sources(object)),
-      why_undetermined = weights_undetermined,
       label_copies = number_copies
-    ),
-    advice = plain_advice()
+    )
   )
 }
 
-penalised_rows_estimator <- function() {
+#' Under ERM the sources are one sample, so nothing is asked of any one of them
+#' @noRd
+pooled_rows_estimator <- function() {
   vary(
     own_rows_estimator(),
-    fields = function(object) c(Penalty = format_penalty(object)),
+    check_settings = nothing,
+    least_rows = 1,
+    check_clusters = function(problem, settings) check_source_clusters(problem, settings, pooled = TRUE),
+    check = nothing
+  )
+}
+
+#' @param plain The estimator without a penalty.
+#' @noRd
+with_ridge <- function(plain) {
+  vary(
+    plain,
     basis = standard_columns,
     reduce = function(problem, basis, settings, seed) {
       c(list(nuisance = NULL, moments = NULL), find_ridge(problem, basis, settings))

@@ -2,8 +2,7 @@
 
 partial_estimator <- function() {
   new_estimator(
-    label = "partial pooling",
-    fields = function(object) c(pooling_of(object$settings)$fields(object), Spread = format_spread(object)),
+    name = "partial",
     check_settings = check_pooling_settings,
     least_rows = 1,
     check_clusters = check_pooled_clusters,
@@ -24,9 +23,7 @@ partial_estimator <- function() {
       options = c("start", "min_rows"),
       make = summarise_evidence,
       agreed = column_parts,
-      check = check_evidence_summary,
-      fields = evidence_summary_fields,
-      contents = evidence_contents
+      check = check_evidence_summary
     ),
     intervals = new_intervals(
       why_none = function(settings) pooling_of(settings)$why_no_intervals,
@@ -34,10 +31,8 @@ partial_estimator <- function() {
       stand_in = pooled_stand_in,
       assumption = pooled_assumption,
       draws = pooled_draws,
-      why_undetermined = weights_undetermined,
       label_copies = number_copies
-    ),
-    advice = plain_advice()
+    )
   )
 }
 
@@ -52,11 +47,8 @@ partial_estimator <- function() {
 #' @param check A function of a game, that warns of what the data cannot tell.
 #' @param why_no_intervals `NULL`, or a list of an error's `kind` and `message`.
 #' @param source_errors A function of a fit: the errors of its sources' own coefficients, or `NA`.
-#' @param fields A function of a fit: its lines in `print()`.
-#' @param own_coefficients A phrase for what those coefficients are.
 #' @noRd
-new_pooling <- function(basis, columns, tuning, anchor, learn, penalty, check, why_no_intervals, source_errors,
-                        fields, own_coefficients) {
+new_pooling <- function(basis, columns, tuning, anchor, learn, penalty, check, why_no_intervals, source_errors) {
   members()
 }
 
@@ -82,9 +74,7 @@ plain_pooling <- function() {
     penalty = nothing,
     check = check_pooling,
     why_no_intervals = NULL,
-    source_errors = posterior_errors,
-    fields = nothing,
-    own_coefficients = "each source's own coefficient, pulled towards the others'"
+    source_errors = posterior_errors
   )
 }
 
@@ -98,8 +88,7 @@ penalised_pooling <- function() {
     penalty = identity,
     check = nothing,
     why_no_intervals = list(kind = "penalty", message = penalised_intervals),
-    source_errors = function(object) NA_real_,
-    fields = function(object) c(Penalty = format_penalty(object))
+    source_errors = function(object) NA_real_
   )
 }
 
@@ -116,10 +105,28 @@ around_learner <- function(inner) {
       inner$check(game)
     },
     why_no_intervals = inner$why_no_intervals %||% list(kind = "learner", message = shared_learner_intervals),
-    source_errors = function(object) NA_real_,
-    fields = function(object) {
-      c(Learner = paste0(format_learner(object), ", shared by all the sources"), inner$fields(object))
-    },
-    own_coefficients = "what each source adds to the shared learner"
+    source_errors = function(object) NA_real_
   )
+}
+
+# The target's own model starts from partial pooling, and reduces no source. Its estimator only says how it predicts,
+# and which intervals it has.
+delayedAssign("adapted_estimators", list(linear = adapted_variant(partial_estimator()),
+                                         flexible = adapted_variant(pooled_laws_estimator())))
+
+#' The variant that the list `settings` asks for
+#' @noRd
+adapted_estimator <- function(settings) adapted_estimators[[settings$predictor]]
+
+#' @param pooled The estimator of the partial pooling that it starts from.
+#' @noRd
+adapted_variant <- function(pooled) {
+  intervals <- vary(
+    partial_estimator()$intervals,
+    complete_plan = complete_adapted_plan,
+    stand_in = nothing,
+    assumption = adapted_assumption,
+    draws = NULL
+  )
+  vary(pooled, name = "adapted", reduce = NULL, intervals = intervals)
 }

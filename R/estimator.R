@@ -5,8 +5,7 @@
 # `prepare_fit()`, and a `plan` one from `interval_plan()`.
 
 #' An estimator, which must have every member
-#' @param label A string for `print()`, or `NULL`.
-#' @param fields A function of a fit: its own lines in `print()`, as a named character vector.
+#' @param name A string, by which printouts and messages find their words for it. Its variants share it.
 #' @param check_settings A function of the settings, that refuses the options that it cannot use.
 #' @param least_rows The number of usable rows that a source needs.
 #' @param check_clusters A function of a problem and its settings, that refuses clusters that leave it no errors.
@@ -20,11 +19,10 @@
 #' @param predicting_learner A function of the settings: the outcome learner, if predictions rest on it and it is not
 #'   a mere nuisance, or else `NULL`.
 #' @param laws A list from `new_laws()`, or `NULL` if the flexible predictor does not use it.
-#' @param summaries,intervals,advice Lists from the constructors below.
+#' @param summaries,intervals Lists from the constructors below.
 #' @noRd
-new_estimator <- function(label, fields, check_settings, least_rows, check_clusters, kept_numbers, basis, nuisances,
-                          reduce, check, reliability, shrinkable, predicting_learner, laws, summaries, intervals,
-                          advice) {
+new_estimator <- function(name, check_settings, least_rows, check_clusters, kept_numbers, basis, nuisances, reduce, check,
+                          reliability, shrinkable, predicting_learner, laws, summaries, intervals) {
   members()
 }
 
@@ -36,9 +34,8 @@ new_estimator <- function(label, fields, check_settings, least_rows, check_clust
 #'   counts and descriptions that every summary has.
 #' @param agreed A function of a problem: a named list of what sites and the fit must agree on, beside `shared_parts()`.
 #' @param check A function like `check_moment_summary()`, that refuses a summary that this fit cannot use.
-#' @param fields,contents Functions of a summary: its lines in `print()`, and a phrase for each thing that it holds.
 #' @noRd
-new_summaries <- function(check_settings, options, make, agreed, check, fields, contents) members()
+new_summaries <- function(check_settings, options, make, agreed, check) members()
 
 #' An estimator's intervals
 #' @param why_none A function of the settings: `NULL`, or a list of an error's `kind` and `message`.
@@ -47,20 +44,9 @@ new_summaries <- function(check_settings, options, make, agreed, check, fields, 
 #' @param stand_in A function of a fit and a runtime: `NULL`, or another fit whose cautious intervals serve for it.
 #' @param assumption A function of a fit and a plan: a line on what intervals assume of several sources, or `NULL`.
 #' @param draws A function of the same: a list of the core's `task` for intervals, its `request`, and the `trimming`.
-#' @param why_undetermined The cli bullets for draws that have no solution.
 #' @param label_copies A function like `number_copies()`: a bootstrap resample with the clusters that its refit needs.
 #' @noRd
-new_intervals <- function(why_none, complete_plan, stand_in, assumption, draws, why_undetermined, label_copies) {
-  members()
-}
-
-#' What an estimator tells the user of a fit that went badly
-#' @param why_infinite A function of the settings: cli bullets on why no finite coefficients may exist.
-#' @param noise_remedy A function of a fit: a cli template for another estimator that would be less noisy, or `NULL`.
-#' @param noise_bound A function of a fit: a quick figure that overstates its `noise_share()`, or `NA`.
-#' @param noise_note A function of a fit: the sentence of `print()` if its weight rests on noise, or `NULL`.
-#' @noRd
-new_advice <- function(why_infinite, noise_remedy, noise_bound, noise_note) members()
+new_intervals <- function(why_none, complete_plan, stand_in, assumption, draws, label_copies) members()
 
 #' The sources' own laws, as the core reads them
 #' @param at A function of a game, a model matrix `x` and the places of some sources: those sources' laws at `x`.
@@ -83,6 +69,10 @@ estimator_of <- function(settings) method_of(settings)$estimator(settings)
 #' Whether a fit with the list `settings` cross-fits each source's learners, or takes the user's predictions
 #' @noRd
 uses_nuisance <- function(settings) length(estimator_of(settings)$nuisances(settings)) > 0
+
+#' Whether a fit with the list `settings` turns each source into a moment of its own rows alone, as the paper does
+#' @noRd
+estimates_alone <- function(settings) estimator_of(settings)$name %in% c("targeted", "dml", "mean")
 
 #' @param settings A list from `new_settings()`.
 #' @noRd
@@ -113,8 +103,7 @@ no_summaries <- function(option) {
     stop_cgdro("summary", "{.code {option} = \"{settings[[option]]}\"} needs rows, but {.val {names}}
                            {?is a summary/are summaries}.")
   }
-  new_summaries(check_settings = refuse, options = NULL, make = NULL, agreed = NULL, check = NULL, fields = NULL,
-                contents = NULL)
+  new_summaries(check_settings = refuse, options = NULL, make = NULL, agreed = NULL, check = NULL)
 }
 
 #' The intervals of an estimator that has none
@@ -122,12 +111,5 @@ no_summaries <- function(option) {
 #' @noRd
 no_intervals <- function(kind, message) {
   new_intervals(why_none = function(settings) list(kind = kind, message = message), complete_plan = NULL,
-                stand_in = NULL, assumption = NULL, draws = NULL, why_undetermined = NULL, label_copies = NULL)
-}
-
-#' The advice of an estimator that has no less noisy one to point to
-#' @noRd
-plain_advice <- function() {
-  new_advice(why_infinite = why_separated, noise_remedy = nothing, noise_bound = function(object) NA,
-             noise_note = nothing)
+                stand_in = NULL, assumption = NULL, draws = NULL, label_copies = NULL)
 }

@@ -30,9 +30,10 @@ check_target_rows <- function(problem, settings) {
 }
 
 #' @param problem,settings As for `check_target_rows()`.
+#' @param pooled As for `check_clusters()`.
 #' @noRd
-check_source_clusters <- function(problem, settings) {
-  check_clusters(sources_with_rows(problem), problem$target, pooled = method_of(settings)$pools)
+check_source_clusters <- function(problem, settings, pooled = FALSE) {
+  check_clusters(sources_with_rows(problem), problem$target, pooled)
 }
 
 #' Each source has a covariance matrix, and may keep predictions on the target. So sizes that

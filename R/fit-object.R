@@ -16,6 +16,13 @@ new_fit <- function(game, solution) {
   structure(c(solution, game, list(format_version = format_version)), class = predictor_of(game$settings)$class)
 }
 
+#' A fit `object` with another `solution` of its game
+#' @noRd
+with_solution <- function(object, solution) {
+  added <- c(names(solution), "converged", "format_version")
+  new_fit(unclass(object)[setdiff(names(object), added)], solution)
+}
+
 # The parts of a problem that say what is modelled.
 model_parts <- c("family", "outcome", "classes", "columns", "intercept", "horizon")
 

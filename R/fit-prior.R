@@ -59,7 +59,7 @@ match_prior <- function(settings, problem) {
   if (length(named) > 0) {
     stop_cgdro("prior", "The prior names {.val {named}}, which {?was/were} left out for having too few usable rows.")
   }
-  if (method_of(settings)$pools) {
+  if (!has_worst_case(settings)) {
     warn_cgdro("prior", "{.arg prior} is ignored: {.code method = \"{settings$method}\"} weighs sources by their rows.")
     return(NULL)
   }

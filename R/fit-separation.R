@@ -77,7 +77,9 @@ stop_infinite <- function(game) {
 #' cli bullets on why these settings can lack a finite solution
 #' @param settings A list from `new_settings()`.
 #' @noRd
-why_infinite <- function(settings) estimator_of(settings)$advice$why_infinite(settings)
+why_infinite <- function(settings) {
+  if (estimator_of(settings)$name %in% c("dml", "mean")) why_unattainable(settings) else why_separated(settings)
+}
 
 why_separated <- function(settings) {
   c(

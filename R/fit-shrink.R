@@ -30,11 +30,11 @@ prior_shrink <- function() structure(list(kind = "shrink"), class = "cgdro_prior
 
 is_shrinking <- function(prior) identical(prior[["kind"]], "shrink")
 
-#' Refuse to shrink the sources of a method that plays on their own rows. One that pools them ignores any prior.
+#' Refuse to shrink the sources of a method that plays on their own rows.
 #' @param settings A list from `new_settings()`.
 #' @noRd
 refuse_shrinking_rows <- function(settings) {
-  if (is_shrinking(settings$prior) && !method_of(settings)$pools) {
+  if (is_shrinking(settings$prior)) {
     stop_cgdro("prior", c("{.fn prior_shrink} pulls the sources' moments on the target, and Group DRO has none.",
                           i = "Use {.code prior_ball(center = \"rows\", radius = )} to stay near the pooled fit."))
   }

@@ -45,7 +45,7 @@ refit_resample <- function(object, units, settings, seed, averaged) {
   problem <- problem_outline(object)
   problem$sources <- Map(resample_source, object$sources, rows[-length(rows)], list(on_target))
   absent <- source_sizes(problem$sources) == 0
-  if (any(absent) && !method_of(settings)$pools) {
+  if (any(absent) && has_worst_case(settings)) {
     stop_cgdro("cluster", "No cluster of source{?s} {.val {names(which(absent))}} was drawn.")
   }
   # As in a fit, a source that is not followed to the horizon is left out, unless a prior has a place for it.

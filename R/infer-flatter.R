@@ -8,7 +8,7 @@ flatter_share <- 0.95
 #' @param runtime A list from `new_runtime()`.
 #' @noRd
 flatter_note <- function(object, contrasts, table, runtime) {
-  if (length(object$classes) == 0 || length(object$sources) == 1 || method_of(object$settings)$pools) {
+  if (length(object$classes) == 0 || length(object$sources) == 1 || !has_worst_case(object$settings)) {
     return(NULL)
   }
   advice <- "across_sources() gives the sources' average effects, and adapt() the target's own model."

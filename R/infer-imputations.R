@@ -80,7 +80,7 @@ shared_by_imputations <- function(object, same_terms) {
     classes = object$classes,
     coefficients = if (same_terms || is.null(blueprint$terms)) object$columns else labels(blueprint$terms),
     sources = sort_text(names(object$sources)),
-    method = settings$method, estimator = estimator_of(settings)$label, loss = settings$loss,
+    method = settings$method, estimator = estimator_of(settings)$name, loss = settings$loss,
     prior = settings[["prior"]][setdiff(names(settings[["prior"]]), c("pulls", "shares"))],
     `use of weights` = any(have_part(samples, "weights")), `use of clusters` = any(have_part(samples, "cluster"))
   )

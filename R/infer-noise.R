@@ -28,7 +28,7 @@ warn_noise <- function(object) {
   if (length(remedies) == 0 || is.infinite(limit) || notices$muted) {
     return(invisible())
   }
-  bound <- estimator_of(object$settings)$advice$noise_bound(object)
+  bound <- if (estimates_alone(object$settings)) thinned_noise_share(object)
   if (isTRUE(bound < 0.8 * limit)) {
     return(invisible())
   }
@@ -48,7 +48,7 @@ noise_remedies <- function(object) {
   if (!object$converged || !has_intervals(object$settings)) {
     return(NULL)
   }
-  c(i = estimator_of(object$settings)$advice$noise_remedy(object),
+  c(i = if (estimates_alone(object$settings)) borrowing_remedy(object),
     i = if (length(object$columns) >= wide_columns) penalty_advice)
 }
 

@@ -87,8 +87,8 @@ game_intervals <- function(object, plan, query) {
   intervals <- estimator_of(object$settings)$intervals
   draws <- if (plan$method == "bootstrap") bootstrap_draws(object, plan) else intervals$draws(object, plan)
   request <- c(draws$request, plan_request(object, plan, draws$trimming), list(query = query))
-  found <- run_core(draws$task, request, plan$runtime, "Computing intervals",
-                    function() stop_cgdro("no_solution", intervals$why_undetermined))
+  why <- if (estimates_alone(object$settings)) refits_undetermined else weights_undetermined
+  found <- run_core(draws$task, request, plan$runtime, "Computing intervals", function() stop_cgdro("no_solution", why))
   check_cluster_errors(object, found$without_error)
   failed <- found$answer$infinite
   if (failed > 0) {

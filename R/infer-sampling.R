@@ -1,21 +1,28 @@
 # How the rows came to be sampled, which every standard error must follow. A unit is a cluster, or else a row.
 
-#' How the sources' units are taken to be sampled
+#' How the units of the sources of a fit `object` are taken to be sampled, as a string
+#' @noRd
+design_of_sources <- function(object) method_of(object$settings)$design(object)
+
+#' That of sources that stand apart: "samples" or "small_samples"
+#' @noRd
+design_of_separate_sources <- function(object) if (has_few_units(object)) "small_samples" else "samples"
+
+#' That of sources that are pooled: "strata" or "one_stratum"
+#' @noRd
+design_of_pooled_sources <- function(object) {
+  if (has_few_units(object) || clusters_span(object$sources)) "one_stratum" else "strata"
+}
+
+#' Whether centring the sources of a fit `object` would cost over a twentieth of their variance
 #'
 #' Centring a source's units on their own mean takes one unit's worth of its variance, and all of it from a source
-#' that is one unit. Where that would cost over a twentieth, pooled sources are not strata, and others get it back.
-#' @param object A fit whose sources have rows.
-#' @return A string. Sources that are not pooled are "samples" or "small_samples", and pooled ones "strata" or
-#'   "one_stratum".
+#' that is one unit. Where that is too much, pooled sources are not strata, and others get it back.
 #' @noRd
-design_of_sources <- function(object) {
+has_few_units <- function(object) {
   units <- vapply(object$sources, count_units, 0L)
   variances <- object$weights^2 / units
-  small <- signif(sum(variances / units) / sum(variances), 12) > 1 / 20
-  if (!method_of(object$settings)$pools) {
-    return(if (small) "small_samples" else "samples")
-  }
-  if (small || clusters_span(object$sources)) "one_stratum" else "strata"
+  signif(sum(variances / units) / sum(variances), 12) > 1 / 20
 }
 
 #' @param sample A source or the target.

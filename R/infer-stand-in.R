@@ -11,10 +11,7 @@ unshrunk_fit <- function(object, runtime) {
     return(NULL)
   }
   object$settings[c("prior", "runtime")] <- list(NULL, runtime)
-  solution <- solve_linear(object)
-  game <- unclass(object)
-  game[c(names(solution), "converged", "format_version")] <- NULL
-  new_fit(game, solution)
+  with_solution(object, solve_linear(object))
 }
 
 #' The line on what the intervals of a fit `object` with moments assume under a `plan`, or `NULL`

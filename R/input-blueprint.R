@@ -7,6 +7,7 @@
 # columns, intercept the model matrix's names, and a flag. Matrices hold no intercept column; the core adds that.
 # options            the print options that terms are evaluated under
 # effects            for each column, the place among the terms' effects of the one that it comes from, or 0
+# encoding           any list from `find_encoding()`
 # units              by column of the data that has some, a column from `find_units()`
 # outcome, sampling  the outcome from `read_outcome()`, and by name any weights and clusters, as terms
 # subset             the columns that any subset read
@@ -51,7 +52,8 @@ new_blueprint <- function(model, rows, target, where) {
   example <- example_matrix(blueprint, take_rows(frame, usable[1]))
   blueprint$columns <- make.unique(as.character(colnames(example)))
   blueprint$effects <- attr(example, "assign")
-  list(blueprint = blueprint, frame = frame, encode = new_encoder(blueprint, example))
+  blueprint$encoding <- find_encoding(blueprint, example)
+  list(blueprint = blueprint, frame = frame, encode = function(frame) encode_frame(blueprint, frame))
 }
 
 #' A list of the `term`, with any basis fixed on the target's complete rows, and its `variable` for all rows

@@ -76,36 +76,38 @@ example_matrix <- function(blueprint, row) {
   model_matrix(blueprint, as_levels(blueprint, new_frame(frame, count)))
 }
 
-#' A function that gives the `slope_matrix()` of a frame
+#' How a formula without interactions becomes columns, or `NULL` for any other
 #'
-#' Without interactions, a number is its own column and a level is a row of the `example` from `example_matrix()`. That
-#' takes a fraction of the time of `model.matrix()`, which would run once for each source.
+#' A number is its own column, and a level is a row of the `example` from `example_matrix()`. That takes a fraction of
+#' the time of `model.matrix()`, which would run once for each source.
+#' @return A list of the `variables` of the model frame that make its effects, and for each the matrix of its levels'
+#'   `codings`, or `NULL`.
 #' @noRd
-new_encoder <- function(blueprint, example) {
-  slopes <- blueprint$columns[blueprint$effects > 0]
-  if (length(slopes) == 0 || any(attr(blueprint$terms, "order") > 1)) {
-    return(function(frame) slope_matrix(blueprint, frame))
+find_encoding <- function(blueprint, example) {
+  if (all(blueprint$effects == 0) || any(attr(blueprint$terms, "order") > 1)) {
+    return(NULL)
   }
   uses <- variable_uses(blueprint$terms)
   variables <- row(uses)[uses]
   dimnames(example) <- NULL
-  codings <- lapply(seq_along(variables), function(effect) example[, blueprint$effects == effect, drop = FALSE])
-  coded <- which(names(blueprint$covariates)[variables] %in% names(blueprint$levels))
-  function(frame) {
-    blocks <- .subset(frame, variables)
-    for (at in coded) blocks[[at]] <- codings[[at]][blocks[[at]], ]
-    x <- as.double(unlist(blocks, use.names = FALSE))
-    attributes(x) <- list(dim = c(nrow(frame), length(slopes)), dimnames = list(NULL, slopes))
-    x
+  coding <- function(effect) {
+    levels <- blueprint$levels[[names(blueprint$covariates)[variables[effect]]]]
+    if (!is.null(levels)) example[seq_along(levels), blueprint$effects == effect, drop = FALSE]
   }
+  list(variables = variables, codings = lapply(seq_along(variables), coding))
 }
 
-#' The `slope_matrix()` of one `frame` of complete rows, by the quicker way of `new_encoder()`
+#' The `slope_matrix()` of a `frame`, by the quicker way of the blueprint's `encoding` if it has one
 #' @noRd
 encode_frame <- function(blueprint, frame) {
-  if (nrow(frame) == 0) {
+  encoding <- blueprint[["encoding"]]
+  if (is.null(encoding)) {
     return(slope_matrix(blueprint, frame))
   }
-  encode <- new_encoder(blueprint, example_matrix(blueprint, take_rows(frame, 1L)))
-  encode(frame)
+  blocks <- .subset(frame, encoding$variables)
+  for (at in which(lengths(encoding$codings) > 0)) blocks[[at]] <- encoding$codings[[at]][blocks[[at]], ]
+  x <- as.double(unlist(blocks, use.names = FALSE))
+  slopes <- blueprint$columns[blueprint$effects > 0]
+  attributes(x) <- list(dim = c(nrow(frame), length(slopes)), dimnames = list(NULL, slopes))
+  x
 }

@@ -88,7 +88,7 @@ sort_sources <- function(sources, settings, horizon = NULL) {
   empty <- source_sizes(sources) == 0
   sources <- with_each_censoring(drop_unfollowed(sources, horizon))
   sizes <- known_sizes(sources)
-  least <- if (method_of(settings)$pools) 1 else estimator_of(settings)$least_rows
+  least <- estimator_of(settings)$least_rows
   left_out <- sizes < least
   if (all(left_out)) stop_small(sources)
   if (any(empty)) warn_empty(sources[empty])

@@ -2,7 +2,7 @@
 
 # What a model's blueprint takes as it stands from the fit's.
 recipe_parts <- c("formula", "terms", "covariates", "levels", "contrasts", "columns", "intercept", "options", "effects",
-                  "units", "sampling", "subset", "constants", "names", "named")
+                  "encoding", "units", "sampling", "subset", "constants", "names", "named")
 
 #' A blueprint that reads new rows as the fit `object` does, from invented prototypes
 #' @return A list of that `blueprint`, of a sentence for each way in which it `holds` rows all the same, and of the

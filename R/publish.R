@@ -58,8 +58,8 @@ without_rows <- function(object, threads = NULL) {
   check_publishable(object)
   estimates <- c(unclass(object)[c("coefficients", "converged")], plain_predictor(object),
                  if (speaks_of_new_sources(object)) of_new_source(object, runtime))
-  new_model(object, published_blueprint(object), object$settings, estimates, c("cgdro_without_rows", "cgdro_fit"),
-            runtime)
+  model <- new_model(object, object$settings, estimates, c("cgdro_without_rows", "cgdro_fit"))
+  with_reader(model, object, published_blueprint(object), runtime)
 }
 
 #' The blueprint of a fit `object`, once it is known to hold no rows

@@ -81,3 +81,8 @@ run_core <- function(task, request, runtime, label = "Working", no_solution = NU
   }
   state$value
 }
+
+#' The kind of outcome, as the core reads it
+#' @param problem A list from `new_problem()`.
+#' @noRd
+outcome_request <- function(problem) list(family = problem$family, classes = length(problem$classes))

@@ -130,11 +130,3 @@ cancel_futures <- function(futures) {
 }
 
 seconds_since <- function(time) max(0, as.double(Sys.time() - time, units = "secs"))
-
-#' Whether the error `cause` is really Ctrl-C or a time limit, which can leave a learner as an error
-#' @noRd
-is_stop_request <- function(cause) {
-  # The first text is ranger's.
-  stops <- c("User interrupt", gettext(c("reached elapsed time limit", "reached CPU time limit"), domain = "R"))
-  any(vapply(stops, grepl, TRUE, conditionMessage(cause$parent %||% cause), fixed = TRUE))
-}
