@@ -11,6 +11,10 @@ adapted_blueprint <- function(object) {
                                  i = holding_advice))
     }
     warn_doubtful_objects(found$doubtful)
+    if (shares_learner(pooled_settings(object$settings))) {
+      inform_cgdro("disclosure", "The adapted fit holds the trained {.arg outcome_learner}, which can hold values of the
+                                  sources' rows.")
+    }
     # Covariates learn their knots from the fit's target, and the outcome learns from the sources.
     warn_telling_terms(c(if (shares_rows(object)) found$blueprint$covariates, list(found$blueprint[["outcome"]])))
   }

@@ -67,8 +67,9 @@ read_known_mean <- function(object, mean, size) {
     check_that(is.infinite(size), size, "size", "left out without a `mean`")
     return(NULL)
   }
-  list(means = family_of(object)$reading$read_mean(mean, size, object), size = as.double(size),
-       target = core_sample(object$target))
+  target <- core_sample(object$target)
+  target$filled <- object$target[["filled"]]
+  list(means = family_of(object)$reading$read_mean(mean, size, object), size = as.double(size), target = target)
 }
 
 #' A list of `earlier` known means, and one more that is `known`

@@ -61,10 +61,9 @@ adapt <- function(object, labelled = NULL, mean = NULL, size = Inf, target = NUL
   runtime <- new_runtime(threads)
   rows <- if (!is.null(labelled)) read_target_labels(object, labelled)
   known <- read_known_mean(object, mean, size)
-  if (!is.null(known)) known$target$filled <- object$target[["filled"]]
 
   adapted <- learn(as_new_source(object, runtime), rows, known, runtime)
-  adapted <- with_reader(adapted, object, adapted_blueprint(object), runtime)
+  adapted$blueprint <- adapted_blueprint(object)
   if (is.null(target)) report_source_target(object)
   warn_conflicts(adapted)
   call <- match.call()
@@ -141,6 +140,20 @@ refuse_for_adapted <- function(caller) {
     "{.code {caller}} is about the sources, and an adapted fit is the target's own model: it has no source weights.",
     i = "Use it on the fit that you gave to {.fn adapt}."
   ))
+}
+
+#' An adapted fit keeps the call of `adapt()`, and nothing of the call of `fit()`
+#' @export
+#' @noRd
+update.cgdro_adapted <- function(object, ...) {
+  changed <- rlang::names2(rlang::enexprs(...))
+  if (is.null(object[["call"]]) || !all(changed %in% c(names(formals(adapt)), "evaluate"))) {
+    stop_cgdro("adapted", c(
+      "{.fn update} of an adapted fit can change only the named arguments of a direct call of {.fn adapt}.",
+      i = "To change the formula or the sources, update the fit that it was made from, and adapt that."
+    ))
+  }
+  NextMethod()
 }
 
 #' A few labelled rows cannot show how a number varies about the target's model, so it borrows that from the sources

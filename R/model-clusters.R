@@ -20,7 +20,8 @@ cluster_sharing <- function(object, pooling, runtime) {
   with_own_links <- function(l) {
     source <- object$sources[[l]]
     own <- replace(object, c("basis", "theta"), list(pooling$basis, pooling$theta[, l]))
-    list(x = predict_linear(own, source$x, "link", runtime), y = source$y, cluster = source$cluster)
+    c(list(x = predict_linear(own, source$x, "link", runtime)),
+      source[intersect(c("y", "cluster", "followed", "censoring"), names(source))])
   }
   request <- list(sources = lapply(clustered, with_own_links), seed = object$seed)
   run_core("cluster_sharing", c(request, outcome_request(object)), runtime)

@@ -2,35 +2,26 @@
 # Adapted and published fits are made here, from a list of what they may hold.
 
 # What a model takes as it stands from the fit that it is made from.
-described_parts <- c(model_parts, "timing", "profile", "column_law", "seed")
+described_parts <- c(model_parts, "timing", "seed")
 
 # What its maker may add: how it predicts, what it knows of a new source, and for an adapted fit the target's own rows.
 estimated_parts <- c("basis", "theta", "coefficients", "converged", "pooling", "cluster_sharing", "target", "sources",
                      "left_out", "weights", "means")
 
-#' A model that can predict from a model matrix. Its blueprint has only the levels, until `with_reader()` adds the rest.
 #' @param object The fit, adapted fit or model that it is made from.
+#' @param blueprint One from `rowless_blueprint()`. A model that reads no new rows needs only the `levels`.
 #' @param settings A list like that of `new_settings()`.
 #' @param estimates A named list of some `estimated_parts`.
 #' @param class A character vector.
-#' @noRd
-new_model <- function(object, settings, estimates, class) {
-  stopifnot("A model can hold only declared parts." = names(estimates) %in% estimated_parts)
-  described <- unclass(object)[intersect(described_parts, names(object))]
-  parts <- list(blueprint = list(levels = object$blueprint$levels), settings = model_settings(settings),
-                borrowed = borrowed_by(object), format_version = format_version)
-  structure(c(described, estimates, parts), class = class)
-}
-
-#' A `model` that reads, checks and fills new rows as the fit `object` does
-#' @param blueprint That fit's blueprint, from `rowless_blueprint()`.
 #' @param runtime A list from `new_runtime()`.
 #' @noRd
-with_reader <- function(model, object, blueprint, runtime) {
-  model$blueprint <- blueprint
-  model$profile <- profile_of(object, runtime)
-  model$column_law <- column_law(object, runtime)
-  model
+new_model <- function(object, blueprint, settings, estimates, class, runtime) {
+  stopifnot("A model can hold only declared parts." = names(estimates) %in% estimated_parts)
+  described <- unclass(object)[intersect(described_parts, names(object))]
+  summed <- list(profile = profile_of(object, runtime), column_law = column_law(object, runtime),
+                 borrowed = borrowed_by(object))
+  parts <- list(blueprint = blueprint, settings = model_settings(settings), format_version = format_version)
+  structure(c(described, estimates, summed, parts), class = class)
 }
 
 #' A list of `settings` without its prior, which may name sources, and without the learners that no prediction needs
@@ -61,7 +52,8 @@ as_new_source <- function(object, runtime) {
     basis = shared$pooling$basis, converged = TRUE, target = object[["target"]] %||% no_target(object),
     sources = list(target = no_labelled_rows(object)), left_out = list(), weights = c(target = 1), means = list()
   ))
-  model <- new_model(object, settings, estimates, c("cgdro_adapted", predictor_of(settings)$class))
+  class <- c("cgdro_adapted", predictor_of(settings)$class)
+  model <- new_model(object, list(levels = object$blueprint$levels), settings, estimates, class, runtime)
   # Partial pooling also takes the sources that were too small for the fit.
   model$borrowed[["sources"]] <- shared$pooling$population$sources
   model

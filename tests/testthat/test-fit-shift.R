@@ -1,25 +1,3 @@
-clinic <- function(target = identity) {
-  withr::local_seed(1)
-  rows <- function(n) {
-    data.frame(pressure = rnorm(n, 150, 25), age = rnorm(n, 65, 10), pounds = rnorm(n, 170, 35),
-               income = rlnorm(n, 10, 0.8))
-  }
-  data <- cbind(rows(600), site = 1:3)
-  data$y <- rbinom(600, 1, plogis((data$age - 65) / 10))
-  list(data = data, target = target(rows(300)))
-}
-
-fit_clinic <- function(given, formula = y ~ pressure + age + pounds + income, ...) {
-  fit_toy(given$data, given$target, formula, ...)
-}
-
-shift_warnings <- function(code) {
-  seen <- character()
-  keep <- function(warning) seen <<- c(seen, conditionMessage(warning))
-  tryCatch(quietly(withCallingHandlers(code, cgdro_warning_shift = keep)), cgdro_error_no_solution = nothing)
-  seen
-}
-
 test_that("a target in other units is named under every estimator and method", {
   factors <- c(pressure = 1 / 7.5, age = 12, pounds = 1 / 2.2, income = 1 / 1000)
   for (name in names(factors)) {
@@ -70,4 +48,23 @@ test_that("under partial pooling, the imbalance is the plain gap in a mean or a 
   gap <- function(own, target) max(abs(mean(own) - mean(target)), abs(spread(own) - spread(target))) / spread(target)
   expected <- sapply(split(given$data[1:4], given$data$site), function(own) max(mapply(gap, own, given$target)))
   expect_equal(diagnose(fit_clinic(given, estimator = "partial"))$imbalance, unname(expected))
+})
+
+test_that("one source or summary in other units is named, in a covariate or in the outcome", {
+  sites <- split(clinic()$data, clinic()$data$site)
+  in_second <- function(change) replace(sites, 2, list(change(sites[[2]])))
+  months <- in_second(function(rows) transform(rows, age = 12 * age))
+  kilopascals <- in_second(function(rows) transform(rows, pressure = pressure / 7.5))
+  linear <- function(data, ...) fit(pressure ~ age, data, target = clinic()$target, family = "gaussian", ...)
+  expect_notice(linear(months, estimator = "partial"), "shift")
+  expect_match(shift_warnings(linear(kilopascals, method = "erm")), '`pressure`.*source "2"')
+  expect_match(shift_warnings(linear(in_second(function(rows) within(rows, age[1] <- 999)))), '`age`.*source "2"')
+  for (estimator in c("mean", "partial")) {
+    summarise <- function(rows) {
+      quietly(site_summary(pressure ~ age, rows, clinic()$target, family = "gaussian", estimator = estimator))
+    }
+    expect_match(shift_warnings(linear(lapply(months, summarise))), '`age`.*source "2"')
+    expect_match(shift_warnings(linear(lapply(kilopascals, summarise))), '`pressure`.*source "2"')
+  }
+  expect_length(shift_warnings(linear(in_second(function(rows) transform(rows, age = 40 + (age - 65) / 3)))), 0)
 })

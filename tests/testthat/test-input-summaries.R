@@ -63,3 +63,21 @@ test_that("a summary holds nothing with a value per source row", {
   }
   expect_identical(size(100), size(900))
 })
+
+test_that("a summary carries how it read the outcome: its levels and its units", {
+  rows <- transform(toy()$data, stay = as.difftime(z + x, units = "days"))
+  sites <- split(rows, rows$site)
+  reversed <- function(rows) transform(rows, y = factor(y, rev(levels(y))))
+  merge <- function(formula, sites, ...) {
+    sent <- lapply(sites, function(own) site_summary(formula, own, toy()$target, ..., estimator = "partial"))
+    quietly(fit(formula, sent, target = toy()$target))
+  }
+  expect_refusal(merge(as.integer(y) ~ x, replace(sites, "b", list(reversed(sites$b))), 1:2))
+  coded <- merge(as.integer(y) ~ x, sites, 1:2)
+  timed <- merge(stay ~ x, sites, family = "gaussian")
+  in_hours <- transform(rows, stay = as.difftime(24 * (z + x), units = "hours"))
+  for (keep in c(identity, without_rows)) {
+    expect_equal(assess(keep(coded), reversed(rows))$auc, assess(coded, rows)$auc)
+    expect_equal(assess(keep(timed), in_hours)$squared_error, assess(timed, rows)$squared_error)
+  }
+})

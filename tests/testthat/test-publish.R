@@ -1,26 +1,3 @@
-# Whether the bytes that saving `object` writes hold any of the numbers or strings in the list `values`.
-holds_any <- function(object, values) {
-  bytes <- serialize(object, NULL)
-  holds <- function(value) {
-    pattern <- if (is.character(value)) charToRaw(value) else writeBin(as.double(value), raw(), endian = "big")
-    length(grepRaw(pattern, bytes, fixed = TRUE)) > 0
-  }
-  any(unlist(lapply(values, function(column) vapply(unique(as.vector(unclass(column))), holds, TRUE))))
-}
-
-# Rows in which every value is one of a kind, but for the class `y`, the level `g` and the `code`.
-telling_rows <- function() {
-  withr::local_seed(1)
-  rows <- toy(n = 80)$data
-  count <- nrow(rows)
-  transform(rows, site = paste0("hospital_", rows$site), z = runif(count, 18, 90), size = rows$x + rnorm(count),
-            w = runif(count, 1, 2), home = paste0("home_", seq_len(count) %/% 2), code = sample(3:5, count, TRUE),
-            day = as.Date("2020-01-01") + runif(count, 0, 400),
-            postcode = paste0(sample(c("N", "S"), count, TRUE), 1e5 + 1:count))
-}
-
-secrets <- function(rows) rows[c("x", "z", "size", "w", "home", "day", "postcode", "site")]
-
 test_that("no value of any row is in the saved bytes, for a fit that was made inside a function too", {
   make <- function(...) {
     rows <- telling_rows()
@@ -203,4 +180,16 @@ test_that("the saved fits of every release can be published", {
       expect_equal(predict(quietly(without_rows(model)), rows), predict(model, rows))
     }
   }
+})
+
+test_that("its summary explains columns that ignore their contrasts, and the outcome's scale and units", {
+  rows <- transform(telling_rows(), g = C(g, contr.sum), grade = ordered(code))
+  rows$wait <- as.difftime(rows$size, units = "hours")
+  recipe <- function(formula) summary(without_rows(fit(formula, rows, "site", family = "gaussian", method = "erm")))
+  expect_identical(recipe(size ~ x:g + grade)$uncoded, list(g = "x:g", grade = character()))
+  expect_identical(recipe(size ~ 0 + g + grade + x:grade)$uncoded, list(g = "g", grade = "grade:x"))
+  expect_output(print(recipe(size ~ 0 + g)), "But in g, a level's column is 1")
+  expect_equal(recipe(scale(size) ~ x)$terms$`scale(size)`$center, mean(rows$size))
+  expect_identical(recipe(wait ~ x)$units, "`wait` in hours")
+  expect_output(print(recipe(size ~ as.numeric(grade))), 'in the order "3", "4", "5"')
 })

@@ -103,8 +103,9 @@ test_that("fits, adapted fits, site summaries and a published fit of format 4 st
   Map(saved$fits, saved$results, f = function(model, then) {
     now <- list(coef = coef(model), predict = predict(model, saved$rows), confint = confint(model))
     expect_equal(now, then[names(now)], tolerance = 1e-6)
-    # Rounding can change a simulated outcome.
-    expect_equal(forecast(model)$estimate, then$forecast, tolerance = 0.02)
+    # That release's forecasts took the slopes' noise for signal, so they agree only within a part of their intervals.
+    found <- forecast(model)[seq_along(then$forecast), ]
+    expect_each_within((found$estimate - then$forecast) / (found$conf.high - found$conf.low), 0, 0.15)
   })
   merged <- fit(y ~ x + g, saved$summaries, target = saved$target)
   expect_equal(coef(merged), saved$results$from_summaries$coef, tolerance = 1e-5)

@@ -14,13 +14,15 @@ const BEYOND_SUBGROUPS: f64 = 4.0;
 const BEYOND_CHANCE: f64 = 4.0;
 /// A scale that differs by this factor is another scale. The powers of a covariate magnify an ordinary difference.
 const RESCALED: f64 = 5.0;
+/// The same for people who may be a subgroup, in a skewed column. Real regions differ sixfold in such shares and sizes.
+const RESCALED_IF_SKEWED: f64 = 8.0;
 /// Two ratios within this factor of each other may come from one change of units.
 const IN_PROPORTION: f64 = 1.5;
 /// Fewer rows than this say too little of a spread.
 const LEAST_ROWS: f64 = 10.0;
 /// A single value is wild beyond this many standard deviations.
 const WILD: f64 = 12.0;
-/// The same where the mean is within two of them from zero, as it is for amounts and counts, whose tails are long.
+/// The same in a skewed column.
 const WILD_IF_SKEWED: f64 = 40.0;
 
 /// The mean and spread of each covariate of some rows, and last of their outcome if that is a number.
@@ -168,9 +170,13 @@ fn has_units(found: Spread, usual: Spread) -> bool {
     found.count > 0.0 && usual.deviation().is_some() && !is_indicator(usual.merge(found))
 }
 
+/// Whether a column may have a long tail. Amounts and counts do, and their means lie few standard deviations from zero.
+fn may_be_skewed(usual: Spread) -> bool {
+    usual.mean.abs() < 3.0 * deviation(usual)
+}
+
 fn find_wild(values: &[f64], usual: Spread) -> Option<Wild> {
-    let unit = deviation(usual);
-    let limit = unit * if usual.mean.abs() > 2.0 * unit { WILD } else { WILD_IF_SKEWED };
+    let limit = deviation(usual) * if may_be_skewed(usual) { WILD_IF_SKEWED } else { WILD };
     let distance = |value: f64| (value - usual.mean).abs();
     let count = values.iter().filter(|&&value| distance(value) > limit).count();
     if count == 0 || usual.count < LEAST_ROWS {
@@ -191,13 +197,14 @@ fn knows_spreads(found: Spread, usual: Spread) -> bool {
     found.count.min(usual.count) >= LEAST_ROWS
 }
 
-fn has_other_scale(found: Spread, usual: Spread, each: &[Spread]) -> bool {
-    deviation(found) > RESCALED * deviation(usual) || is_shrunk(found, usual, each)
+fn has_other_scale(found: Spread, usual: Spread, each: &[Spread], factor: f64) -> bool {
+    deviation(found) > factor * deviation(usual) || is_shrunk(found, usual, each, factor)
 }
 
 /// Whether a population is far outside the sources in one column.
 fn lies_outside(found: Spread, usual: Spread, each: &[Spread]) -> bool {
-    is_elsewhere(found, usual, each, FAR) || knows_spreads(found, usual) && has_other_scale(found, usual, each)
+    is_elsewhere(found, usual, each, FAR)
+        || knows_spreads(found, usual) && has_other_scale(found, usual, each, RESCALED)
 }
 
 /// Whether some people are so far outside them that they are no subgroup. In other units, the spread changes as the
@@ -205,19 +212,22 @@ fn lies_outside(found: Spread, usual: Spread, each: &[Spread]) -> bool {
 fn is_rescaled(found: Spread, usual: Spread, each: &[Spread]) -> bool {
     let is_near_one = |ratio: f64| (1.0 / IN_PROPORTION..IN_PROPORTION).contains(&ratio);
     let (of_mean, of_spread) = (found.mean / usual.mean, deviation(found) / deviation(usual));
-    let far = if !is_near_one(of_mean) && is_near_one(of_mean / of_spread) { FAR } else { BEYOND_SUBGROUPS };
-    knows_spreads(found, usual) && (is_elsewhere(found, usual, each, far) || has_other_scale(found, usual, each))
+    let is_converted = !may_be_skewed(usual) && !is_near_one(of_mean) && is_near_one(of_mean / of_spread);
+    let far = if is_converted { FAR } else { BEYOND_SUBGROUPS };
+    let factor = if may_be_skewed(usual) { RESCALED_IF_SKEWED } else { RESCALED };
+    knows_spreads(found, usual)
+        && (is_elsewhere(found, usual, each, far) || has_other_scale(found, usual, each, factor))
 }
 
 /// A skewed covariate in larger units, such as incomes in thousands, huddles at the sources' lower end. Unlike that of
 /// a narrow subgroup, its mean has shrunk as its spread has.
-fn is_shrunk(target: Spread, pooled: Spread, each: &[Spread]) -> bool {
+fn is_shrunk(target: Spread, pooled: Spread, each: &[Spread], factor: f64) -> bool {
     let (of_mean, of_spread) = (pooled.mean / target.mean, deviation(pooled) / deviation(target));
     let is_off_zero = |spread: Spread| spread.mean.abs() > BEYOND_CHANCE * deviation(spread) / spread.count.sqrt();
     is_off_zero(pooled)
-        && of_mean.min(of_spread) > RESCALED
+        && of_mean.min(of_spread) > factor
         && (0.5..2.0).contains(&(of_mean / of_spread))
-        && each.iter().all(|own| own.mean / target.mean > RESCALED / 2.0)
+        && each.iter().all(|own| own.mean / target.mean > factor / 2.0)
 }
 
 /// Whether the values are two neighbouring whole numbers, whose mean decides their variance.
