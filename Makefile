@@ -4,11 +4,12 @@ export CARGO_TARGET_DIR ?= $(BUILD)/cargo
 export R_LIBS := $(BUILD)/library$(if $(R_LIBS),:$(R_LIBS))
 export PATH := $(PATH):$(HOME)/.cargo/bin
 CORE := --manifest-path src/rust/Cargo.toml --locked --package cgdro-core
-VENDORED := --locked --offline --config "source.crates-io.replace-with='vendored'" \
-  --config "source.vendored.directory='$(BUILD)/vendor'"
+VENDORED := --locked --config "$(BUILD)/vendor/config.toml"
 # A regular expression that picks R test files, as in `make test-r TESTS=^infer`.
 export CGDRO_TESTS = $(value TESTS)
-export ARITHMETIC := ^(fit-(gaussian|moments|penalty|regret|solver)|infer$$|properties|result-(averages|predict)|saving)
+# The test files that exercise the kernels: a quick few, and all of them.
+QUICK_ARITHMETIC := ^(fit-(gaussian|penalty|solver)|saving)$$
+export ARITHMETIC := $(QUICK_ARITHMETIC)|^(fit-(moments|regret)|infer$$|properties|result-(averages|predict)|saving)
 # Where `make platforms` and the conda targets keep their tools between runs.
 PLATFORM_ROOT ?= $(BUILD)/debian-13
 CONDA_R ?= $(BUILD)/conda/r
@@ -56,10 +57,14 @@ install:
 
 lint: lint-core lint-r
 
-# It reads the crates as the tarball holds them, and so fails if they lack a file that a build needs.
-lint-core:
-	@sh tools/setup.sh develop
+# The crates as the tarball holds them. The script writes this file last.
+build/vendor/config.toml: src/rust/Cargo.lock tools/vendor.sh
+	@sh tools/setup.sh run
 	rm -rf build/vendor && sh tools/vendor.sh build/vendor
+
+# It reads those crates, and so fails if they lack a file that a build needs.
+lint-core: build/vendor/config.toml
+	@sh tools/setup.sh develop
 	cd src/rust && cargo fmt --all --check && cargo check $(VENDORED) --workspace
 	cd src/rust && cargo clippy $(VENDORED) --workspace --all-targets -- -D warnings
 
@@ -74,7 +79,7 @@ docs: install
 	Rscript tools/credits.R > inst/COPYRIGHTS
 	Rscript -e 'knitr::knit("README.Rmd", quiet = TRUE)'
 
-tarball:
+tarball: build/vendor/config.toml
 	@sh tools/setup.sh develop
 	sh tools/tarball.sh build
 
@@ -85,7 +90,7 @@ check: tarball
 # It takes the tarball from before the crates were added, so the core is not compiled again. Its own tests are a few of
 # the arithmetic, on the portable kernels.
 check-ci: tarball
-	CGDRO_PORTABLE=true CGDRO_TESTS='^(fit-(gaussian|penalty|solver)|saving)$$' \
+	CGDRO_PORTABLE=true CGDRO_TESTS='$(QUICK_ARITHMETIC)' \
 	  sh tools/check.sh build/stage/cgdro_*.tar.gz build/check not-in-debian --no-vignettes
 
 # conda-forge's R compiles for a fixed processor, and the check would blame the package for that flag.
@@ -94,7 +99,7 @@ check-conda: tarball
 	  sh tools/check.sh build/cgdro_*.tar.gz build/conda/check not-in-conda --no-tests
 
 # Its tarball has no vignettes, which would need a native build and which no step reads.
-platforms:
+platforms: build/vendor/config.toml
 	@sh tools/setup.sh platforms
 	sh tools/tarball.sh build/platforms --no-build-vignettes
 	PLATFORM_ROOT="$(PLATFORM_ROOT)" CGDRO_TESTS="$${CGDRO_TESTS:-"$$ARITHMETIC"}" sh tools/platforms/run.sh $(STEPS)

@@ -27,8 +27,7 @@ if [ -f vendor.tar.xz ]; then
   "$R_HOME/bin$R_ARCH_BIN/Rscript" --vanilla -e "untar('vendor.tar.xz', tar = 'internal')"
   export CARGO_HOME="$here/target/home"
   unset CARGO_TARGET_DIR
-  set -- "$@" --offline --config "source.crates-io.replace-with='vendored'"
-  set -- "$@" --config "source.vendored.directory='vendor'"
+  set -- "$@" --config vendor/config.toml
 fi
 output=$(native_path "${CARGO_TARGET_DIR:-$here/target}")
 

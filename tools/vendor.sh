@@ -1,5 +1,6 @@
 #!/bin/sh
 # Writes the crates of Cargo.lock to the new folder $1, as source only. Fails if a binary file remains.
+# With `--config $1/config.toml`, cargo reads them there and stays offline.
 set -eu
 vendor=$1
 manifest=src/rust/Cargo.toml
@@ -28,3 +29,10 @@ if [ -n "$binaries" ]; then
   printf '%s\n' "CRAN allows no binary files among the sources:" "$binaries" >&2
   exit 1
 fi
+
+# Cargo takes the directory to be relative to the folder above this file's.
+cat > "$vendor/config.toml" <<EOF
+net.offline = true
+source.crates-io.replace-with = "vendored"
+source.vendored.directory = "$(basename "$vendor")"
+EOF
