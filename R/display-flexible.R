@@ -29,7 +29,7 @@
 #' @param ... Not used.
 #' @return `print()` returns `x`, `summary()` a list as [for other fits][summary.cgdro_fit] but without `coefficients`,
 #'   and `plot()` a ggplot.
-#' @seealso `vignette("flexible")`
+#' @seealso `vignette("extending")`
 #' @examplesIf requireNamespace("carData", quietly = TRUE)
 #' set.seed(1)
 #' m <- fit(vote == "Y" ~ age + sex + statusquo, carData::Chile, "region", "SA",

@@ -37,7 +37,7 @@
 #' \item{`penalty`}{`NULL` (default), `"auto"` or a number: a ridge on the slopes, for partial pooling, Group DRO and
 #'   ERM. A number is their prior precision on standardised columns, so a larger one shrinks more, and at last to zero.
 #'   `"auto"` takes the one with the highest marginal likelihood. There may then be more columns than any table has
-#'   rows, and classes may be separable. The fit has no intervals. See `vignette("flexible")`.}
+#'   rows, and classes may be separable. The fit has no intervals. See `vignette("extending")`.}
 #' \item{`predictor`}{A string. `"linear"` (default) has coefficients. ["flexible"][flexible] mixes the predictions of
 #'   the `outcome_learner`, such as boosted trees.}
 #' \item{`prior`}{`NULL`, or limits on the source weights from [prior_box()], [prior_ball()] or [prior_shrink()].}
