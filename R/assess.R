@@ -75,7 +75,7 @@ assess <- function(object, newdata, by = NULL, weights, cluster, outcome = NULL,
   values <- if (!is.null(group)) sort(unique(group), method = "radix")
   members <- if (is.null(group)) list(seq_len(rows$n)) else unname(split(seq_len(rows$n), match(group, values)))
   scored <- lapply(members, pick_rows, rows = rows)
-  scored <- unscore_short_groups(scored, values)
+  scored <- weigh_groups(scored, values)
   keys <- list()
   if (!is.null(group)) {
     name <- column_name(rlang::enquo(by), table)
@@ -84,10 +84,10 @@ assess <- function(object, newdata, by = NULL, weights, cluster, outcome = NULL,
   structure(new_scores(keys, scored, object, class, runtime), class = c("cgdro_assessment", "data.frame"))
 }
 
-#' A list of `scored` items, of which those that no one was followed to the horizon in get no scores
+#' A list of `scored` items with their censoring weights. One that does not reach the horizon gets no scores.
 #' @param groups A vector that names them, or `NULL`.
 #' @noRd
-unscore_short_groups <- function(scored, groups) {
+weigh_groups <- function(scored, groups) {
   is_short <- !vapply(scored, reaches_horizon, TRUE)
   if (all(is_short)) {
     stop_cgdro("horizon", c("No one in {.arg newdata} was followed to the horizon, so its risk there is unknown.",
@@ -97,5 +97,8 @@ unscore_short_groups <- function(scored, groups) {
     warn_cgdro("horizon", "No one in {.val {as.character(groups[is_short])}} was followed to the horizon, so
                            {?that group has/those groups have} no scores.")
   }
+  where <- if (is.null(groups)) "`newdata`" else paste("group", encodeString(as.character(groups), quote = "\""))
+  scored <- with_each_censoring(scored)
+  warn_few_followed(scored[!is_short], where[!is_short])
   replace(scored, is_short, lapply(scored[is_short], without_link))
 }

@@ -5,7 +5,7 @@ print.cgdro_assessment <- function(x, digits = 3, n = 20, ...) {
   if (nrow(x) == 0 || !all(c("n", loss_column(x), names(calibration_measures())) %in% names(x))) {
     return(NextMethod())
   }
-  print_scores(x, digits, n, wraps = TRUE)
+  print_scores(x, digits, n)
   invisible(x)
 }
 

@@ -30,11 +30,10 @@ print.cgdro_hold_out <- function(x, digits = 3, n = 20, ...) {
   invisible(x)
 }
 
-#' The first `n` rows of the table `x`, in its main columns
+#' The first `n` rows of the table `x`, in its main columns. Those of calibration get a second table if they must.
 #' @param digits A whole number.
-#' @param wraps A flag: whether the columns that do not fit a screen get a second table, or are left out.
 #' @noRd
-print_scores <- function(x, digits, n, wraps = FALSE) {
+print_scores <- function(x, digits, n) {
   table <- utils::head(as.data.frame(x), n)
   keys <- key_columns(x)
   if (length(keys) == 0 && nrow(x) > 1) {
@@ -46,21 +45,23 @@ print_scores <- function(x, digits, n, wraps = FALSE) {
              if (!has_calibration) c("brier", "accuracy"))
   shown <- c(keys, intersect(first, names(table)))
   calibration <- intersect(c("observed_expected", names(calibration_measures())), names(table))
-  fitting <- fitting_columns(table[c(shown, calibration)], digits)
-  second <- if (wraps && !all(calibration %in% fitting)) calibration
-  shown <- c(shown, setdiff(intersect(calibration, fitting), second))
+  second <- if (!fits_screen(table[c(shown, calibration)], digits)) calibration
+  shown <- c(shown, setdiff(calibration, second))
   print(table[shown], digits = digits, row.names = FALSE)
-  if (length(second) > 0) print(with_ratio_interval(table, c(keys, second), digits), digits = digits, row.names = FALSE)
+  if (length(second) > 0) {
+    wide <- with_ratio_interval(table, c(keys, second), digits)
+    print(if (fits_screen(wide, digits)) wide else table[c(keys, second)], digits = digits, row.names = FALSE)
+  }
   if (nrow(x) > nrow(table)) cat(cli::pluralize("and {nrow(x) - nrow(table)} more row{?s}"), "\n", sep = "")
   if (has_calibration) print_note(scores_note(x, c(shown, second)))
   print_note(horizon_note(scored_model(x)))
 }
 
-#' The names of the first columns of a `table` that fit a screen, with so many `digits`
+#' Whether a `table` fits a screen, with so many `digits`
 #' @noRd
-fitting_columns <- function(table, digits) {
+fits_screen <- function(table, digits) {
   cells <- rbind(names(table), as.matrix(format(table, digits = digits)))
-  names(table)[cumsum(1 + apply(nchar(cells, "width"), 2, max)) <= getOption("width")]
+  sum(1 + apply(nchar(cells, "width"), 2, max)) < getOption("width")
 }
 
 #' The `columns` of a `table`, where any observed over expected is followed by its interval

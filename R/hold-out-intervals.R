@@ -7,6 +7,9 @@ effective_count <- function(weights) 1 / sum(proportions(weights)^2)
 #' The effective number of the clusters, or else the rows, of a scored `item`
 #' @noRd
 independent_units <- function(item) {
+  if (!any(c("weights", "censoring", "cluster") %in% names(item))) {
+    return(length(item$y))
+  }
   weights <- outcome_weights(item)
   effective_count(if (is.null(item[["cluster"]])) weights else rowsum(weights, item$cluster))
 }

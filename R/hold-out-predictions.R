@@ -12,7 +12,7 @@
 #' @noRd
 new_scores <- function(keys, scored, object, class, runtime, failure = NULL) {
   model <- scores_model(object)
-  scored <- lapply(with_each_censoring(scored), c, list(model = model))
+  scored <- lapply(scored, c, list(model = model))
   if (!is.null(class)) scored <- lapply(scored, against_rest_item, class)
   scores <- score_links(scored, scored[[1]]$model, runtime)
   first <- family_of(model)$scoring$score_names

@@ -1,6 +1,6 @@
 # The refits for one held-out source. A `study` is a list of the `outline` of the fit's problem, all its `sources` with
 # those that it left out, the `settings` of each method, the numbers of `labels` or `NULL`, its `seed`, a `runtime`, and
-# any `regressions` from `regress_without_each()`.
+# any `regressions` from `regress_without_each()` and `summaries` from `summarise_for_refits()`.
 #
 # A refit's result is a list of its `method`, its number of `labels`, and either a `failure` or both the matrix `link`
 # for all the held-out rows and what it has `left_out`.
@@ -61,7 +61,8 @@ first_stages <- function(name, study) {
     settings <- settings[!names(settings) %in% c("prior", "loss")]
     stage <- Find(function(stage) can_serve(stage, settings), made)
     if (is.null(stage)) {
-      game <- try_refit(prepare_held_out(problem, c(settings, list(runtime = study$runtime)), study$seed))
+      running <- c(settings, list(runtime = study$runtime))
+      game <- try_refit(prepare_from_summaries(problem, running, study) %||% prepare_held_out(problem, running, study$seed))
       stage <- list(settings = settings, game = game)
       made <<- c(made, list(stage))
     }

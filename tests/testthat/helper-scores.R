@@ -23,7 +23,7 @@ true_risk <- function(link, rate) plogis(rate + 0.2 + 0.8 * (link - rate) + 0.1 
 # The table of scores of a list of such `items`.
 score_items <- function(items) {
   model <- list(family = "multinomial", classes = c("no", "yes"), outcome = "y")
-  scores <- new_scores(list(group = seq_along(items)), items, model, NULL, new_runtime(1))
+  scores <- new_scores(list(group = seq_along(items)), with_each_censoring(items), model, NULL, new_runtime(1))
   structure(scores, class = c("cgdro_assessment", "data.frame"))
 }
 

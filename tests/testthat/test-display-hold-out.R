@@ -58,7 +58,7 @@ test_that("calibration is compared by its distance from the ideal", {
 test_that("printed columns have their own names, and an intercept of many classes is said to have no sign", {
   found <- hold_out(fit_toy(toy(classes = 3)$data), "a", c("pooled", "partial_regret"))
   expect_identical(setdiff(scan(text = capture.output(found)[1], what = "", quiet = TRUE), names(found)), character())
-  expect_match(printed(found), "has no sign.*not shown: calibration_slope")
+  expect_match(printed(found), "has no sign.*not shown: brier, accuracy")
 })
 
 test_that("the summary ends by saying what the evidence favours", {
