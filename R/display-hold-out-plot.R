@@ -18,7 +18,8 @@
 #'   * `"calibration"`: the outcome against its prediction, for all the rows and then for each source or group. Rows
 #'     are sorted by their prediction and cut into up to ten bins. Each point is a bin's weighted means, with a 95%
 #'     interval for its outcome. A histogram of the predictions runs along the bottom. If the panels do not fit, it
-#'     shows those with the worst calibration intercept, slope and loss.
+#'     shows those with the worst calibration intercept, slope and loss. After [without_rows()], the panel of all the
+#'     rows joins the groups' bins, takes the groups as independent, and has no smooth curve.
 #'   * `"learning"`, for a table from `hold_out(labels = )`: a measure's mean and worst over the sources, against the
 #'     number of labelled rows. A bar that clears pooled regression's line is a difference at the 5% level.
 #'   * `NULL`: the learning curve if the table has several numbers of labels, and otherwise the forest plot.
@@ -34,7 +35,7 @@
 #' scores <- hold_out(m, methods = c("own", "pooled"))
 #' plot(scores)
 #' plot(scores, measure = "auc")
-#' plot(scores, "calibration")
+#' plot(scores, "calibration", smooth = TRUE)
 #' @export
 plot.cgdro_hold_out <- function(x, type = NULL, ..., measure = NULL, smooth = FALSE) {
   check_unused(...)

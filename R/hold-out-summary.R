@@ -9,16 +9,22 @@
 #' If some refits failed, two methods' means may be over different sources. Their `difference` never is.
 #'
 #' A method's `difference` is its score less that of `"pooled"` in the same source, averaged over the sources where
-#' both have one. The calibration intercept and slope count there by their distance from the ideal, 0 or 1. Its
+#' both have one. A measure of calibration counts there by its distance from the ideal, 0 or 1. Its
 #' error comes from how much that difference varies between them, so it counts both real variation and each source's
 #' sampling error. The interval is a paired t interval for the mean difference in sources like these, with the refits
 #' taken as given. It is wide when there are few sources, and is not adjusted for the number of methods. It says
 #' nothing of the worst source, which is what a robust fit guards: read `worst` for that.
 #'
+#' The verdict favours no method for a difference that is too small to matter, however steady it is. That is under a
+#' thousandth of a loss or Brier score; under 0.001 in the AUC, accuracy or R squared; and under 0.01 in calibration,
+#' where a continuous outcome's intercept is counted in root mean squared errors.
+#'
+#' For one method's average and its range in a new source, weighted by precision, use [across_sources()].
+#'
 #' @param object,x A table from [hold_out()], or some of its rows.
 #' @param ... Not used.
-#' @param measure A string: the column to compare. `NULL` means the log loss or squared error. The others are
-#'   `"auc"`, `"calibration_intercept"`, `"calibration_slope"`, `"brier"`, `"accuracy"` and `"r_squared"`.
+#' @param measure A string: the column to compare. `NULL` means the log loss or squared error. The others, such
+#'   as `"auc"`, are listed in [assess()].
 #' @param level A number between 0 and 1: the confidence level.
 #' @param digits A whole number of significant digits.
 #' @param n A whole number: the most rows to print.

@@ -17,7 +17,8 @@
 #'
 #' Every method has your fit's `penalty`, and with one there is no `"shrunk"`. All but `"own"` and `"adapted"` are
 #' linear, and the two `"partial"` ones use no learner. Those with another `method` than your fit's, and `"partial"`,
-#' have their default `loss`.
+#' have their default `loss`. With `missing = "fill"` there is no `"shrunk"` or `"group_dro"`, and each refit learns
+#' to fill gaps without the held-out source. So a source that never measured a covariate can be held out.
 #'
 #' A refit uses the fit's own rows, columns and seed, so a spline keeps its knots, and the result does not vary between
 #' calls. A row that the fit dropped, for a missing value or for a level that the real target lacks, is in no refit.
@@ -36,7 +37,8 @@
 #' With one, the methods are `"own"`, the two `"partial"` ones and `"adapted"`. Other summaries are refused.
 #'
 #' The refits run through your [future::plan()], a source at a time, with the same result on every plan.
-#' Some start from the fit to all the sources, which changes their result by no more than the solver's tolerance.
+#' With 5,000 rows or more, some start from the fit to all the sources, or from sums over each source that were taken
+#' there. That changes a prediction by about the solver's tolerance, which is a hundredth of its standard error.
 #' They give no warnings of their own. One that fails, or does not converge, is a row with its reason.
 #'
 #' @section How many outcomes are worth collecting:
@@ -52,20 +54,24 @@
 #' would keep under 10 rows to score is not held out, but stays in the other refits.
 #'
 #' @inheritSection assess Measures
+#' @inheritSection assess Risks by a horizon
 #' @param object A model from [fit()] with at least two sources.
 #' @param sources A character vector of the sources to hold out. `NULL` means all with 10 usable rows.
 #' @param methods A character vector of the methods to compare. `NULL` means all that apply to the fit.
 #' @param threads,progress As in [fit()].
 #' @param labels `NULL`, or a vector of whole numbers: how many labelled rows each held-out source gives to [adapt()].
 #'   It adds the method `"adapted"` to `methods`.
+#' @param class As in [assess()].
 #' @return A data frame of class `cgdro_hold_out`, with a row per source and method. Its columns are `source`,
 #'   `method`, the source's `n` usable rows, the measures, and `failure`: why the refit failed, or `NA`.
 #'   With `labels`, `"adapted"` has a row for each number, which is in a column `labels` that is 0 for the other
 #'   methods. `n` then counts the rows that were scored.
 #'
-#'   Read it with [summary()][summary.cgdro_hold_out] and [plot()][plot.cgdro_hold_out]. It also holds every held-out
-#'   row's outcome and predictions, which [augment()][augment.cgdro_hold_out] gives. To compare two fits, rename a
-#'   `method` in one table and join them with [rbind()].
+#'   Read it with [summary()][summary.cgdro_hold_out], [plot()][plot.cgdro_hold_out], [across_sources()] and
+#'   [decision_curve()]. To compare two fits, rename a `method` in one table and join them with [rbind()].
+#'
+#'   It also holds every held-out row's outcome and predictions, which [augment()][augment.cgdro_hold_out] gives. Share
+#'   only `without_rows(table)`, as [assess()] describes.
 #' @seealso [assess()] to score a fit on new rows.
 #' @examplesIf requireNamespace("carData", quietly = TRUE)
 #' m <- fit(vote == "Y" ~ age + sex + education, carData::Chile, "region", "SA")
@@ -183,6 +189,7 @@ sources_to_hold <- function(object, chosen) {
 stop_unscorable <- function(names) {
   stop_cgdro("summary", c(
     "{.fn hold_out} scores a source's rows, and {.val {names}} {?is a site summary/are site summaries}.",
-    i = "A site can {.fn assess} a fit to the other sources on its own rows: send it {.code without_rows(fit)}."
+    i = "A site can {.fn assess} a fit to the other sources on its own rows: send it {.code without_rows(fit)},
+         and have it send back {.code without_rows(table)}."
   ))
 }

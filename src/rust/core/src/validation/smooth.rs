@@ -27,7 +27,7 @@ pub struct Smooth {
     pub links: Vec<f64>,
     /// The link that the outcomes show at each.
     pub values: Vec<f64>,
-    /// Its sandwich error.
+    /// Its error.
     pub errors: Vec<f64>,
 }
 
@@ -66,10 +66,13 @@ fn smooth_one(family: Family, sample: &Sample<'_>) -> Result<Option<Smooth>> {
     let grid: Vec<f64> = (0..POINTS).map(|point| from + (to - from) * point as f64 / (POINTS - 1) as f64).collect();
 
     let regression = Regression { family, sample, columns: spline(&knots, links) };
-    Ok(regression.fit().map(|(coefficients, covariance)| {
+    Ok(regression.fit().map(|(coefficients, covariances)| {
         let at = spline(&knots, &grid);
-        let errors = at.row_iter().map(|row| (row * &covariance).dot(&row).sqrt()).collect();
-        Smooth { links: grid, values: (at * coefficients).data.into(), errors }
+        let variances = covariances.iter().map(|covariance| (&at * covariance).component_mul(&at).column_sum());
+        let errors = variances
+            .fold(Vector::zeros(POINTS), |a, b| b.zip_map(&a, |b, a| if b < a { a } else { b }))
+            .map(f64::sqrt);
+        Smooth { links: grid, values: (at * coefficients).data.into(), errors: errors.data.into() }
     }))
 }
 
@@ -102,15 +105,15 @@ struct Pass {
 }
 
 impl Regression<'_> {
-    /// The coefficients and their covariance, by Newton's method, halving any step that raises the loss.
-    fn fit(&self) -> Option<(Vector, Matrix)> {
+    /// The coefficients and their covariances, by Newton's method, halving any step that raises the loss.
+    fn fit(&self) -> Option<(Vector, Vec<Matrix>)> {
         let mut coefficients = Vector::zeros(self.columns.ncols());
         let (mut pass, mut share) = (self.pass(&coefficients), 1.0);
         for _ in 0..MAX_PASSES {
             let inverse = self.columns.tr_mul(&self.scale_rows(&pass.curvatures)).cholesky()?.inverse();
             let step = &inverse * self.columns.tr_mul(&pass.residuals);
             if step.norm() <= SETTLED * coefficients.norm() {
-                return Some((coefficients, self.sandwich(&inverse, &pass)));
+                return Some((coefficients, self.covariances(&inverse, &pass)));
             }
             let trial = &coefficients + share * step;
             let there = self.pass(&trial);
@@ -144,6 +147,18 @@ impl Regression<'_> {
 
     fn scale_rows(&self, factors: &Vector) -> Matrix {
         Matrix::from_fn(self.columns.nrows(), self.columns.ncols(), |row, j| factors[row] * self.columns[(row, j)])
+    }
+
+    /// Estimates of the covariance, of which the larger serves at each point.
+    ///
+    /// Where events are rare, the sandwich is small just when none came. So classes also have the binomial's.
+    fn covariances(&self, inverse: &Matrix, pass: &Pass) -> Vec<Matrix> {
+        let mut found = vec![self.sandwich(inverse, pass)];
+        if !self.family.has_units() {
+            let variances = Vector::from_vec(self.sample.weights_times(pass.curvatures.as_slice()));
+            found.push(inverse * self.columns.tr_mul(&self.scale_rows(&variances)) * inverse);
+        }
+        found
     }
 
     /// A row that pulls the curve to itself hides its residual, which is therefore divided by one less its leverage.
