@@ -88,10 +88,11 @@ decision_curve.cgdro_fit <- function(x, thresholds = (1:99) / 100, ..., class = 
   check_unused(...)
   model <- scores_model(open_saved(x, arg = "x"))
   class <- treated_class(class, model)
-  found <- forecast_decisions(x, read_thresholds(thresholds), class, target, level, draws, threads)
+  thresholds <- read_thresholds(thresholds)
+  found <- forecast_decisions(x, sort(thresholds), class, target, level, draws, threads)
   # The `ends` tell this forecast's rows from another's, once they are bound.
   about <- list(model = model, class = class, level = level, forecast = found$about, ends = found$columns$conf.high)
-  new_decision_curve(found$columns, about)
+  new_decision_curve(stack_decisions(list(found$columns), rank(thresholds)), about)
 }
 
 #' The distinct thresholds that the user gave, in their order

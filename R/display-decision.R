@@ -83,12 +83,12 @@ print_one_curve <- function(curve, about, digits, n) {
   ends <- paste(decimals(shown$conf.low, digits), "to", decimals(shown$conf.high, digits))
   table[[paste(as_percent(about$level), "interval")]] <- ifelse(is.na(shown$conf.low), "", ends)
   table$treat_all <- decimals(shown$treat_all, digits)
-  shares <- intersect(c("flagged", "sensitivity", "ppv", "useful"), names(shown))
+  shares <- c("flagged", "sensitivity", if (is.null(shown[["useful"]])) "ppv" else "useful")
   table[shares] <- lapply(shown[shares], decimals, 2)
   print(table, row.names = FALSE)
   print_note(c(
     if (nrow(shown) < nrow(curve)) sprintf("Shown: %d of %d thresholds.", nrow(shown), nrow(curve)),
-    "Columns not shown: specificity, npv."
+    paste0("Columns not shown: ", toString(setdiff(c("specificity", "ppv", "npv"), shares)), ".")
   ))
   cat("\n")
   print_note(c(useful_sentence(curve), meaning_sentence(shown)))
@@ -100,13 +100,11 @@ printed_thresholds <- function(curve, n) {
   if (nrow(curve) <= n) {
     return(seq_len(nrow(curve)))
   }
-  live <- seq_len(max(which(is_live(curve)), n))
-  nearest <- function(value) which.min(abs(curve$threshold - value))
-  round_ones <- function(count) {
-    values <- pretty(curve$threshold[live], count)
-    unique(vapply(values[values >= curve$threshold[1] & values <= curve$threshold[max(live)]], nearest, 0L))
-  }
-  Find(function(places) length(places) %in% seq_len(n), lapply(n:1, round_ones), nomatch = 1)
+  live <- curve$threshold[seq_len(max(which(is_live(curve)), n))]
+  multiples <- function(step) which(abs(live / step - round(live / step)) < 1e-6)
+  round_ones <- lapply(c(outer(c(1, 2, 5), 10^(-6:-1))), multiples)
+  is_enough <- function(places) length(places) <= n && 3 * length(places) >= n
+  Find(is_enough, round_ones, nomatch = unique(round(seq(1, length(live), length.out = n))))
 }
 
 #' For each row of a table of `curves`, whether anyone is flagged there or treating all still pays
@@ -127,7 +125,7 @@ threshold_runs <- function(thresholds, holds, most = 3) {
   firsts <- as_percent(thresholds[holds & !c(FALSE, utils::head(holds, -1))])
   lasts <- as_percent(thresholds[holds & !c(holds[-1], FALSE)])
   if (length(firsts) > most) {
-    return(sprintf("%d of those from %s to %s", sum(holds), firsts[1], lasts[length(lasts)]))
+    return(sprintf("%d thresholds from %s to %s", sum(holds), firsts[1], lasts[length(lasts)]))
   }
   toString(ifelse(firsts == lasts, firsts, paste(firsts, "to", lasts)))
 }
@@ -135,16 +133,15 @@ threshold_runs <- function(thresholds, holds, most = 3) {
 #' Sentences on where the model is useful in one `curve`
 #' @noRd
 useful_sentence <- function(curve) {
-  at <- function(holds) {
-    runs <- threshold_runs(curve$threshold, holds)
-    if (is.null(runs)) "at none of these thresholds" else paste("at thresholds:", runs)
-  }
+  runs <- function(holds) threshold_runs(curve$threshold, holds)
   if (is.null(curve[["useful"]])) {
-    return(paste0("The model beat both treating all and treating none ", at(is_useful(curve)), "."))
+    where <- if (any(is_useful(curve))) runs(is_useful(curve)) else "none of these thresholds"
+    return(paste0("The model beat both treating all and treating none at ", where, "."))
   }
+  is_likely <- curve$useful >= 0.9
   c("`useful` is the chance that the model will beat both treating all and treating none.",
-    paste0("It is 90% or more ", at(curve$useful >= 0.9), "."),
-    if (any(curve$useful < 0.5)) paste0("It is under a half ", at(curve$useful < 0.5), "."))
+    if (any(is_likely)) paste0("It is 90% or more at ", runs(is_likely), ".") else "It never reaches 90%.",
+    if (any(curve$useful < 0.5)) paste0("It is under a half at ", runs(curve$useful < 0.5), "."))
 }
 
 #' A sentence that reads the net benefit where the model gains most among the rows `shown`, or `NULL`
@@ -154,8 +151,8 @@ meaning_sentence <- function(shown) {
   if (nrow(best) == 0 || best$net_benefit <= 0) {
     return(NULL)
   }
-  sprintf("At %s, using it is worth as much as treating %s true cases in 1,000 people, and no one else.",
-          as_percent(best$threshold), format(signif(1000 * best$net_benefit, 3)))
+  sprintf("At %s, using it is worth as much as finding about %s cases in 1,000 people, with no false alarm.",
+          as_percent(best$threshold), format(signif(1000 * best$net_benefit, 2)))
 }
 
 #' A line for each of the first `n` of a list of `curves`
