@@ -35,10 +35,10 @@ read_scored_rows <- function(fits, table, given, eligible, runtime) {
   rows <- read(fits[[1]])
   eligible <- rows$kept
   tables <- c(list(rows), without_notices(lapply(fits[-1], read)))
-  links <- Map(function(fit, own) predict_rows(fit, own$x, "link", runtime), fits, tables)
+  links <- Map(function(fit, own) predict_table(fit, own, "link", runtime), fits, tables)
   link <- if (length(links) == 1) links[[1]] else family_of(fits[[1]])$scoring$pool_links(links)
   rows$link <- structure(link, dimnames = list(NULL, link_names(fits[[1]])))
-  rows[!names(rows) %in% c("x", "frame")]
+  rows[!names(rows) %in% c("x", "frame", "filled")]
 }
 
 #' The log-odds of the mean probabilities, from a list of matrices of `links`. Logarithms keep extreme ones finite.
@@ -49,7 +49,7 @@ pool_class_links <- function(links) {
     largest + log(Reduce(`+`, lapply(logs, function(own) exp(own - largest))))
   }
   log_probabilities <- function(link) {
-    link <- cbind(0, link)
+    link <- cbind(numeric(nrow(link)), link)
     link - log_sum(lapply(seq_len(ncol(link)), function(class) link[, class]))
   }
   totals <- log_sum(lapply(links, log_probabilities))

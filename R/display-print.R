@@ -14,6 +14,7 @@
 #' * **Horizon** is shown for a time to an event. Each source then counts its `events` by the horizon, and the people
 #'   `lost` to follow-up before it. Both are among its rows `used`.
 #' * **Rows dropped** are counted by cause, column and source. Sources that were too small are under **Left out**.
+#' * **Rows filled** are counted by source and column: see [missing_covariates].
 #'
 #' Both suggest partial pooling when the weight rests on sources that differ mostly by noise: when their mean
 #' [reliability][diagnose], under the fit's weights, is less than a half.
@@ -27,6 +28,8 @@
 #' * `dropped`: the `rows` lost in each `source` for each `cause`. That is a `"missing"` value in a `column`, a
 #'   `"level"` that the target lacks, a `"weight"` of zero, no `"source"`, or a source that is not followed to the
 #'   `"horizon"`.
+#' * `filled`: with `missing = "fill"`, the `rows` of each `source` in which each `column` was filled. A `column` of
+#'   `NA` counts the rows with any gap.
 #' @examplesIf requireNamespace("carData", quietly = TRUE)
 #' m <- fit(vote == "Y" ~ age + statusquo, carData::Chile, "region", "SA")
 #' summary(m, level = 0.9)
@@ -120,7 +123,7 @@ overview <- function(object) {
     target = c(used = nrow(object$target$x), dropped = sum(!object$target$kept)),
     sources = sources, horizon = object[["horizon"]],
     design = design_fields(object), notes = c(horizon_note(object), fit_notes(object)), dropped = dropped_rows(object),
-    dropped_elsewhere = sum(unlist(lapply(object$left_out, `[[`, "dropped")))
+    filled = filled_rows(object), dropped_elsewhere = sum(unlist(lapply(object$left_out, `[[`, "dropped")))
   ))
 }
 
@@ -150,6 +153,7 @@ print_overview <- function(x, digits) {
     cat("The weights are the mixture of sources that the model finds hardest to predict.\n")
   }
   print_dropped(x[["dropped"]])
+  print_filled(x[["filled"]])
 }
 
 #' @param x A list from `overview()`.

@@ -9,6 +9,7 @@ print.cgdro_site_summary <- function(x, ...) {
     horizon_field(summary),
     Rows = sprintf("%s used, %s dropped", big_number(summary$n), big_number(sum(summary$dropped))),
     follow_up_field(summary),
+    filled_field(summary[["fills"]]),
     words$fields
   ))
   cat("\nIt holds none of the site's rows. Beside the above, it holds:\n")
@@ -32,8 +33,10 @@ summary_words <- function(summary) {
 #' @noRd
 common_contents <- function(summary) {
   constants <- summary$constants[summary$constants != "no units"]
+  missed <- summary[["fills"]]$missed
   c(
     "the names of the columns, and how many rows lack each",
+    if (!is.null(missed)) paste0("the covariance of what the filled values miss", how_many(missed)),
     if (!is.null(summary[["timing"]])) {
       paste0("the weighted count of each cause's events by each twentieth of the horizon", how_many(summary$timing))
     },

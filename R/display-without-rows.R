@@ -15,7 +15,8 @@ print.cgdro_without_rows <- function(x, digits = 3, ...) {
 summary.cgdro_without_rows <- function(object, ...) {
   object <- open_saved(object)
   if (...length() > 0) check_has_rows(object, "summary(...)")
-  structure(c(about_published(object), object[c("family", "classes", "outcome")], recipe_of(object)),
+  structure(c(about_published(object), object[c("family", "classes", "outcome")],
+              list(horizon = object[["horizon"]]), recipe_of(object)),
             class = "summary.cgdro_without_rows")
 }
 
@@ -63,12 +64,14 @@ about_published <- function(object) {
       Formula = if (!is.null(object$blueprint$formula)) plain_text(formula(object)),
       wording_of(object)$field(object),
       horizon_field(object),
-      Sources = paste0(object$borrowed[["sources"]], ", with ", big_number(object$borrowed[["rows"]]), " rows")
+      Sources = paste0(object$borrowed[["sources"]], ", with ", big_number(object$borrowed[["rows"]]), " rows"),
+      filled_field(object[["fills"]])
     ),
     notes = c(
       if (!object$converged) "The solver stopped early, so the coefficients are not yet the solution.",
       paste0("This is ", method$model, "."),
       horizon_note(object),
+      law_note(object),
       if (!is.null(object[["pooling"]])) "For another target's own rate or model, give it to forecast() or adapt()."
     )
   )

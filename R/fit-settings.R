@@ -36,6 +36,7 @@ new_settings <- function(..., method = "cgdro", shift = TRUE, estimator = "targe
     missing = check_choice(missing, "missing", c("drop", "fill")),
     runtime = new_runtime(threads, progress)
   )
+  check_filling(settings)
   predictor_of(settings)$check_settings(settings)
   estimator_of(settings)$check_settings(settings)
   settings

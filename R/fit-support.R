@@ -54,7 +54,7 @@ warn_lacking_levels <- function(problem) {
 warn_thin_sources <- function(problem) {
   warn_lacking_levels(problem)
   coefficients <- length(problem$columns) * length(link_names(problem))
-  small <- names(which(source_sizes(problem$sources) < coefficients))
+  small <- names(which(known_sizes(problem$sources) < coefficients))
   if (length(small) > 0) {
     warn_cgdro("rows", c(
       "{cli::qty(small)}Source{?s} {.val {small}} {?has/have} fewer rows than the model's {coefficients} coefficients.",

@@ -40,6 +40,9 @@
 #'   rows, and classes may be separable. The fit has no intervals. See `vignette("extending")`.}
 #' \item{`predictor`}{A string. `"linear"` (default) has coefficients. ["flexible"][flexible] mixes the predictions of
 #'   the `outcome_learner`, such as boosted trees.}
+#' \item{`missing`}{A string: what to do with a row that lacks a covariate. `"drop"` (default) leaves it out. `"fill"`
+#'   predicts the value from the rest of the row, even in a source that never measured it, and the fit then does the
+#'   same for new rows. It needs partial pooling or ERM. See [missing_covariates].}
 #' \item{`prior`}{`NULL`, or limits on the source weights from [prior_box()], [prior_ball()] or [prior_shrink()].}
 #' \item{`horizon`}{`NULL` (default), or for a time to an event the time by which the risk is wanted: a number in the
 #'   units of the times, or a [difftime]. See Times to an event.}
@@ -160,6 +163,7 @@ NULL
 #' @noRd
 fit_problem <- function(problem, settings, call) {
   settings$prior <- match_prior(settings, problem)
+  problem <- report_fills(fill_problem(problem, settings))
   object <- finish_fit(prepare_fit(problem, settings, draw_seed()))
   predictor_of(settings)$check_fit(object)
 

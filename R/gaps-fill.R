@@ -15,7 +15,7 @@ gap_marks <- function(rows) rows[["filled"]] %||% is.na(rows$x)
 
 #' The model matrix of a table of `rows`, with `NA` in its gaps
 #' @noRd
-with_gaps <- function(rows) if (is.null(rows[["filled"]])) rows$x else replace(rows$x, rows$filled, NA)
+with_gaps <- function(rows) if (is.null(rows[["filled"]])) rows[["x"]] else replace(rows$x, rows$filled, NA)
 
 #' A table of `rows` with each gap's best linear prediction from the rest of its row
 #' @param law A list from `column_law()`. It is not evaluated if there is no gap.

@@ -13,6 +13,10 @@ column_law <- function(object, runtime) object[["column_law"]] %||% learn_law(la
 #' @noRd
 law_tables <- function(object) {
   tells <- function(table) NROW(table[["x"]]) > 0 || !is.null(table[["evidence"]])
+  # A model's only rows are the target's.
+  if (!is.null(object[["borrowed"]])) {
+    return(list())
+  }
   tables <- Filter(tells, object[["sources"]])
   if (length(tables) > 0) tables else Filter(tells, list(object[["target"]]))
 }
@@ -36,5 +40,5 @@ gappy_sample <- function(rows) list(x = with_gaps(rows), weights = rows[["weight
 #' @noRd
 column_sums <- function(summary) {
   evidence <- summary$evidence
-  list(rows = evidence$rows, mean = evidence$means, covariance = evidence$products + (summary[["missed"]] %||% 0))
+  list(rows = evidence$rows, mean = evidence$means, covariance = evidence$products + (summary[["fills"]]$missed %||% 0))
 }

@@ -64,3 +64,7 @@ filling_law <- function(object, runtime) {
     i = "If an earlier release of cgdro published or adapted it, make it again from the fit that has the rows."
   ))
 }
+
+#' The target of the fit `object` with its gaps drawn, so that a mean over its rows is one over their population
+#' @noRd
+as_population <- function(object, runtime) fill_table(object$target, filling_law(object, runtime), runtime, "all")

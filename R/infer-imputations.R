@@ -3,7 +3,8 @@
 #' @description
 #' Fit the same model to each completed data set, and give the list of fits to [infer()], [confint()] or
 #' [target_average()] in place of one fit. The estimate is the mean of theirs, and the interval also allows for the
-#' missing values. [assess()] takes the list too, and scores the mean of their predictions.
+#' missing values. [predict()][predict.cgdro_fit] takes the list too, and gives the mean of their predictions, which
+#' [assess()] scores.
 #'
 #' Impute with the outcome and the source among the predictors, or the imputations will weaken the effects and make
 #' the sources alike. If they may differ in their slopes, impute each source by itself.
@@ -77,7 +78,7 @@ shared_by_imputations <- function(object, same_terms) {
   samples <- c(object$sources, list(object$target))
   list(
     outcome = c(object[c("family", "outcome")], if (!is.null(blueprint[["outcome"]])) term_meaning(blueprint$outcome)),
-    classes = object$classes,
+    classes = object$classes, horizon = object[["horizon"]],
     coefficients = if (same_terms || is.null(blueprint$terms)) object$columns else labels(blueprint$terms),
     sources = sort_text(names(object$sources)),
     method = settings$method, estimator = estimator_of(settings)$name, loss = settings$loss,

@@ -27,7 +27,8 @@ interval_plan <- function(object, ..., level = 0.95, method = NULL, variance = "
   )
   intervals <- estimator_of(object$settings)$intervals
   plan <- with_stand_in(intervals$complete_plan(object, plan), object)
-  plan$assumption <- intervals$assumption(object, plan)
+  assumed <- c(intervals$assumption(object, plan), horizon_note(object), fills_note(object))
+  if (length(assumed) > 0) plan$assumption <- paste(assumed, collapse = " ")
   plan
 }
 

@@ -19,21 +19,21 @@
 #' @param rows A data frame of stacked columns.
 #' @param target An integer vector: the rows that may serve as the target.
 #' @param where A factor: the origin of each row.
+#' @param spare `NULL` if rows with gaps are dropped. If they are filled, an integer vector: the rows that define a term
+#'   of which the target has next to no values.
 #' @return A list of the `blueprint`, the model `frame` of all rows with their own levels, and a function that will
 #'   `encode` some of those once they have the blueprint's levels.
 #' @noRd
-new_blueprint <- function(model, rows, target, where) {
+new_blueprint <- function(model, rows, target, where, spare = NULL) {
   if (length(target) == 0) stop_no_target(list())
-  computes <- any(vapply(model$covariates, is_computed, TRUE))
-  complete <- if (computes) target[is_complete(take_rows(rows, target))]
-  built <- lapply(model$covariates, build_term, rows, target, complete, where)
+  built <- build_terms(model$covariates, rows, target, where, spare)
   model$covariates <- lapply(built, `[[`, "term")
   frame <- new_frame(lapply(built, `[[`, "variable"), nrow(rows))
-  usable <- target[take_values(is_complete(frame), target)]
-  if (length(usable) == 0) stop_no_target(take_rows(frame, target))
+  usable <- usable_by_term(frame, target, spare)
+  firsts <- unique(unlist(lapply(usable, utils::head, 2), use.names = FALSE)) %||% utils::head(target, 2)
   factors <- Filter(is.factor, as.list(frame))
-  levels <- lapply(factors, function(x) used_levels(take_values(x, usable)))
-  anchors <- anchor_rows(model$covariates, rows, frame, usable)
+  levels <- Map(function(x, own) used_levels(take_values(x, own)), factors, usable[names(factors)])
+  anchors <- anchor_rows(model$covariates, rows, frame, firsts)
 
   formula <- model$formula
   environment(formula) <- lean_environment(model, take_rows(rows, c(anchors, spread_rows(nrow(rows), 200))))
@@ -49,11 +49,40 @@ new_blueprint <- function(model, rows, target, where) {
     contrasts = Map(choose_contrasts, factors, levels, names(levels), list(environment(model$formula))),
     intercept = attr(terms, "intercept") == 1, options = plain_options
   )
-  example <- example_matrix(blueprint, take_rows(frame, usable[1]))
+  example <- example_matrix(blueprint, take_rows(frame, firsts[1]))
   blueprint$columns <- make.unique(as.character(colnames(example)))
   blueprint$effects <- attr(example, "assign")
   blueprint$encoding <- find_encoding(blueprint, example)
   list(blueprint = blueprint, frame = frame, encode = function(frame) encode_frame(blueprint, frame))
+}
+
+#' A list from `build_term()` for each of the list of `terms`. The other arguments are those of `new_blueprint()`.
+#' @noRd
+build_terms <- function(terms, rows, target, where, spare) {
+  if (!any(vapply(terms, is_computed, TRUE))) {
+    return(lapply(terms, build_term, rows))
+  }
+  if (is.null(spare)) {
+    return(lapply(terms, build_term, rows, target, target[is_complete(take_rows(rows, target))], where))
+  }
+  lapply(terms, function(term) {
+    seen <- defining_rows(term_rows(term, rows), target, spare)
+    build_term(term, rows, target, seen, where)
+  })
+}
+
+#' A list with the rows that define each variable of a model `frame`. The rest is as for `new_blueprint()`.
+#' @noRd
+usable_by_term <- function(frame, target, spare) {
+  if (is.null(spare)) {
+    complete <- target[take_values(is_complete(frame), target)]
+    if (length(complete) == 0) stop_no_target(take_rows(frame, target))
+    return(lapply(frame, function(variable) complete))
+  }
+  usable <- lapply(setNames(nm = names(frame)), function(name) defining_rows(frame[name], target, spare))
+  undefined <- lengths(usable) == 0 & vapply(frame, is.factor, TRUE)
+  if (any(undefined)) stop_undefined(names(frame)[undefined], identical(spare, target))
+  Filter(length, usable)
 }
 
 #' A list of the `term`, with any basis fixed on the target's complete rows, and its `variable` for all rows
@@ -65,10 +94,12 @@ build_term <- function(term, rows, target, complete, where) {
   }
   own <- term_rows(term, rows)
   # Other terms may deal with missing values, and so leave many rows usable and few complete.
-  if (length(complete) < limits$rows_per_source) complete <- target[is_complete(take_rows(own, target))]
+  if (length(complete) < limits$rows_per_source) {
+    complete <- union(target[is_complete(take_rows(own, target))], complete)
+  }
   if (length(complete) == 0 && is.null(try_term(term, take_rows(own, target)))) stop_no_target(take_rows(own, target))
   term <- fix_term(term, own, complete, where)
-  term$telling <- tells_of_rows(term, take_rows(own, target))
+  term$telling <- tells_of_rows(term, take_rows(own, union(target, complete)))
   value <- evaluate_term(term, own, where)
   variable <- as_variable(value, term)
   check_row_by_row(term, own, value)
@@ -86,13 +117,13 @@ stop_no_target <- function(target) {
 }
 
 #' The numbers of a few rows that every term can be evaluated on, as `relevel(factor(x), "b")` needs one with a "b"
-#' @param frame The model frame of `rows`, and `usable` an integer vector of the target's rows in it.
+#' @param frame The model frame of `rows`, and `usable` an integer vector of its first few rows that define the terms.
 #' @noRd
 anchor_rows <- function(terms, rows, frame, usable) {
   computed <- Filter(is_computed, terms)
   columns <- c(.subset(frame, names(computed)), .subset(rows, term_columns(computed)))
   firsts <- lapply(Filter(is_categorical, columns), function(x) utils::head(which(!duplicated(sort_key(x))), 100))
-  unique(c(utils::head(usable, 2), unlist(firsts, use.names = FALSE)))
+  unique(c(usable, unlist(firsts, use.names = FALSE)))
 }
 
 #' A lower bound on the model matrix's columns, found without making it

@@ -3,14 +3,16 @@
 #' A model frame with the blueprint's levels, and which of its rows are usable
 #' @param frame A data frame of values from `as_variable()`.
 #' @param eligible A logical vector: the rows to consider.
+#' @param fills A flag: whether a row with gaps counts as complete, since they will be filled.
 #' @return A list of that `frame`, a logical vector of the rows `kept`, the numbers of the complete rows that are
 #'   `left_out` for their level, and by term those `unseen` levels.
 #' @noRd
-code_frame <- function(blueprint, frame, eligible = TRUE) {
-  complete <- eligible & is_complete(frame)
+code_frame <- function(blueprint, frame, eligible = TRUE, fills = FALSE) {
+  complete <- eligible & if (fills) rep(TRUE, nrow(frame)) else is_complete(frame)
   coded <- as_levels(blueprint, frame)
   narrowed <- Filter(function(name) !identical(levels(frame[[name]]), levels(coded[[name]])), names(blueprint$levels))
-  lost <- lapply(setNames(nm = narrowed), function(name) which(complete & is.na(coded[[name]])))
+  unknown <- function(name) which(complete & is.na(coded[[name]]) & !is.na(frame[[name]]))
+  lost <- lapply(setNames(nm = narrowed), unknown)
   unseen <- Map(function(name, rows) unique(as.character(frame[[name]][rows])), narrowed, lost)
   kept <- if (length(unlist(lost)) > 0) replace(complete, unlist(lost), FALSE) else complete
   list(frame = coded, kept = kept, left_out = unique(unlist(lost, use.names = FALSE)), unseen = Filter(length, unseen))

@@ -59,7 +59,8 @@ check_same_columns <- function(x, where) {
     stop_cgdro("column", c(
       "The covariates of {where[at]} lack {.var {lacked[1]}}, which those of {holder} have.",
       i = "Give every table the same columns. If it stands for a level that never occurs there, it is a column of
-           zeros."
+           zeros.",
+      i = declaring_advice
     ))
   }
 }
@@ -75,7 +76,7 @@ align_columns <- function(x, blueprint, where) {
     unmatched <- c(setdiff(columns, own), own[duplicated(own) & own %in% columns], columns[duplicated(columns)])
     if (length(unmatched) > 0) {
       stop_cgdro("column", c("The covariates of {where} must have one column named {.var {unmatched[1]}}.",
-                             i = "Their names are {.var {own}}."))
+                             i = "Their names are {.var {own}}.", i = if (!unmatched[1] %in% own) declaring_advice))
     }
     x <- x[, match(columns, own), drop = FALSE]
   }
@@ -87,11 +88,12 @@ align_columns <- function(x, blueprint, where) {
 
 #' The checked matrix `x` of the rows `kept`
 #' @param kept A logical vector of the rows to consider.
+#' @param fills A flag: whether a row with gaps counts as complete, since they will be filled.
 #' @noRd
-complete_rows <- function(x, blueprint, where, kept = rep(TRUE, nrow(x))) {
+complete_rows <- function(x, blueprint, where, kept = rep(TRUE, nrow(x)), fills = FALSE) {
   if (!is_tame(x)) {
     check_finite(take_values(x, which(kept)), blueprint$names, where)
-    kept <- kept & stats::complete.cases(x)
+    if (!fills) kept <- kept & stats::complete.cases(x)
   }
   if (!all(kept)) x <- x[kept, , drop = FALSE]
   c(new_rows(list(x = x)), list(kept = kept))
@@ -100,7 +102,7 @@ complete_rows <- function(x, blueprint, where, kept = rep(TRUE, nrow(x))) {
 #' @param newdata A matrix or a data frame, from `as_new_table()`.
 #' @param where A string: what an error calls those rows.
 #' @noRd
-encode_new_matrix <- function(blueprint, newdata, where) {
+encode_new_matrix <- function(blueprint, newdata, where, fills = FALSE) {
   # Columns that the model does not use may hold anything.
   if (is.data.frame(newdata) && all(blueprint$names %in% names(newdata))) {
     newdata <- align_columns(newdata, blueprint, where)
@@ -111,5 +113,5 @@ encode_new_matrix <- function(blueprint, newdata, where) {
     check_matrix_units(blueprint$units, "the fit", units, where)
   }
   x <- align_columns(as_covariates(newdata, where), blueprint, where)
-  complete_rows(x, blueprint, where)
+  complete_rows(x, blueprint, where, fills = fills)
 }

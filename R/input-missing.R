@@ -47,16 +47,18 @@ add_counts <- function(counts) {
   some_counts(vapply(setNames(nm = unique(names(all))), function(name) sum(all[names(all) == name]), 0L))
 }
 
-#' A phrase for the named `counts` of rows that lack each column
+#' A phrase for the named `counts` of rows that lack each column, which names at `most` so many
 #' @noRd
-describe_gaps <- function(counts) {
-  toString(c(utils::head(sprintf("%s lack `%s`", big_number(counts), names(counts)), 5), if (length(counts) > 5) "..."))
+describe_gaps <- function(counts, most = 5) {
+  phrases <- sprintf("%s %s `%s`", big_number(counts), ifelse(counts == 1, "lacks", "lack"), names(counts))
+  toString(c(utils::head(phrases, most), if (length(counts) > most) "..."))
 }
 
 #' Warn of the sources, and of a target with rows of its own, that lose over half of their rows
 #' @param sources A named list of sources, and `target` a list like them or `NULL`.
+#' @param fills A flag: whether gaps in the covariates are filled already.
 #' @noRd
-warn_missing <- function(sources, target) {
+warn_missing <- function(sources, target, fills = FALSE) {
   tables <- c(setNames(sources, source_label(names(sources))[seq_along(sources)]),
               if (!is.null(target)) list("the target" = target))
   lost <- vapply(tables, function(table) table$dropped[["missing"]], 0)
@@ -71,7 +73,8 @@ warn_missing <- function(sources, target) {
     "Missing values cost over half of the rows.",
     as_findings(sprintf("In %s, %s of %s are lost: %s.", names(hit), big_number(lost[hit]), big_number(given[hit]),
                         columns)),
-    i = "Fill them in, or leave those columns out of the model."
+    i = if (fills) "An outcome, a weight or a cluster is never filled.",
+    i = if (!fills) "Keep rows that lack a covariate with {.code missing = \"fill\"}, or leave those columns out."
   ))
 }
 

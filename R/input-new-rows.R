@@ -16,7 +16,7 @@ row_roles <- list(
 #'   row. They replace those that the fit would read. A `weights` or `cluster` of `NULL` means none.
 #' @param eligible A logical vector: the rows that have whatever else the caller needs.
 #' @return A table of the `n` rows that are complete and have weight, with the flags `kept`, and the `labels` of any
-#'   clusters. For a target it has the columns as `data` too, and any rows that are `weightless`.
+#'   clusters. If the fit fills gaps, rows with some are among them. For a target it has the columns as `data` too, and any rows that are `weightless`.
 #' @noRd
 read_new_rows <- function(object, data, role, arg = "newdata", given = list(), eligible = TRUE) {
   needs <- row_roles[[role]]
@@ -38,6 +38,7 @@ read_new_rows <- function(object, data, role, arg = "newdata", given = list(), e
   }
   if (needs$outcome) report_lacking_design(object, design, arg, names(given))
   warn_far_rows(object, rows, arg, needs$expected)
+  rows <- fill_new_rows(object, rows, argument_label(arg), if (role == "target") "thin" else "none")
   if (role == "target") as_new_target(object, rows, encoded, table) else rows
 }
 

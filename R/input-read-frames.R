@@ -23,7 +23,8 @@ problem_from_frames <- function(formula, data, source, target, settings, samplin
 
   # The target's rows are stacked below the labelled ones. Without a target, those play both parts.
   places <- if (is.null(input$target)) seq_along(input$source) else length(input$source) + seq_len(nrow(input$target))
-  built <- read_covariates(model, input, federated, places, eligible)
+  fills <- fills_gaps(settings)
+  built <- read_covariates(model, input, federated, places, eligible, fills)
   blueprint <- built$blueprint
   warn_labels(blueprint$levels, all_frames(input))
   check_size(blueprint$columns, max(length(classes), count_classes(outcome$y, eligible)), model$outcome$name)
@@ -31,7 +32,7 @@ problem_from_frames <- function(formula, data, source, target, settings, samplin
   blueprint$subset <- input$subset_columns
   blueprint$constants <- constants
 
-  coded <- code_frame(blueprint, built$frame, eligible)
+  coded <- code_frame(blueprint, built$frame, eligible, fills)
   report_unseen(coded)
   gaps <- join_gaps(list(find_gaps(setNames(list(outcome$y), model$outcome$name)), built$gaps, design_gaps(input)))
   gaps <- lapply(gaps, setdiff, built$weightless)
@@ -39,7 +40,7 @@ problem_from_frames <- function(formula, data, source, target, settings, samplin
   sources <- split_sources(coded, built$encode, labelled, input, gaps)
   target <- read_target(coded, built, blueprint, input, places, gaps)
   if (is.null(site)) report_known_outcomes(input, model$outcome)
-  warn_missing(sources, if (!is.null(input$target)) target)
+  warn_missing(sources, if (!is.null(input$target)) target, fills)
   model <- list(outcome = model$outcome$name, classes = classes, columns = blueprint$columns,
                 intercept = blueprint$intercept, blueprint = blueprint, at_site = !is.null(site),
                 horizon = outcome$horizon)
@@ -131,10 +132,12 @@ row_origins <- function(input) {
 #' and the numbers of those that are `weightless`. No term sees these, and they are missing in the `frame`.
 #' @param model A list from `read_formula()`.
 #' @param places An integer vector of the target's rows, and `eligible` a logical vector over all.
+#' @param fills A flag: whether gaps in the covariates will be filled. They then cost no row, and are not listed.
 #' @noRd
-read_covariates <- function(model, input, federated, places, eligible) {
+read_covariates <- function(model, input, federated, places, eligible, fills) {
   frames <- all_frames(input)
   voters <- if (federated) length(frames) else seq_along(frames)
+  check_declared(frames, term_columns(model$covariates))
   data <- read_columns(frames, model$covariates, voters)
   weightless <- c(weightless_rows(input$sampling), length(input$source) + weightless_rows(input$target_sampling))
   weighed <- weighed_rows(nrow(data), weightless)
@@ -148,11 +151,12 @@ read_covariates <- function(model, input, federated, places, eligible) {
   }
 
   target <- among_weighed(places[take_values(eligible, places)])
-  built <- new_blueprint(model, rows, target, take_values(row_origins(input), weighed$used))
+  spare <- if (fills && federated) target else if (fills) among_weighed(which(eligible))
+  built <- new_blueprint(model, rows, target, take_values(row_origins(input), weighed$used), spare)
   deciders <- frames[union(voters, seq_along(frames))]
   units <- lapply(setNames(nm = names(data)), function(name) find_units(lapply(deciders, .subset2, name)))
   built$blueprint$units <- Filter(Negate(is.null), units)
-  gaps <- lapply(covariate_gaps(built$frame, model$covariates, rows), function(lost) weighed$used[lost])
+  gaps <- if (!fills) lapply(covariate_gaps(built$frame, model$covariates, rows), function(lost) weighed$used[lost])
   built$frame <- take_rows(built$frame, weighed$place)
   c(built, list(data = data, gaps = gaps, weightless = weightless))
 }

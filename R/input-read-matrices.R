@@ -32,9 +32,10 @@ problem_from_matrices <- function(x, y, target, intercept, settings, sampling = 
   check_size(columns, count_classes(outcome$y), "y")
   for (part in names(parts_of(outcome))) tables[own] <- add_stacked(tables[own], part, outcome[[part]])
 
-  sources <- setNames(Map(matrix_source, tables[own], list(blueprint), where[own]), names)
-  own_target <- if (!is.null(target)) matrix_source(tables[[length(tables)]], blueprint, "the target")
-  warn_missing(sources, own_target)
+  fills <- fills_gaps(settings)
+  sources <- setNames(Map(matrix_source, tables[own], list(blueprint), where[own], fills), names)
+  own_target <- if (!is.null(target)) matrix_source(tables[[length(tables)]], blueprint, "the target", fills)
+  warn_missing(sources, own_target, fills)
   if (is.null(target)) sources <- add_stacked(sources, "in_target", seq_len(sum(source_sizes(sources))))
   target <- own_target %||% bind_sources(sources)
   target$weightless <- weightless_in_matrices(if (is.null(own_target)) tables[own] else tables[length(tables)])
@@ -58,15 +59,16 @@ read_listed_outcome <- function(pieces, settings) {
 
 #' A source, or the target, from a list from `read_table()`
 #' @param where A string: whose rows they are.
+#' @param fills A flag: whether rows with gaps in `x` are kept.
 #' @noRd
-matrix_source <- function(table, blueprint, where) {
-  rows <- complete_rows(table$x, blueprint, where, is_eligible(table))
+matrix_source <- function(table, blueprint, where, fills) {
+  rows <- complete_rows(table$x, blueprint, where, is_eligible(table), fills)
   given <- parts_of(table, "given")
   lost <- setdiff(which(!rows$kept), weightless_rows(table))
   # A row that lacks its follow-up lacks its outcome.
   counted <- Filter(Negate(is.null), given[names(given) != "followed"])
   missing <- c(vapply(counted, function(x) sum(is.na(x[lost])), 0L),
-               setNames(as.integer(colSums(is.na(table$x[lost, , drop = FALSE]))), blueprint$names))
+               if (!fills) setNames(as.integer(colSums(is.na(table$x[lost, , drop = FALSE]))), blueprint$names))
   new_source(rows, given, some_counts(missing))
 }
 

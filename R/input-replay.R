@@ -7,20 +7,22 @@
 #' @noRd
 encode_new_table <- function(object, table, arg, weightless = integer()) {
   encode <- if (is.null(object$blueprint$terms)) encode_new_matrix else encode_new_rows
+  fills <- fills_gaps(object$settings)
   if (length(weightless) == 0) {
-    return(encode(object$blueprint, table, argument_label(arg)))
+    return(encode(object$blueprint, table, argument_label(arg), fills))
   }
   used <- weighed_rows(NROW(table), weightless)$used
-  encoded <- encode(object$blueprint, take_values(table, used), argument_label(arg))
+  encoded <- encode(object$blueprint, take_values(table, used), argument_label(arg), fills)
   encoded$kept <- replace(logical(NROW(table)), used, encoded$kept)
   encoded
 }
 
 #' The model matrix `x` and the model `frame` of the rows `kept` of the data frame `newdata`
 #' @param where A string: what an error calls those rows.
+#' @param fills A flag: whether rows with gaps are kept, with `NA` in `x`.
 #' @noRd
-encode_new_rows <- function(blueprint, newdata, where = "`newdata`") {
-  coded <- code_new_rows(blueprint, newdata, where)
+encode_new_rows <- function(blueprint, newdata, where = "`newdata`", fills = FALSE) {
+  coded <- code_new_rows(blueprint, newdata, where, fills)
   if (length(coded$unseen) > 0) {
     name <- names(coded$unseen)[1]
     stop_unseen(name, coded$unseen[[name]], blueprint$levels[[name]], where)
@@ -29,11 +31,12 @@ encode_new_rows <- function(blueprint, newdata, where = "`newdata`") {
 }
 
 #' The list from `code_frame()` for the data frame `newdata`
-#' @param where As for `encode_new_rows()`.
+#' @param where,fills As for `encode_new_rows()`.
 #' @noRd
-code_new_rows <- function(blueprint, newdata, where = "`newdata`") {
+code_new_rows <- function(blueprint, newdata, where = "`newdata`", fills = FALSE) {
   withr::local_options(blueprint$options)
   newdata <- in_fit_units(plain_frame(newdata), blueprint$prototype, blueprint[["units"]], where)
+  check_declared(setNames(list(blueprint$prototype, newdata), c("the fit", where)), names(blueprint$prototype))
   rows <- stack_on_prototype(blueprint$prototype, newdata, blueprint$covariates, where)
   new <- nrow(blueprint$prototype) + seq_len(nrow(newdata))
   frame <- lapply(blueprint$covariates, function(term) {
@@ -45,7 +48,7 @@ code_new_rows <- function(blueprint, newdata, where = "`newdata`") {
     if (is.factor(variable) && !is.null(known)) variable[!is_complete(own)[new] & !variable %in% known] <- NA
     variable
   })
-  code_frame(blueprint, new_frame(frame, length(new)))
+  code_frame(blueprint, new_frame(frame, length(new)), fills = fills)
 }
 
 #' A term's variable for new rows

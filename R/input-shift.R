@@ -19,7 +19,7 @@ measure_shift <- function(model, sources, rows, expected, runtime) {
 #' What a profile is made from in a table of `rows` of a `model`
 #' @noRd
 profiled_rows <- function(rows, model) {
-  list(x = rows[["x"]], weights = rows[["weights"]], measured = if (length(model$classes) == 0) rows[["y"]])
+  list(x = with_gaps(rows), weights = rows[["weights"]], measured = if (length(model$classes) == 0) rows[["y"]])
 }
 
 #' A list with the `source_profile()` of each source of a `problem`, or `NULL` if one cannot tell

@@ -147,8 +147,9 @@ get_columns <- function(frames, name) {
 }
 
 #' @param where A string: what an error calls the `frame`.
+#' @param advice `NULL`, or a cli template for the error of an absent column.
 #' @noRd
-get_column <- function(frame, name, where) {
+get_column <- function(frame, name, where, advice = NULL) {
   found <- which(names(frame) == name)
   if (length(found) == 0) {
     unsplit <- ncol(frame) == 1 && grepl(name, names(frame), fixed = TRUE)
@@ -158,7 +159,8 @@ get_column <- function(frame, name, where) {
         "Its only column is {.var {names(frame)}}. Was the file read with the wrong {.arg sep}?"
       } else {
         suggestion(name, names(frame)) %||% if (ncol(frame) > 0) "Its columns are {.var {names(frame)}}."
-      }
+      },
+      i = if (!unsplit) advice
     ))
   }
   if (length(found) > 1) {

@@ -1,14 +1,15 @@
 # Rows of weight zero take no part in a fit, and nothing of them is checked. Those of the target can still be predicted,
 # so it keeps as `weightless` the matrix `x` of the ones that allow it, and where they stand, `at`.
 
-#' The model matrix `x` of the rows `kept` for prediction, from a `target` or other rows that may have a `weightless`
+#' The model matrix `x` of the rows `kept` for prediction, from a `target` or other rows that may have a `weightless`.
+#' Its gaps are open.
 #' @noRd
 predictable_rows <- function(target) {
   extra <- target[["weightless"]]
   if (length(extra$at) == 0) {
-    return(target[c("x", "kept")])
+    return(list(x = with_gaps(target), kept = target$kept))
   }
-  list(x = rbind(target$x, extra$x)[order(c(which(target$kept), extra$at)), , drop = FALSE],
+  list(x = rbind(with_gaps(target), extra$x)[order(c(which(target$kept), extra$at)), , drop = FALSE],
        kept = replace(target$kept, extra$at, TRUE))
 }
 
@@ -33,7 +34,7 @@ predictable_new_rows <- function(object, table, arg) {
 #' @param x The model matrix of its rows `at`, an integer vector.
 #' @noRd
 new_weightless <- function(x, at) {
-  finite <- which(rowSums(is.na(x) | abs(x) > 1e100) == 0)
+  finite <- which(rowSums(abs(x) > 1e100, na.rm = TRUE) == 0)
   if (length(finite) > 0) list(x = x[finite, , drop = FALSE], at = at[finite])
 }
 
@@ -45,7 +46,8 @@ encode_weightless <- function(blueprint, data, at) {
   }
   infinite <- lapply(Filter(is.double, take_rows(data, at)), function(x) rowSums(as.matrix(is.infinite(unclass(x)))))
   at <- at[Reduce(`+`, infinite, numeric(length(at))) == 0]
-  coded <- tryCatch(suppressWarnings(code_new_rows(blueprint, take_rows(data, at))), cgdro_error = function(cause) NULL)
+  coded <- tryCatch(suppressWarnings(code_new_rows(blueprint, take_rows(data, at), fills = TRUE)),
+                    cgdro_error = function(cause) NULL)
   if (is.null(coded)) {
     return(NULL)
   }

@@ -18,8 +18,8 @@ estimated_parts <- c("basis", "theta", "coefficients", "converged", "pooling", "
 new_model <- function(object, blueprint, settings, estimates, class, runtime) {
   stopifnot("A model can hold only declared parts." = names(estimates) %in% estimated_parts)
   described <- unclass(object)[intersect(described_parts, names(object))]
-  summed <- list(profile = profile_of(object, runtime), column_law = column_law(object, runtime),
-                 borrowed = borrowed_by(object))
+  summed <- list(profile = profile_of(object, runtime), borrowed = borrowed_by(object),
+                 column_law = column_law(object, runtime), fills = total_fills(object))
   parts <- list(blueprint = blueprint, settings = model_settings(settings), format_version = format_version)
   structure(c(described, estimates, summed, parts), class = class)
 }

@@ -39,6 +39,7 @@ target_average <- function(object, set = NULL, from = NULL, ...) {
   each <- max(length(object$classes), 1)
   find <- function(object, plan) {
     target_of(object, "Give {.fn adapt} a {.arg target}.")
+    object$target <- as_population(object, plan$runtime)
     check_kept_size(plan, 2 * length(quantities) * each + length(object$weights))
     tables <- list(from = set_covariates(object, from, "from"))
     if (!is.null(set)) tables$to <- set_covariates(object, set, "set")
@@ -148,11 +149,12 @@ set_covariates <- function(object, values, arg) {
 set_in_frame <- function(object, values, arg) {
   data <- take_rows(object$target$data, which(object$target$kept))
   data[names(values)] <- lapply(values, rep, nrow(data))
-  rows <- rlang::try_fetch(encode_new_rows(object$blueprint, data), cgdro_error = function(cause) {
+  fills <- is_gappy(object$target)
+  rows <- rlang::try_fetch(encode_new_rows(object$blueprint, data, fills = fills), cgdro_error = function(cause) {
     stop_cgdro("argument", "The model cannot use the values in {.arg {arg}}.", parent = cause)
   })
   if (!all(rows$kept)) stop_cgdro("argument", "The values in {.arg {arg}} make some term of the model missing.")
-  rows$x
+  if (fills) with_own_fills(object, rows$x, names(values), arg) else rows$x
 }
 
 set_in_matrix <- function(object, values, arg) {

@@ -2,13 +2,17 @@
 #'
 #' @param object A model from [fit()].
 #' @param newdata A data frame, or a numeric matrix for a fit of the matrix form. `NULL` means the
-#'   target. A row with a missing value gives `NA`. A missing column or an unseen level is an error.
+#'   target. A row with a missing value gives `NA`, unless gaps are filled. An absent column or an unseen level is an
+#'   error.
 #' @param type A string: `"prob"`, `"class"`, or `"link"` for log-odds against the reference
 #'   class. `"response"`, the default, is `"prob"` for classes, and the mean for a continuous outcome.
 #' @param interval A flag: whether to add confidence intervals to probabilities, links or means. As for [lm()], it may
 #'   also be `"confidence"` or `"none"`. They are made as in [infer()], for a probability on the scale of its log-odds.
 #'   They are for the model's value, not for a new row's outcome, so there is no `"prediction"`.
 #' @param ... With `interval = TRUE`, arguments of [infer()] such as `level`.
+#' @param missing `NULL` to treat a missing covariate as the fit did, or a string. With `"drop"` its row gives `NA`. With
+#'   `"fill"` it is predicted from the rest of its row, the probability is less extreme, and the interval is wider. Any
+#'   fit with coefficients can fill, a published one too: see [missing_covariates].
 #' @return A matrix with a column for every class (`"prob"`) or for each but the reference
 #'   (`"link"`), a factor (`"class"`), or a numeric vector of means. With `interval = TRUE`, a data
 #'   frame with a row for each of those numbers, class by class: `row`, `class` (if there are classes),
@@ -20,8 +24,8 @@
 #' predict(m, voters, type = "class")
 #' predict(m, voters, interval = TRUE)
 #' @export
-predict.cgdro_fit <- function(object, newdata = NULL, type = "response", interval = FALSE, ...) {
-  object <- open_saved(object)
+predict.cgdro_fit <- function(object, newdata = NULL, type = "response", interval = FALSE, ..., missing = NULL) {
+  object <- with_missing(open_saved(object), missing)
   interval <- read_interval(interval)
   if ("se.fit" %in% ...names()) {
     stop_cgdro("argument", c("There is no argument {.arg se.fit}, since an interval need not be symmetric.",
@@ -41,6 +45,8 @@ predict.cgdro_fit <- function(object, newdata = NULL, type = "response", interva
   }
   estimate <- predict_in_place(object, rows, type, plan$runtime)
   found <- find_intervals(object, plan, list(kind = "predictions", x = rows$x, type = type))
+  found <- widen_for_gaps(found, object, rows, type, plan)
+  if (is_gappy(rows)) plan$assumption <- paste(c(plan[["assumption"]], widened_note), collapse = " ")
   table <- data.frame(row = c(row(estimate)))
   table$class <- class_labels(object, colnames(estimate)[col(estimate)])
   table$estimate <- c(estimate)
@@ -83,7 +89,7 @@ read_prediction_type <- function(type, object, interval) {
 #' @noRd
 prediction_rows <- function(object, newdata) {
   if (is.null(newdata)) {
-    return(predictable_rows(target_of(object, "Give it {.arg newdata}.")))
+    return(own_target_rows(object, target_of(object, "Give it {.arg newdata}.")))
   }
   read_new_rows(object, newdata, "predicted")
 }
@@ -100,7 +106,7 @@ present_rows <- function(object, rows, type, runtime) {
 #' @noRd
 predict_in_place <- function(object, rows, type, runtime) {
   columns <- if (type == "link") link_names(object) else object$classes
-  restore_rows(predict_rows(object, rows$x, type, runtime), rows$kept, columns)
+  restore_rows(predict_table(object, rows, type, runtime), rows$kept, columns)
 }
 
 #' A matrix of links, or else of probabilities

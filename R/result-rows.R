@@ -178,7 +178,7 @@ weighed_as_loss <- function(rows) replace(rows, "weights", list(loss_weights(row
 #' @noRd
 fitted_rows <- function(object, rows) {
   type <- family_of(object)$types[["response"]]
-  fitted <- predict_rows(object, rows$x, type, new_runtime(progress = interactive()))
+  fitted <- predict_table(object, rows, type, new_runtime(progress = interactive()))
   if (ncol(fitted) > 2) structure(fitted, dimnames = list(NULL, object$classes)) else fitted[, ncol(fitted)]
 }
 

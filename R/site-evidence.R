@@ -9,10 +9,11 @@ summarise_evidence <- function(problem, settings) {
   warn_few_rows(problem, settings$min_rows)
   warn_telling_terms(problem$blueprint$covariates)
   start <- if (!is.null(settings[["start"]])) read_start(settings$start, problem, settings$runtime)
-  request <- list(rows = core_sample(rows), intercept = problem$intercept, start = start)
+  filled <- fill_site(problem, settings)
+  request <- list(rows = core_sample(filled$rows), intercept = problem$intercept, start = start)
   evidence <- run_core("summarise", c(request, outcome_request(problem)), settings$runtime, "Summarising")
   list(evidence = evidence, weighted = !is.null(rows[["weights"]]), restarted = !is.null(start),
-       min_rows = settings$min_rows)
+       min_rows = settings$min_rows, fills = filled$fills)
 }
 
 #' The hierarchical model of the fit `start`, if that is a fit of the same model as the site's `problem`
@@ -67,12 +68,12 @@ warn_few_rows <- function(problem, least) {
   }, names(rare), rare)
 
   # A number can single rows out too, as an indicator does, and so can an interaction.
-  apart <- vapply(seq_len(ncol(rows$x)), function(j) sum(rows$x[, j] != stats::median(rows$x[, j])), 0L)
+  apart <- vapply(seq_len(ncol(rows$x)), function(j) count_apart(rows$x[, j]), 0L)
   named <- columns_of(problem, setdiff(names(rare), problem$outcome))[slope_places(problem)]
   singled <- apart > 0 & apart < least & !named
   of_columns <- sprintf("`%s` has one value in all but %s.", colnames(rows$x)[singled], count_rows(apart[singled]))
 
-  findings <- c(unlist(of_levels, use.names = FALSE), of_columns)
+  findings <- c(unlist(of_levels, use.names = FALSE), of_columns, seldom_seen(problem, least))
   if (length(findings) > 0) {
     warn_cgdro("disclosure", c(
       "Some sums in this summary cover fewer than {least} rows, and could give those rows away.", as_findings(findings),
@@ -80,5 +81,7 @@ warn_few_rows <- function(problem, least) {
     ))
   }
 }
+
+count_apart <- function(x) sum(x != stats::median(x, na.rm = TRUE), na.rm = TRUE)
 
 count_rows <- function(counts) paste(counts, ifelse(counts == 1, "row", "rows"), recycle0 = TRUE)

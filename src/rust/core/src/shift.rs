@@ -59,10 +59,10 @@ pub enum Expected {
 }
 
 impl Profile {
-    /// It takes one pass over the rows. `measured` holds their outcomes, if those are numbers.
+    /// It takes one pass over the rows, and skips their gaps. `measured` holds their outcomes, if those are numbers.
     pub fn of(rows: &Sample<'_>, measured: Option<&[f64]>) -> Result<Self> {
         let columns = columns(rows, measured)?;
-        Ok(Self(map_tasks(columns.len(), |j| Spread::of(columns[j], rows.weights.as_deref()))))
+        Ok(Self(map_tasks(columns.len(), |j| Spread::of_seen(columns[j], rows.weights.as_deref()))))
     }
 
     /// From the figures that [`Self::count`] and [`Self::figures`] give.
@@ -81,7 +81,7 @@ impl Profile {
 
     /// The number of rows, or zero if there is no column.
     pub fn count(&self) -> f64 {
-        self.0.first().map_or(0.0, |spread| spread.count)
+        self.0.iter().map(|spread| spread.count).fold(0.0, f64::max)
     }
 
     /// The means, and the standard deviations.
@@ -109,7 +109,7 @@ pub fn find_outlying(
     require(columns.len() <= usual.0.len(), "new rows must have the sources' columns")?;
     let check = |column: usize| {
         let (values, usual) = (columns[column], usual.0[column]);
-        let found = Spread::of(values, rows.weights.as_deref());
+        let found = Spread::of_seen(values, rows.weights.as_deref());
         if !has_units(found, usual) {
             return None;
         }
@@ -182,7 +182,8 @@ fn find_wild(values: &[f64], usual: Spread) -> Option<Wild> {
     if count == 0 || usual.count < LEAST_ROWS {
         return None;
     }
-    values.iter().copied().max_by(|&a, &b| distance(a).total_cmp(&distance(b))).map(|value| Wild { count, value })
+    let seen = values.iter().copied().filter(|value| !value.is_nan());
+    seen.max_by(|&a, &b| distance(a).total_cmp(&distance(b))).map(|value| Wild { count, value })
 }
 
 /// Whether the mean that was `found` is over `far` standard deviations from the `usual` one, and like that of none of

@@ -91,6 +91,19 @@ impl Spread {
         runs.fold(Self::default(), Self::merge)
     }
 
+    /// The same of those that are not NaN.
+    pub fn of_seen(values: &[f64], weights: Option<&[f64]>) -> Self {
+        let Some(&origin) = values.iter().find(|value| !value.is_nan()) else { return Self::default() };
+        let if_whole = Self::of(values, weights);
+        if !if_whole.mean.is_nan() {
+            return if_whole;
+        }
+        let mut seen: Vec<f64> = values.iter().map(|value| if value.is_nan() { 0.0 } else { 1.0 }).collect();
+        weights.iter().for_each(|weights| seen.iter_mut().zip(*weights).for_each(|(seen, weight)| *seen *= weight));
+        let values: Vec<f64> = values.iter().map(|&value| if value.is_nan() { origin } else { value }).collect();
+        Self::of(&values, Some(&seen))
+    }
+
     /// From the `sum` and the sum of `squares` of the values' distances from `origin`.
     pub fn from_sums(count: f64, origin: f64, sum: f64, squares: f64) -> Self {
         let shift = sum / count.max(f64::MIN_POSITIVE);

@@ -2,7 +2,7 @@
 
 use crate::error::require;
 use crate::linalg::Cholesky;
-use crate::table::Table;
+use crate::table::{Spread, Table};
 use crate::tolerance::{CONSTANT, ROUNDING};
 use crate::{Matrix, Result, Vector};
 
@@ -95,20 +95,27 @@ pub(super) fn steadied(moments: &Matrix) -> Cholesky {
     Cholesky::new(&steadied, ROUNDING)
 }
 
-/// The value that all but a few of a column's seen `values` have, if there is one. With few values it is their median.
-pub(super) fn usual_value(values: impl Iterator<Item = f64> + Clone) -> Option<f64> {
+/// What stands for a column's `values` if few of them stand apart: the value that most have, or failing one their `mean`.
+pub(super) fn usual_value(values: impl Iterator<Item = f64> + Clone, mean: f64) -> Option<f64> {
     let seen = values.filter(|value| !value.is_nan());
-    // Such a value is the median of any run that is over twice as long as the few.
+    // If all but a few have one value, it is the median of any run that is over twice as long as the few.
     let mut first: Vec<f64> = seen.clone().take(2 * LEAST_APART + 1).collect();
     first.sort_by(f64::total_cmp);
-    let median = (first.get(first.len() / 2)? + first[(first.len() - 1) / 2]) / 2.0;
-    seen.filter(|&value| value != median).nth(LEAST_APART - 1).is_none().then_some(median)
+    let Some(&median) = first.get(first.len() / 2) else { return Some(mean) };
+    let apart = seen.filter(|&value| value != median).take(LEAST_APART).count();
+    (apart < LEAST_APART).then_some(if 2 * apart < first.len() { median } else { mean })
+}
+
+/// The same from sums, which show it only for a column of zeros and ones.
+pub(super) fn usual_indicator(Spread { count, mean, squares }: Spread) -> Option<f64> {
+    let is_indicator = (squares - count * mean * (1.0 - mean)).abs() <= 1e-6 * squares;
+    (is_indicator && (count * mean.min(1.0 - mean)).round() < LEAST_APART as f64).then(|| mean.round())
 }
 
 /// Whether some column of `x` would owe nearly all its spread to its fills, and so be collinear or close to it.
 pub fn is_thin(x: Table<'_>) -> bool {
-    (0..x.columns()).map(|j| x.column(j)).any(|column| {
-        let gaps = column.iter().filter(|value| value.is_nan()).count();
-        gaps == column.len() || (gaps > 0 && usual_value(column.iter().copied()).is_some())
-    })
+    let is_thin = |column: &[f64]| {
+        usual_value(column.iter().copied(), 0.0).is_some() && column.iter().any(|value| value.is_nan())
+    };
+    x.slices(0..x.rows()).any(is_thin)
 }

@@ -1,14 +1,15 @@
 //! The columns' law from rows with gaps and from sites' sums, by expectation and maximisation.
 
 use super::conditional::Conditional;
-use super::law::{steadied, usual_value, ColumnLaw, Standard};
+use super::law::{steadied, usual_indicator, usual_value, ColumnLaw, Standard};
 use super::patterns::{Pattern, Patterns};
+use crate::design::{Recipe, Rows};
 use crate::error::require;
 use crate::kernel::add_scaled;
 use crate::linalg::{add_multiple, product};
 use crate::runtime::{checkpoint, map_tasks};
 use crate::table::Spread;
-use crate::{Matrix, Result, Sample};
+use crate::{Matrix, Result, Sample, Vector};
 
 /// With fewer seen rows than this for each column, fills would follow noise, and so correlations are shrunk.
 const ROWS_PER_COLUMN: f64 = 10.0;
@@ -26,16 +27,22 @@ impl ColumnLaw {
         require(samples.iter().all(|sample| sample.x.columns() == columns), "tables must share their columns")?;
         sums.iter().try_for_each(|sums| sums.check(columns))?;
         let samples: Vec<&Sample<'_>> = samples.iter().filter(|sample| sample.rows() > 0).collect();
-        let rows = samples.iter().map(|sample| sample.rows() as f64).chain(sums.iter().map(|sums| sums.rows)).sum();
-        let spreads = map_tasks(columns, |j| seen_spread(&samples, sums, j));
+        let of_whole = map_tasks(samples.len(), |l| samples[l].x.is_tame().then(|| Self::of_whole(samples[l])));
+        let gappy: Vec<_> = samples.iter().zip(&of_whole).filter(|(_, sums)| sums.is_none()).map(|(&s, _)| s).collect();
+        let summed: Vec<&Self> = of_whole.iter().flatten().chain(sums).collect();
+        let rows = gappy.iter().map(|sample| sample.rows() as f64).chain(summed.iter().map(|sums| sums.rows)).sum();
+
+        let spreads = map_tasks(columns, |j| {
+            let seen = seen_spread(&gappy, &summed, j);
+            let values = samples.iter().flat_map(|sample| sample.x.column(j)).copied();
+            let usual = if sums.is_empty() { usual_value(values, seen.mean) } else { usual_indicator(seen) };
+            usual.map_or(seen, |mean| Spread { mean, squares: 0.0, ..seen })
+        });
         require(rows > 0.0 && spreads.iter().all(|seen| seen.count > 0.0), "each column must be seen in some row")?;
         let standard = Standard::new(spreads.iter().map(|seen| (seen.mean, seen.squares / seen.count)));
-
-        let (whole, gappy): (Vec<_>, Vec<_>) = samples.into_iter().partition(|sample| sample.x.is_tame());
         let mut patterns = Patterns::new(&gappy, &standard);
-        for sums in map_tasks(whole.len(), |l| Self::of_whole(whole[l])).iter().chain(sums) {
-            add_multiple(&mut patterns.products, sums.rows, &standard.moments(sums));
-        }
+        summed.iter().for_each(|sums| add_multiple(&mut patterns.products, sums.rows, &standard.moments(sums)));
+
         let varying = || (0..columns).filter(|&j| standard.varies(j));
         let fewest = varying().map(|j| spreads[j].count).fold(rows, f64::min);
         // The shrinking is by imagined rows, in which the columns are independent.
@@ -44,40 +51,28 @@ impl ColumnLaw {
         Ok(standard.law(rows, &likeliest_moments(&patterns)))
     }
 
+    /// It takes one pass, in which the first row stands in for the mean.
     fn of_whole(sample: &Sample<'_>) -> Self {
-        let mean: Vec<f64> = sample.spreads().iter().map(|spread| spread.mean).collect();
-        Self { rows: sample.rows() as f64, covariance: sample.products(&mean), mean: mean.into() }
+        let count = sample.x.columns();
+        let centre: Vec<f64> = sample.x.slices(0..1).map(|first| first[0]).collect();
+        let origin = Vector::from_column_slice(&centre);
+        let recipe = Recipe { intercept: true, centre, scale: vec![1.0; count], transform: None, reused: false };
+        let moments = Rows::new(sample, recipe).gram();
+        let shift = moments.column(0).remove_row(0);
+        let covariance = moments.view((1, 1), (count, count)) - &shift * shift.transpose();
+        Self { rows: sample.rows() as f64, mean: origin + shift, covariance }
     }
 }
 
-/// The spread of the seen values of column `j`, which is none if the column is taken as constant.
-fn seen_spread(samples: &[&Sample<'_>], sums: &[ColumnLaw], j: usize) -> Spread {
+/// The spread of the seen values of column `j`.
+fn seen_spread(samples: &[&Sample<'_>], sums: &[&ColumnLaw], j: usize) -> Spread {
     let of_sums = sums.iter().map(|sums| Spread {
         count: sums.rows,
         mean: sums.mean[j],
         squares: sums.rows * sums.covariance[(j, j)],
     });
-    let of_rows = samples.iter().map(|sample| spread_with_gaps(sample, j));
-    let spread = of_rows.chain(of_sums).filter(|seen| seen.count > 0.0).fold(Spread::default(), Spread::merge);
-    match usual_value(samples.iter().flat_map(|sample| sample.x.column(j)).copied()) {
-        Some(mean) if sums.is_empty() => Spread { mean, squares: 0.0, ..spread },
-        _ => spread,
-    }
-}
-
-fn spread_with_gaps(sample: &Sample<'_>, j: usize) -> Spread {
-    let values = sample.x.column(j);
-    let if_whole = sample.spread(values);
-    if !if_whole.mean.is_nan() {
-        return if_whole;
-    }
-    let origin = values.iter().copied().find(|value| !value.is_nan()).unwrap_or(0.0);
-    let [count, sum, squares] = values.iter().enumerate().fold([0.0; 3], |[count, sum, squares], (row, value)| {
-        let weight = sample.weight(row) * f64::from(u8::from(!value.is_nan()));
-        let distance = if value.is_nan() { 0.0 } else { value - origin };
-        [count + weight, sum + weight * distance, squares + weight * distance * distance]
-    });
-    Spread::from_sums(count, origin, sum, squares)
+    let of_rows = samples.iter().map(|sample| Spread::of_seen(sample.x.column(j), sample.weights.as_deref()));
+    of_rows.chain(of_sums).fold(Spread::default(), Spread::merge)
 }
 
 fn likeliest_moments(patterns: &Patterns) -> Matrix {
