@@ -121,9 +121,10 @@ simulate_scores <- function(plan) {
     shown <- 2
     measures$brier_binary <- measures$brier / 2
   }
+  expected <- c(if (length(classes) > 0) 1 - sum(found$expected), found$expected)
   list(measure = c(rep("mean", length(shown)), names(measures)),
        class = factor(c(classes[shown], rep(NA, length(measures))), classes),
-       draws = unname(cbind(found$means[, shown], do.call(cbind, measures))), expected = found$expected[shown])
+       draws = unname(cbind(found$means[, shown], do.call(cbind, measures))), expected = expected[shown])
 }
 
 #' What a forecast's printout and plot say of the fit `object` and of its list `model` from `as_new_source()`

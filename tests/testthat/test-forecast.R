@@ -135,8 +135,8 @@ test_that("clusters widen it as far as the sources' clusters are alike", {
     rows <- draw_site(150, classes)
     expect_lt(adapt(fit_sites(rows, classes, 0, cluster = "ward"))$cluster_sharing, 0.03)
     model <- fit_sites(rows, classes, 1.5, cluster = "ward")
-    independent <- forecast(model, rows[c("x1", "x2")])
-    expect_gt(widths_of(forecast(model))[1], 1.15 * widths_of(independent)[1])
+    independent <- quietly(forecast(model, rows[c("x1", "x2")], draws = 4000))
+    expect_gt(widths_of(forecast(model, draws = 4000))[1], 1.15 * widths_of(independent)[1])
   }
   # The effect has the variance 1, and the residuals about 1.39.
   expect_within(mean(replicate(20, adapt(fit_sites(rows, 0, 1, cluster = "ward"))$cluster_sharing)), 1 / 2.39, 0.03)

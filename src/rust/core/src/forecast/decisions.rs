@@ -34,7 +34,7 @@ pub struct Decision {
 /// The rows, in *bands* of risk between the thresholds. A row's band is the number of thresholds that flag it.
 struct Bands {
     class: usize,
-    classes: usize,
+    links: usize,
     /// Each row's band, and its share of the weight.
     rows: Vec<(usize, f64)>,
     /// The weight of all the rows, and then of those that each threshold flags.
@@ -90,7 +90,7 @@ impl Bands {
         let rows: Vec<_> = risks.column(class).iter().enumerate().map(place).collect();
         let mut flagged = vec![0.0; thresholds.len() + 1];
         rows.iter().for_each(|&(band, share)| flagged[band] += share);
-        Ok(Self { class, classes: risks.ncols(), rows, flagged: from_each_band(flagged) })
+        Ok(Self { class, links: scored.x.columns(), rows, flagged: from_each_band(flagged) })
     }
 }
 
@@ -100,10 +100,16 @@ impl Tally for Bands {
     }
 
     fn add(&self, outcomes: &Outcomes<'_>, sums: &mut [f64]) {
-        let height = outcomes.columns.len() / self.classes;
-        let cases = &outcomes.columns[self.class * height..][..height];
-        for (&(band, share), case) in self.rows[outcomes.block * BLOCK_ROWS..].iter().zip(cases) {
-            sums[band] += share * case;
+        let (height, rows) = (outcomes.columns.len() / self.links, &self.rows[outcomes.block * BLOCK_ROWS..]);
+        let mut add = |sign: f64, cases: &[f64]| {
+            rows.iter().zip(cases).for_each(|(&(band, share), case)| sums[band] += sign * share * case);
+        };
+        match self.class.checked_sub(1) {
+            Some(link) => add(1.0, &outcomes.columns[link * height..][..height]),
+            None => {
+                add(1.0, &[1.0; BLOCK_ROWS]);
+                outcomes.columns.chunks_exact(height).for_each(|others| add(-1.0, others));
+            }
         }
     }
 

@@ -9,6 +9,7 @@ mod reach;
 mod shares;
 mod sharing;
 mod stage;
+mod steady;
 mod thinning;
 
 pub use decisions::Decision;
@@ -26,8 +27,9 @@ use crate::runtime::{both, checkpoint, finish_steps, map_tasks, plan_steps};
 use crate::validation::tally::{names, tally, Outcomes, Tally};
 use crate::{Family, Matrix, Result, Sample, Table, Vector};
 use outcomes::{Draw, Layout, Residuals};
-use shares::Shares;
-use stage::Stage;
+use shares::respond_with_shares;
+use stage::{Links, Stage};
+use steady::steady;
 use thinning::Thinning;
 
 /// About this many links share a pass over the rows.
@@ -61,15 +63,15 @@ pub struct Forecast<'a> {
 
 /// What each draw found. A measure is NaN where its outcomes do not define it.
 pub struct Simulated {
-    /// The expectation of each class's share, or of a number's mean.
+    /// The expected share of each class after the reference, or a number's expected mean.
     pub expected: Vector,
-    /// A row per draw, with those shares or that mean.
+    /// A row per draw, with each class's share or a number's mean.
     pub means: Matrix,
     /// Each measure's name, and its value in each draw.
     pub measures: Vec<(&'static str, Vec<f64>)>,
 }
 
-/// What a tally `found` in each draw, and the mean of the predictions that gave the outcomes.
+/// What a tally `found` in each draw, and the average of the means that gave the outcomes.
 struct Drawn {
     found: Vec<Vec<f64>>,
     expected: Vector,
@@ -81,9 +83,9 @@ type Prepare<'a> = &'a (dyn Fn(&Sample<'_>) -> Result<Box<dyn Tally>> + Sync);
 /// All that the draws have in common.
 struct Play<'a> {
     stage: Stage<'a>,
-    /// A number's mean is linear in the coefficients, and has none.
-    shares: Option<Shares>,
     coefficients: Vec<Vector>,
+    /// The log-odds of the classes' shares in each draw. A number's mean is linear in the coefficients as it is.
+    shares: Option<Vec<Vector>>,
     tally: Box<dyn Tally>,
 }
 
@@ -138,8 +140,9 @@ impl Forecast<'_> {
         let stage = Stage::new(self.family, self.columns.basis.rows(self.target)?, self.offsets, layout);
         let ((shares, coefficients), tally) = both(
             || {
-                let shares = self.family.is_bounded().then(|| Shares::about(&stage, self.model.theta(self.population)));
-                (shares, self.model.draw_coefficients(self.population, self.columns.level, draws, self.seed))
+                let (level, mode) = (self.columns.level, self.model.theta(self.population));
+                let mut coefficients = self.model.draw_coefficients(self.population, level, draws, self.seed);
+                (self.family.is_bounded().then(|| steady(&stage, &mode, level, &mut coefficients)), coefficients)
             },
             || prepare(&self.scored_rows()),
         );
@@ -153,35 +156,36 @@ impl Forecast<'_> {
 
     /// The draws with these `numbers`. What they expect is summed.
     fn run(&self, play: &Play<'_>, numbers: Range<usize>) -> Drawn {
-        let (stage, family) = (&play.stage, self.family);
-        let batch = BATCH_LINKS.div_ceil(family.links());
-        let mut spaces: Vec<_> = (0..batch).map(|_| stage.space(family.links())).collect();
-        let mut predictions = stage.space(family.columns());
-        let mut drawn = Drawn { found: Vec::new(), expected: Vector::zeros(family.columns()) };
-        for thetas in play.coefficients[numbers.clone()].chunks(batch) {
-            stage.write_links(thetas, &mut spaces);
-            for (theta, links) in thetas.iter().zip(&spaces) {
+        let (stage, links) = (&play.stage, self.family.links());
+        let most = BATCH_LINKS.div_ceil(links);
+        let (mut space, mut means) = (stage.space(most), stage.space(1));
+        let mut drawn = Drawn { found: Vec::new(), expected: Vector::zeros(links) };
+        for thetas in play.coefficients[numbers.clone()].chunks(most) {
+            let batch = &mut space[..thetas.len() * means.len()];
+            stage.write_links(thetas, batch);
+            for place in 0..thetas.len() {
                 checkpoint();
+                let (number, own) = (numbers.start + drawn.found.len(), Links { batch, draws: thetas.len(), place });
                 match &play.shares {
-                    Some(shares) => shares.predict(stage, theta, links, &mut predictions),
-                    None => stage.respond(links, &[0.0], &mut predictions),
+                    Some(shares) => respond_with_shares(stage, own, &shares[number], &mut means),
+                    None => stage.respond(own, &[0.0], &mut means),
                 }
-                drawn.expected += stage.means(&predictions);
-                drawn.found.push(self.score(play, numbers.start + drawn.found.len(), &mut predictions));
+                drawn.expected += stage.means(&means);
+                drawn.found.push(self.score(play, number, &mut means));
             }
         }
         finish_steps(numbers.len());
         drawn
     }
 
-    /// Turns the `predictions` of the draw with this `number` into outcomes, and gives their measures.
-    fn score(&self, play: &Play<'_>, number: usize, predictions: &mut [f64]) -> Vec<f64> {
+    /// Turns the `means` of the draw with this `number` into outcomes, and gives their measures.
+    fn score(&self, play: &Play<'_>, number: usize, means: &mut [f64]) -> Vec<f64> {
         let mut generator = stream(self.seed, Purpose::Outcomes, number);
         let variance = self.model.noise.draw(&mut generator) * self.population.units.unit.powi(2);
         let residuals = Residuals::new(variance, self.model.noise.tails);
         let mut draw = Draw::new(self.family, &play.stage.layout, residuals, generator);
         let mut sums = play.tally.empty();
-        for (block, columns) in predictions.chunks_mut(self.family.columns() * BLOCK_ROWS).enumerate() {
+        for (block, columns) in means.chunks_mut(self.family.links() * BLOCK_ROWS).enumerate() {
             let rows = block * BLOCK_ROWS..self.target.rows().min((block + 1) * BLOCK_ROWS);
             let hidden_squares = draw.replace_means(rows, columns);
             play.tally.add(&Outcomes { block, columns, hidden_squares }, &mut sums);

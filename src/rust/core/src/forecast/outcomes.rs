@@ -13,6 +13,7 @@ use super::sharing::Shared;
 use super::thinning::Thinning;
 use super::Forecast;
 use crate::design::BLOCK_ROWS;
+use crate::random::uniforms;
 use crate::sample::Clusters;
 use crate::Family;
 
@@ -90,22 +91,24 @@ impl<'a> Draw<'a> {
         Self { family, layout, residuals, clustering, generator }
     }
 
-    /// Turns the padded `columns` of predictions for some `rows` into outcomes. Gives the weighted sum of the squares
+    /// Turns the padded `columns` of means for some `rows` into outcomes. Gives the weighted sum of the squares
     /// that damping took from a number.
     pub fn replace_means(&mut self, rows: Range<usize>, columns: &mut [f64]) -> f64 {
         match self.family {
             Family::Multinomial { classes } => {
-                self.draw_classes(rows, classes, columns);
+                self.draw_classes(rows, classes - 1, columns);
                 0.0
             }
             Family::Gaussian => self.draw_numbers(rows, columns),
         }
     }
 
+    /// A row that falls to no other class is of the reference.
+    ///
     /// A clustered row takes the class that its cluster's draw gives it with some chance, and otherwise its own.
-    fn draw_classes(&mut self, rows: Range<usize>, classes: usize, columns: &mut [f64]) {
-        let height = columns.len() / classes;
-        let mut left = self.uniforms(rows.len());
+    fn draw_classes(&mut self, rows: Range<usize>, links: usize, columns: &mut [f64]) {
+        let height = columns.len() / links;
+        let mut left: [f64; BLOCK_ROWS] = uniforms(self.generator.random(), rows.len().next_multiple_of(2));
         let damping = &self.layout.damping[rows.clone()];
         let Some((clustering, shared)) = &self.clustering else {
             for column in columns.chunks_exact_mut(height) {
@@ -117,20 +120,16 @@ impl<'a> Draw<'a> {
         };
         let chance = clustering.sharing.sqrt();
         for (place, &cluster) in clustering.clusters.of_rows[rows].iter().enumerate() {
-            let shared_class = shared.class(cluster, |class| columns[class * height + place]);
-            for (class, mean) in columns[place..].iter_mut().step_by(height).enumerate() {
+            let reference = 1.0 - columns[place..].iter().step_by(height).sum::<f64>();
+            let chance_of =
+                |class: usize| class.checked_sub(1).map_or(reference, |link| columns[link * height + place]);
+            let shared_class = shared.class(cluster, chance_of);
+            for (class, mean) in (1..).zip(columns[place..].iter_mut().step_by(height)) {
                 let in_cluster = damped(*mean, f64::from(u8::from(class == shared_class)), chance);
                 let outcome = damped(in_cluster, take(&mut left[place], in_cluster), damping[place]);
                 *mean = outcome - (1.0 - clustering.damping) * (in_cluster - *mean);
             }
         }
-    }
-
-    /// `count` numbers strictly between zero and one. Each has 32 random bits, which is half the usual work.
-    fn uniforms(&mut self, count: usize) -> [f64; BLOCK_ROWS] {
-        let mut bits = [0_i32; BLOCK_ROWS];
-        self.generator.fill(&mut bits[..count]);
-        bits.map(|bits| (f64::from(bits) + 0.5) / 2f64.powi(32) + 0.5)
     }
 
     fn draw_numbers(&mut self, rows: Range<usize>, means: &mut [f64]) -> f64 {
@@ -158,11 +157,7 @@ impl<'a> Draw<'a> {
 fn take(left: &mut f64, chance: f64) -> f64 {
     let falls = (*left >= 0.0) & (*left < chance);
     *left -= chance;
-    if falls {
-        1.0
-    } else {
-        0.0
-    }
+    f64::from_bits(1f64.to_bits() & u64::from(falls).wrapping_neg())
 }
 
 /// The point at that `share` of the way from `mean` to `outcome`. At one it is exactly the outcome.

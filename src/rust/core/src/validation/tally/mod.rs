@@ -20,7 +20,7 @@ use crate::{Family, Sample};
 pub struct Outcomes<'a> {
     /// Which block this is.
     pub block: usize,
-    /// A padded column for each class, with the share of a row that is in it, or one for a number.
+    /// A padded column for each class after the reference, with the share of a row that is in it, or one for a number.
     pub columns: &'a [f64],
     /// Where a row stands for several, the weighted sum of their numbers' squared distances from its own.
     pub hidden_squares: f64,
@@ -46,7 +46,7 @@ pub fn names(family: Family) -> &'static [&'static str] {
     }
 }
 
-/// For a `sample` whose columns are links: the mean of each column of outcomes, and then each of the [`names`].
+/// For a `sample` whose columns are links: each class's share or a number's mean, and then each of the [`names`].
 pub fn tally(family: Family, sample: &Sample<'_>) -> Box<dyn Tally> {
     match family {
         Family::Multinomial { classes } => Box::new(classes::ClassTally::new(sample, classes)),

@@ -28,9 +28,9 @@ fn compare(family: Family, links: &Matrix, seed: u64) -> usize {
     let tally = tally(family, &sample);
     let mut sums = tally.empty();
     for (block, y) in y.chunks(BLOCK_ROWS).enumerate() {
-        let columns = Matrix::from_fn(y.len().next_multiple_of(STEP), family.columns(), |row, j| match family {
+        let columns = Matrix::from_fn(y.len().next_multiple_of(STEP), family.links(), |row, j| match family {
             Family::Gaussian => y.get(row).copied().unwrap_or(7.0),
-            Family::Multinomial { .. } => f64::from(u8::from(y.get(row).is_none_or(|&y| y as usize == j))),
+            Family::Multinomial { .. } => f64::from(u8::from(y.get(row).is_none_or(|&y| y as usize == j + 1))),
         });
         tally.add(&Outcomes { block, columns: columns.as_slice(), hidden_squares: 0.0 }, &mut sums);
     }
