@@ -18,7 +18,8 @@ IN_CONDA := sh tools/conda.sh r "$(CONDA_R)"
 
 .PHONY: demo test test-r test-core test-long test-portable test-conda macos install lint lint-core lint-r
 .PHONY: docs tarball check check-ci check-conda
-.PHONY: platforms site bench bench-boost held-out bench-target bench-wide bench-flexible bench-sites coverage simulations clean
+.PHONY: platforms site bench bench-boost held-out bench-target bench-wide bench-flexible bench-sites
+.PHONY: bench-horizon bench-gaps coverage simulations clean
 
 demo: install
 	@Rscript tools/demo.R
@@ -120,7 +121,7 @@ held-out: install
 	@sh tools/setup.sh bench
 	Rscript bench/held-out.R
 
-bench-target bench-wide bench-flexible bench-sites: bench-%: install
+bench-target bench-wide bench-flexible bench-sites bench-horizon bench-gaps: bench-%: install
 	@sh tools/setup.sh bench
 	OPENBLAS_NUM_THREADS=1 Rscript bench/$*.R
 

@@ -15,8 +15,9 @@ adapted_blueprint <- function(object) {
       inform_cgdro("disclosure", "The adapted fit holds the trained {.arg outcome_learner}, which can hold values of the
                                   sources' rows.")
     }
-    # Covariates learn their knots from the fit's target, and the outcome learns from the sources.
-    warn_telling_terms(c(if (shares_rows(object)) found$blueprint$covariates, list(found$blueprint[["outcome"]])))
+    # The outcome learns its constants from the sources. So do covariates, if the target is their rows or lacks a column.
+    from_sources <- shares_rows(object) || is_gappy(object$target)
+    warn_telling_terms(c(if (from_sources) found$blueprint$covariates, list(found$blueprint[["outcome"]])))
   }
   found$blueprint
 }

@@ -78,7 +78,9 @@ options_of_summaries <- function(data, named) {
     return(list())
   }
   summary <- open_saved(data[[first]], "cgdro_site_summary", paste0("data$", source_names(data, "data")[first]))
-  unclass(summary)[setdiff(c("family", "estimator", "shift"), named)]
+  options <- unclass(summary)[c("family", "estimator", "shift")]
+  if (any(vapply(data, function(one) is_site_summary(one) && !is.null(one[["fills"]]), TRUE))) options$missing <- "fill"
+  options[setdiff(names(options), named)]
 }
 
 #' Refuse the summaries of a `problem` that do not fit it, or its list of `settings`
