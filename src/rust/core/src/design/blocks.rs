@@ -2,11 +2,9 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::{Recipe, BLOCK_ROWS};
 use crate::kernel::{add_scaled, project, Buffer, STEP};
-use crate::runtime::checkpoint;
+use crate::runtime::{checkpoint, for_each_chunk};
 use crate::table::Table;
 use crate::Matrix;
 
@@ -14,6 +12,8 @@ use crate::Matrix;
 const MOST_STORED: usize = 1 << 22;
 /// But one with a transform of more columns than this is: the product would cost more than the pass.
 const WIDEST_STREAMED: usize = 48;
+/// This many blocks share one working space as they are stored.
+const PACKED_AT_ONCE: usize = 8;
 
 /// A model matrix, read block by block. Rows of zeros pad the last block, and add to no sum.
 pub struct Design<'a> {
@@ -74,12 +74,13 @@ impl<'a> Design<'a> {
 
     fn pack(&self) -> Buffer {
         let mut values = Buffer::zeros(self.rows().next_multiple_of(STEP) * self.width());
-        let blocks = values.par_chunks_mut(BLOCK_ROWS * self.width()).enumerate().with_min_len(8);
-        let write = |scratch: &mut Buffer, (index, block): (usize, &mut [f64])| {
-            checkpoint();
-            self.recipe.write(self.x, self.picked, block_rows(index, self.rows()), scratch, block);
-        };
-        blocks.for_each_init(|| self.recipe.scratch(), write);
+        let (block_len, operations) = (BLOCK_ROWS * self.width(), values.len() * self.width());
+        for_each_chunk(&mut values, PACKED_AT_ONCE * block_len, operations, &|number, blocks| {
+            let mut scratch = self.recipe.scratch();
+            for (index, block) in (number * PACKED_AT_ONCE..).zip(blocks.chunks_mut(block_len)) {
+                self.recipe.write(self.x, self.picked, block_rows(index, self.rows()), &mut scratch, block);
+            }
+        });
         values
     }
 

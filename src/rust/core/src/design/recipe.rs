@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::kernel::{project, Buffer};
+use crate::kernel::{project, standardise, Buffer};
 use crate::table::Table;
 use crate::Matrix;
 
@@ -67,7 +67,7 @@ impl Recipe {
                 Some(picked) => {
                     column.iter_mut().zip(&picked[rows.clone()]).for_each(|(to, &row)| *to = scaled(from[row]))
                 }
-                None => column.iter_mut().zip(&from[rows.clone()]).for_each(|(to, &value)| *to = scaled(value)),
+                None => standardise(&from[rows.clone()], centre, factor, column),
             }
         }
     }

@@ -1,12 +1,12 @@
 //! [`Lanes`] in AVX2 and FMA instructions.
 //!
-//! SAFETY, for every block below: only `dispatch!` names this type, and it does so after finding
+//! SAFETY, for every block below: only `dispatch!` and the wider lanes name this type, and they do so after finding
 //! both features on the processor. `__m256d` and `[f64; 4]` have the same size and no invalid values.
 
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::lanes::{Lanes, TWO_TO_52};
+use super::lanes::{FourLanes, Lanes, TWO_TO_52};
 
 #[derive(Clone, Copy)]
 pub struct Avx2(__m256d);
@@ -21,6 +21,9 @@ macro_rules! binary {
 }
 
 impl Lanes for Avx2 {
+    type Array = [f64; 4];
+    type Four = Self;
+
     binary!(add => _mm256_add_pd, sub => _mm256_sub_pd, mul => _mm256_mul_pd);
     binary!(div => _mm256_div_pd, max => _mm256_max_pd);
 
@@ -37,6 +40,14 @@ impl Lanes for Avx2 {
         Self(unsafe { _mm256_fmadd_pd(self.0, factor.0, term.0) })
     }
     #[inline(always)]
+    fn splat(value: f64) -> Self {
+        Self::from_array([value; 4])
+    }
+    #[inline(always)]
+    fn fold(self) -> Self {
+        self
+    }
+    #[inline(always)]
     fn bits_to_exponent(self) -> Self {
         Self(unsafe { _mm256_castsi256_pd(_mm256_slli_epi64(_mm256_castpd_si256(self.0), 52)) })
     }
@@ -51,6 +62,9 @@ impl Lanes for Avx2 {
     fn any_above(self, limit: f64) -> bool {
         unsafe { _mm256_movemask_pd(_mm256_cmp_pd(self.0, _mm256_set1_pd(limit), _CMP_GT_OQ)) != 0 }
     }
+}
+
+impl FourLanes for Avx2 {
     #[inline(always)]
     fn sums(a: Self, b: Self, c: Self, d: Self) -> Self {
         unsafe {

@@ -1,24 +1,25 @@
 //! Loops along columns. The compiler vectorises the plain ones for the lanes that dispatch chose.
 
-use super::lanes::Lanes;
+use super::lanes::{FourLanes, Lanes};
 
 #[inline(always)]
 pub(super) fn dot_on<L: Lanes>(a: &[f64], b: &[f64]) -> f64 {
     let len = a.len().min(b.len());
-    let (a, b) = (a[..len].chunks_exact(16), b[..len].chunks_exact(16));
+    let (a, b) = (a[..len].chunks_exact(4 * L::WIDTH), b[..len].chunks_exact(4 * L::WIDTH));
     let (short_a, short_b) = (a.remainder().chunks_exact(4), b.remainder().chunks_exact(4));
     let tail: f64 = short_a.remainder().iter().zip(short_b.remainder()).map(|(a, b)| a * b).sum();
     // Four sums hide the latency of one another.
     let mut sums = [L::splat(0.0); 4];
     for (a, b) in a.zip(b) {
         for (i, sum) in sums.iter_mut().enumerate() {
-            *sum = L::load(a, 4 * i).mul_add(L::load(b, 4 * i), *sum);
+            *sum = L::load(a, L::WIDTH * i).mul_add(L::load(b, L::WIDTH * i), *sum);
         }
     }
+    let mut total = sums[0].add(sums[1]).add(sums[2].add(sums[3])).fold();
     for (a, b) in short_a.zip(short_b) {
-        sums[0] = L::load(a, 0).mul_add(L::load(b, 0), sums[0]);
+        total = L::Four::load(a, 0).mul_add(L::Four::load(b, 0), total);
     }
-    sums[0].add(sums[1]).add(sums[2].add(sums[3])).sum() + tail
+    total.sum() + tail
 }
 
 #[inline(always)]
@@ -40,9 +41,9 @@ macro_rules! zipped {
         #[inline(always)]
         pub(super) fn $name<L: Lanes>(a: &[f64], b: &[f64], out: &mut [f64]) {
             let len = out.len().min(a.len()).min(b.len());
-            let whole = len - len % 4;
-            let inputs = a.chunks_exact(4).zip(b.chunks_exact(4));
-            for (out, (a, b)) in out.chunks_exact_mut(4).zip(inputs) {
+            let whole = len - len % L::WIDTH;
+            let inputs = a.chunks_exact(L::WIDTH).zip(b.chunks_exact(L::WIDTH));
+            for (out, (a, b)) in out.chunks_exact_mut(L::WIDTH).zip(inputs) {
                 let ($out, $a, $b) = (L::load(out, 0), L::load(a, 0), L::load(b, 0));
                 $lanes.store(out, 0);
             }
@@ -70,10 +71,10 @@ dispatch! {
 #[inline(always)]
 pub(super) fn add_scaled_on<L: Lanes>(scale: f64, a: &[f64], out: &mut [f64]) {
     let len = out.len().min(a.len());
-    for (out, a) in out.chunks_exact_mut(4).zip(a.chunks_exact(4)) {
+    for (out, a) in out.chunks_exact_mut(L::WIDTH).zip(a.chunks_exact(L::WIDTH)) {
         L::load(a, 0).mul_add(L::splat(scale), L::load(out, 0)).store(out, 0);
     }
-    for i in len - len % 4..len {
+    for i in len - len % L::WIDTH..len {
         out[i] += scale * a[i];
     }
 }
@@ -81,6 +82,22 @@ pub(super) fn add_scaled_on<L: Lanes>(scale: f64, a: &[f64], out: &mut [f64]) {
 dispatch! {
     /// `out += scale * a`, over the shorter length.
     pub fn add_scaled(scale: f64, a: &[f64], out: &mut [f64]) = add_scaled_on
+}
+
+#[inline(always)]
+fn standardise_on<L: Lanes>(a: &[f64], centre: f64, factor: f64, out: &mut [f64]) {
+    let len = out.len().min(a.len());
+    for (out, a) in out.chunks_exact_mut(L::WIDTH).zip(a.chunks_exact(L::WIDTH)) {
+        L::load(a, 0).sub(L::splat(centre)).mul(L::splat(factor)).store(out, 0);
+    }
+    for i in len - len % L::WIDTH..len {
+        out[i] = (a[i] - centre) * factor;
+    }
+}
+
+dispatch! {
+    /// `out = (a - centre) * factor`, over the shorter length.
+    pub fn standardise(a: &[f64], centre: f64, factor: f64, out: &mut [f64]) = standardise_on
 }
 
 /// How two classes' columns combine into the weights of one block of a matrix.
@@ -109,8 +126,8 @@ fn class_pairs_on<L: Lanes>(pairing: Pairing, left: &[f64], right: &[f64], heigh
                 continue;
             }
             let same = L::splat(f64::from(u8::from(i == j)));
-            let inputs = a.chunks_exact(4).zip(b.chunks_exact(4));
-            for (out, (a, b)) in out.chunks_exact_mut(4).zip(inputs) {
+            let inputs = a.chunks_exact(L::WIDTH).zip(b.chunks_exact(L::WIDTH));
+            for (out, (a, b)) in out.chunks_exact_mut(L::WIDTH).zip(inputs) {
                 L::load(a, 0).mul(same.sub(L::load(b, 0))).store(out, 0);
             }
         }

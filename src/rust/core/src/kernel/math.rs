@@ -94,8 +94,8 @@ mod tests {
 
     #[inline(always)]
     fn both_on<L: Lanes>(x: f64, out: &mut [f64; 2]) {
-        out[0] = exp([L::splat(x); 4])[0].to_array()[0];
-        out[1] = ln([L::splat(x.exp()); 4])[3].to_array()[3];
+        out[0] = exp([L::splat(x); 4])[0].to_array().as_ref()[0];
+        out[1] = ln([L::splat(x.exp()); 4])[3].to_array().as_ref()[3];
     }
     dispatch!(fn both(x: f64, out: &mut [f64; 2]) = both_on);
 

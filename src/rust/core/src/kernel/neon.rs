@@ -6,7 +6,7 @@
 use std::arch::aarch64::*;
 use std::mem::transmute;
 
-use super::lanes::{Lanes, TWO_TO_52};
+use super::lanes::{FourLanes, Lanes, TWO_TO_52};
 
 #[derive(Clone, Copy)]
 pub struct Neon([float64x2_t; 2]);
@@ -29,6 +29,9 @@ macro_rules! binary {
 }
 
 impl Lanes for Neon {
+    type Array = [f64; 4];
+    type Four = Self;
+
     binary!(add => vaddq_f64, sub => vsubq_f64, mul => vmulq_f64, div => vdivq_f64);
 
     #[inline(always)]
@@ -51,6 +54,14 @@ impl Lanes for Neon {
         Self([half(0), half(1)])
     }
     #[inline(always)]
+    fn splat(value: f64) -> Self {
+        Self::from_array([value; 4])
+    }
+    #[inline(always)]
+    fn fold(self) -> Self {
+        self
+    }
+    #[inline(always)]
     fn bits_to_exponent(self) -> Self {
         self.map_bits(|bits| unsafe { vshlq_n_u64::<52>(bits) })
     }
@@ -66,6 +77,9 @@ impl Lanes for Neon {
             vmaxvq_u32(vreinterpretq_u32_u64(above)) != 0
         }
     }
+}
+
+impl FourLanes for Neon {
     #[inline(always)]
     fn sums(a: Self, b: Self, c: Self, d: Self) -> Self {
         let pairs = |values: Self| unsafe { vpaddq_f64(values.0[0], values.0[1]) };

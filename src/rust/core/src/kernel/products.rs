@@ -1,7 +1,7 @@
 //! Matrix products on a block, in tiles that fill the vector registers.
 
 use super::elementwise::multiply_on;
-use super::lanes::Lanes;
+use super::lanes::{four_starts, FourLanes, Lanes};
 use super::STEP;
 
 /// The number of entries in a triangle with `side` on its diagonal.
@@ -35,21 +35,22 @@ fn project_tile<L: Lanes, const M: usize>(x: &[f64], tile: &[f64], height: usize
     // A triangular matrix ends each column with zeros, which add nothing.
     let used = (0..width).rfind(|&j| tile.iter().any(|column| column[j] != 0.0)).map_or(0, |last| last + 1);
     let tile = tile.map(|column| &column[..used]);
-    for row in (0..height).step_by(STEP) {
+    for row in (0..height).step_by(4 * L::WIDTH) {
+        let starts = four_starts::<L>(row, height);
         let mut sums = [[L::splat(0.0); 4]; M];
         for j in 0..used {
             for i in 0..4 {
-                // SAFETY: j < used <= width and row + STEP <= height, and `x` is width by height.
-                let values = unsafe { L::load_unchecked(x, j * height + row + 4 * i) };
+                // SAFETY: j < used <= width and each start leaves room for a vector, and `x` is width by height.
+                let values = unsafe { L::load_unchecked(x, j * height + starts[i]) };
                 for (sums, column) in sums.iter_mut().zip(tile) {
                     sums[i] = values.mul_add(L::splat(column[j]), sums[i]);
                 }
             }
         }
         for (m, sums) in sums.into_iter().enumerate() {
-            let out = &mut out[m * height + row..][..STEP];
-            for (i, sum) in sums.into_iter().enumerate() {
-                sum.store(out, 4 * i);
+            let out = &mut out[m * height..][..height];
+            for (sum, start) in sums.into_iter().zip(starts) {
+                sum.store(out, start);
             }
         }
     }
@@ -60,20 +61,28 @@ dispatch! {
     pub fn dots(a: &[f64], b: &[f64], height: usize, out: &mut [f64], stride: usize) = dots_on
 }
 
+/// The most columns of `a` whose products with four others fit the vector registers. The wide lanes have twice as many.
+#[inline(always)]
+fn tallest_tile<L: Lanes>() -> usize {
+    3 * L::WIDTH / 4
+}
+
 #[inline(always)]
 fn dots_on<L: Lanes>(a: &[f64], b: &[f64], height: usize, out: &mut [f64], stride: usize) {
     assert!(height % STEP == 0);
-    for (i, a) in a.chunks(3 * height).enumerate() {
+    let tall = tallest_tile::<L>();
+    for (i, a) in a.chunks(tall * height).enumerate() {
         for (j, b) in b.chunks(4 * height).enumerate() {
-            let out = &mut out[3 * i * stride + 4 * j..];
+            let out = &mut out[tall * i * stride + 4 * j..];
             macro_rules! by_shape {
                 ($(($m:literal, $n:literal)),*) => {
-                    $(if a.len() == $m * height && b.len() == $n * height {
+                    $(if $m <= tall && a.len() == $m * height && b.len() == $n * height {
                         dots_tile::<L, $m, $n>(a, b, height, out, stride);
                         continue;
                     })*
                 };
             }
+            by_shape!((6, 4), (6, 3), (6, 2), (6, 1), (5, 4), (5, 3), (5, 2), (5, 1), (4, 4), (4, 3), (4, 2), (4, 1));
             by_shape!((3, 4), (3, 3), (3, 2), (3, 1), (2, 4), (2, 3), (2, 2), (2, 1));
             by_shape!((1, 4), (1, 3), (1, 2), (1, 1));
             unreachable!("blocks hold whole columns");
@@ -90,14 +99,14 @@ fn dots_tile<L: Lanes, const M: usize, const N: usize>(
     stride: usize,
 ) {
     let mut sums = [[L::splat(0.0); 4]; M];
-    for row in (0..height / 4).map(|i| 4 * i) {
+    for row in (0..height / L::WIDTH).map(|i| L::WIDTH * i) {
         let mut left = [L::splat(0.0); M];
         for (m, left) in left.iter_mut().enumerate() {
-            // SAFETY: the caller matched `a` to M columns, and row + 4 <= height.
+            // SAFETY: the caller matched `a` to M columns, and row + WIDTH <= height.
             *left = unsafe { L::load_unchecked(a, m * height + row) };
         }
         for n in 0..N {
-            // SAFETY: the caller matched `b` to N columns, and row + 4 <= height.
+            // SAFETY: the caller matched `b` to N columns, and row + WIDTH <= height.
             let right = unsafe { L::load_unchecked(b, n * height + row) };
             for (sums, left) in sums.iter_mut().zip(left) {
                 sums[n] = left.mul_add(right, sums[n]);
@@ -105,7 +114,7 @@ fn dots_tile<L: Lanes, const M: usize, const N: usize>(
         }
     }
     for (m, [s0, s1, s2, s3]) in sums.into_iter().enumerate() {
-        let totals = L::sums(s0, s1, s2, s3).to_array();
+        let totals = L::Four::sums(s0.fold(), s1.fold(), s2.fold(), s3.fold()).to_array();
         for (out, total) in out[m * stride..][..N].iter_mut().zip(totals) {
             *out += total;
         }
@@ -157,21 +166,23 @@ fn gram_of_few<L: Lanes>(weights: &[f64], x: &[f64], height: usize, scratch: &mu
     }
 }
 
-/// With too few weights to fill a tile, each scales three columns at a time.
+/// With too few weights to fill a tile, each scales a few columns at a time.
 #[inline(always)]
 fn gram_of_each<L: Lanes>(weights: &[f64], x: &[f64], height: usize, scratch: &mut [f64], out: &mut [f64]) {
     let (width, column) = (x.len() / height, |j: usize| &x[j * height..][..height]);
+    // A taller tile reads less memory, but more of it lies beyond the diagonal.
+    let tall = if width > 3 * STEP { tallest_tile::<L>() } else { 3 };
+    let mut sums = [0.0; GRAM_SCRATCH * STEP];
     for (weight, out) in weights.chunks_exact(height).zip(out.chunks_exact_mut(triangle(width))) {
-        for first in (0..width).step_by(3) {
-            let end = width.min(first + 3);
-            let (scaled, sums) = scratch.split_at_mut(3 * height);
-            let scaled = &mut scaled[..(end - first) * height];
+        for first in (0..width).step_by(tall) {
+            let end = width.min(first + tall);
+            let scaled = &mut scratch[..(end - first) * height];
             for (j, scaled) in (first..end).zip(scaled.chunks_exact_mut(height)) {
                 multiply_on::<L>(weight, column(j), scaled);
             }
             for (start, others) in (0..).step_by(STEP).zip(x[..end * height].chunks(STEP * height)) {
-                sums[..3 * STEP].fill(0.0);
-                dots_on::<L>(scaled, others, height, sums, STEP);
+                sums[..tall * STEP].fill(0.0);
+                dots_on::<L>(scaled, others, height, &mut sums, STEP);
                 for (j, sums) in (first..end).zip(sums.chunks_exact(STEP)) {
                     let row = out[triangle(j)..][..=j].iter_mut().skip(start);
                     row.zip(sums).for_each(|(out, sum)| *out += sum);
@@ -213,7 +224,7 @@ mod tests {
     }
 
     fn shapes() -> impl Iterator<Item = (usize, usize, usize)> {
-        let widths = (1..10).chain([17, 35]);
+        let widths = (1..10).chain([17, 35, 53]);
         widths.flat_map(|width| (1..13).map(move |count| (16 * (1 + count % 3), width, count)))
     }
 }

@@ -1,6 +1,6 @@
 //! The softmax with a reference class, which serves every loss in the crate.
 
-use super::lanes::Lanes;
+use super::lanes::{four_starts, Lanes};
 use super::math::{exp, ln};
 use super::STEP;
 
@@ -24,16 +24,14 @@ dispatch! {
 }
 
 #[inline(always)]
-fn load<L: Lanes>(from: &[f64], at: usize) -> [L; 4] {
-    let from = &from[at..at + STEP];
-    [L::load(from, 0), L::load(from, 4), L::load(from, 8), L::load(from, 12)]
+fn load<L: Lanes>(from: &[f64], starts: [usize; 4]) -> [L; 4] {
+    [L::load(from, starts[0]), L::load(from, starts[1]), L::load(from, starts[2]), L::load(from, starts[3])]
 }
 
 #[inline(always)]
-fn store<L: Lanes>(values: [L; 4], to: &mut [f64], at: usize) {
-    let to = &mut to[at..at + STEP];
-    for (i, value) in values.into_iter().enumerate() {
-        value.store(to, 4 * i);
+fn store<L: Lanes>(values: [L; 4], to: &mut [f64], starts: [usize; 4]) {
+    for (value, start) in values.into_iter().zip(starts) {
+        value.store(to, start);
     }
 }
 
@@ -49,10 +47,11 @@ macro_rules! each {
 fn softmax_on<L: Lanes>(links: &mut [f64], height: usize, mut rest: Rest<'_>) {
     let (zero, one) = ([L::splat(0.0); 4], [L::splat(1.0); 4]);
     let classes = links.len() / height;
-    for row in (0..height).step_by(STEP) {
+    for row in (0..height).step_by(4 * L::WIDTH) {
+        let rows = four_starts::<L>(row, height);
         let mut top = zero;
         for class in 0..classes {
-            top = each!(top, max, load(links, class * height + row));
+            top = each!(top, max, load(&links[class * height..][..height], rows));
         }
         let (mut shift, mut reference) = (zero, one);
         if top[0].max(top[1]).max(top[2].max(top[3])).any_above(SHIFT_ABOVE) {
@@ -61,20 +60,20 @@ fn softmax_on<L: Lanes>(links: &mut [f64], height: usize, mut rest: Rest<'_>) {
         }
         let mut total = reference;
         for class in 0..classes {
-            let at = class * height + row;
-            let odds = exp(each!(load(links, at), sub, shift));
-            store(odds, links, at);
+            let links = &mut links[class * height..][..height];
+            let odds = exp(each!(load(links, rows), sub, shift));
+            store(odds, links, rows);
             total = each!(total, add, odds);
         }
         let share = each!(one, div, total);
         for class in 0..classes {
-            let at = class * height + row;
-            store(each!(load(links, at), mul, share), links, at);
+            let links = &mut links[class * height..][..height];
+            store(each!(load(links, rows), mul, share), links, rows);
         }
         match &mut rest {
             Rest::Nothing => {}
-            Rest::LogPartition(out) => store(each!(ln(total), add, shift), out, row),
-            Rest::Reference(out) => store(each!(reference, mul, share), out, row),
+            Rest::LogPartition(out) => store(each!(ln(total), add, shift), out, rows),
+            Rest::Reference(out) => store(each!(reference, mul, share), out, rows),
         }
     }
 }
@@ -88,10 +87,11 @@ dispatch! {
 fn log_odds_on<L: Lanes>(class: &[f64], reference: &[f64], floor: f64, out: &mut [f64]) {
     let whole = class.len() - class.len() % STEP;
     let floors = [L::splat(floor); 4];
-    for row in (0..whole).step_by(STEP) {
-        let above = each!(load(class, row), max, floors);
-        let below = each!(load(reference, row), max, floors);
-        store(each!(load(out, row), add, ln(each!(above, div, below))), out, row);
+    for row in (0..whole).step_by(4 * L::WIDTH) {
+        let rows = four_starts::<L>(row, whole);
+        let above = each!(load(class, rows), max, floors);
+        let below = each!(load(reference, rows), max, floors);
+        store(each!(load(out, rows), add, ln(each!(above, div, below))), out, rows);
     }
     for row in whole..class.len() {
         out[row] += (class[row].max(floor) / reference[row].max(floor)).ln();
@@ -105,11 +105,11 @@ mod tests {
     #[test]
     fn matches_the_formula_at_any_magnitude() {
         for size in [0.1, 5.0, 250.0, 2000.0, 1e100] {
-            let links: Vec<f64> = (0..64).map(|i| size * f64::from(i * i).sin()).collect();
-            let (mut got, mut partition) = (links.clone(), [0.0; 32]);
-            softmax(&mut got, 32, Rest::LogPartition(&mut partition));
-            for row in 0..32 {
-                let (a, b) = (links[row], links[32 + row]);
+            let links: Vec<f64> = (0..96).map(|i| size * f64::from(i * i).sin()).collect();
+            let (mut got, mut partition) = (links.clone(), [0.0; 48]);
+            softmax(&mut got, 48, Rest::LogPartition(&mut partition));
+            for row in 0..48 {
+                let (a, b) = (links[row], links[48 + row]);
                 let top = a.max(b).max(0.0);
                 let total = (-top).exp() + (a - top).exp() + (b - top).exp();
                 assert!((got[row] - (a - top).exp() / total).abs() < 1e-15);

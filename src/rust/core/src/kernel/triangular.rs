@@ -6,7 +6,7 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use super::lanes::Lanes;
+use super::lanes::{FourLanes, Lanes};
 use super::triangle;
 
 /// One column of a strip.
@@ -21,24 +21,30 @@ pub fn strip_of(factor: &[Quad], number: usize) -> &[Quad] {
     &factor[4 * triangle(number)..][..4 * (number + 1)]
 }
 
-/// For each strip of `left`, its product with the transpose of `right`, which may be shorter.
+/// For each strip of `left`, its product with the transpose of `right`, which may be shorter by whole corners.
 #[inline(always)]
-fn tiles<L: Lanes, const M: usize>(left: [&[Quad]; M], right: &[Quad]) -> [[L; 4]; M] {
-    assert!(left.iter().all(|strip| strip.len() >= right.len()));
+fn tiles<L: Lanes, const M: usize>(left: [&[Quad]; M], right: &[Quad]) -> [[L::Four; 4]; M] {
+    assert!(right.len() % 4 == 0 && left.iter().all(|strip| strip.len() >= right.len()));
     let mut sums = [[L::splat(0.0); 4]; M];
-    for (k, factors) in right.iter().enumerate() {
+    // Wide lanes take two columns at a time.
+    for (k, factors) in right.as_flattened().chunks_exact(L::WIDTH).enumerate() {
         let mut columns = [L::splat(0.0); M];
         for (column, strip) in columns.iter_mut().zip(left) {
-            // SAFETY: k is a place in `right`, and no strip is shorter.
-            *column = L::from_array(unsafe { *strip.get_unchecked(k) });
+            // SAFETY: `right` has a vector at this place, and no strip is shorter.
+            *column = unsafe { L::load_unchecked(strip.as_flattened(), k * L::WIDTH) };
         }
-        for (n, &factor) in factors.iter().enumerate() {
+        for n in 0..4 {
+            let factor = L::load_repeated(factors, n);
             for (sums, column) in sums.iter_mut().zip(columns) {
-                sums[n] = column.mul_add(L::splat(factor), sums[n]);
+                sums[n] = column.mul_add(factor, sums[n]);
             }
         }
     }
-    sums
+    let mut folded = [[L::Four::splat(0.0); 4]; M];
+    for (folded, sum) in folded.as_flattened_mut().iter_mut().zip(sums.as_flattened()) {
+        *folded = sum.fold();
+    }
+    folded
 }
 
 dispatch! {
@@ -82,10 +88,10 @@ fn substitute_corner<L: Lanes, const M: usize>(
     for (m, mut known) in known.into_iter().enumerate() {
         let columns = &mut group[m * width + start..][..4];
         for j in 0..4 {
-            let found = L::from_array(columns[j]).sub(known[j]).mul(L::splat(inverse_pivots[j]));
+            let found = L::Four::from_array(columns[j]).sub(known[j]).mul(L::Four::splat(inverse_pivots[j]));
             columns[j] = found.to_array();
             for later in j + 1..4 {
-                known[later] = found.mul_add(L::splat(corner[j][later]), known[later]);
+                known[later] = found.mul_add(L::Four::splat(corner[j][later]), known[later]);
             }
         }
     }
@@ -103,16 +109,16 @@ fn factor_corner_on<L: Lanes>(strip: &mut [Quad], tolerance: f64, inverse_pivots
     let (before, corner) = strip.split_at_mut(strip.len() - 4);
     let [mut known] = tiles::<L, 1>([before], before);
     for j in 0..4 {
-        let left = L::from_array(corner[j]).sub(known[j]).to_array();
+        let left = L::Four::from_array(corner[j]).sub(known[j]).to_array();
         let is_independent = left[j] > tolerance * corner[j][j].abs();
         let pivot = if is_independent { left[j].sqrt() } else { 0.0 };
         inverse_pivots[j] = if is_independent { pivot.recip() } else { 0.0 };
-        let found = L::from_array(left).mul(L::splat(inverse_pivots[j]));
+        let found = L::Four::from_array(left).mul(L::Four::splat(inverse_pivots[j]));
         corner[j] = found.to_array();
         corner[j][..j].fill(0.0);
         corner[j][j] = pivot;
         for later in j + 1..4 {
-            known[later] = found.mul_add(L::splat(corner[j][later]), known[later]);
+            known[later] = found.mul_add(L::Four::splat(corner[j][later]), known[later]);
         }
     }
 }
@@ -154,13 +160,13 @@ fn substitute_twice_on<L: Lanes>(factor: &[Quad], inverse_pivots: &[f64], b: &mu
         let (before, corner) = strip_of(factor, number).split_at(4 * number);
         let (found, rest) = b.split_at_mut(4 * number);
         // Four sums hide the latency of one another.
-        let mut sums = [L::splat(0.0); 4];
+        let mut sums = [L::Four::splat(0.0); 4];
         for (columns, found) in before.chunks_exact(4).zip(found.chunks_exact(4)) {
             for j in 0..4 {
-                sums[j] = L::from_array(columns[j]).mul_add(L::splat(found[j]), sums[j]);
+                sums[j] = L::Four::from_array(columns[j]).mul_add(L::Four::splat(found[j]), sums[j]);
             }
         }
-        let mut own = L::load(rest, 0).sub(sums[0].add(sums[1]).add(sums[2].add(sums[3]))).to_array();
+        let mut own = L::Four::load(rest, 0).sub(sums[0].add(sums[1]).add(sums[2].add(sums[3]))).to_array();
         for j in 0..4 {
             own[j] *= inverse_pivots[4 * number + j];
             for later in j + 1..4 {
@@ -172,7 +178,7 @@ fn substitute_twice_on<L: Lanes>(factor: &[Quad], inverse_pivots: &[f64], b: &mu
     for number in strips.rev() {
         let (before, corner) = strip_of(factor, number).split_at(4 * number);
         let (earlier, rest) = b.split_at_mut(4 * number);
-        let mut own = L::load(rest, 0).to_array();
+        let mut own = L::Four::load(rest, 0).to_array();
         for j in (0..4).rev() {
             for later in (j + 1..4).rev() {
                 own[j] -= corner[j][later] * own[later];
@@ -181,11 +187,11 @@ fn substitute_twice_on<L: Lanes>(factor: &[Quad], inverse_pivots: &[f64], b: &mu
         }
         rest[..4].copy_from_slice(&own);
         for (columns, earlier) in before.chunks_exact(4).zip(earlier.chunks_exact_mut(4)) {
-            let mut terms = [L::from_array(own); 4];
+            let mut terms = [L::Four::from_array(own); 4];
             for (term, &column) in terms.iter_mut().zip(columns) {
-                *term = term.mul(L::from_array(column));
+                *term = term.mul(L::Four::from_array(column));
             }
-            L::load(earlier, 0).sub(L::sums(terms[0], terms[1], terms[2], terms[3])).store(earlier, 0);
+            L::Four::load(earlier, 0).sub(L::Four::sums(terms[0], terms[1], terms[2], terms[3])).store(earlier, 0);
         }
     }
 }
