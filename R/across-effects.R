@@ -26,9 +26,7 @@ average_effects <- function(x, level, exponentiate, runtime) {
   scaled <- setdiff(across_columns, "spread")
   table[scaled] <- lapply(table[scaled], read_scale(exponentiate))
 
-  model <- list(family = object$family, classes = object$classes, outcome = object$outcome,
-                horizon = object[["horizon"]])
-  new_across(table, list(level = level, sources = sources, model = model, exponentiated = exponentiate,
+  new_across(table, list(level = level, sources = sources, model = scores_model(object), exponentiated = exponentiate,
                          imputations = length(fits), constants = constants))
 }
 

@@ -6,10 +6,9 @@ pooling_scales <- c(auc = "logit", observed_expected = "log")
 #' The measures that the data frame `x` has, with their standard errors
 #' @noRd
 measures_in <- function(x) {
-  family <- scored_family(x)
-  measures <- family$scoring$measures
-  has <- function(name) is.numeric(x[[name]]) && is.numeric(x[[error_column(name, family)]])
-  measures[Filter(has, names(measures))]
+  has <- function(name) is.numeric(x[[name]]) && is.numeric(x[[error_column(name, scored_family(x))]])
+  measures <- measures_of(x)
+  lapply(measures[Filter(has, names(measures))], `[`, c("label", "best", "range"))
 }
 
 is_table_of_scores <- function(x) is.data.frame(x) && length(measures_in(x)) > 0
@@ -31,6 +30,7 @@ bind_sites <- function(tables) {
 #' @param runtime A list from `new_runtime()`.
 #' @noRd
 pool_measures <- function(x, level, runtime) {
+  check_same_outcome(x)
   measures <- measures_in(x)
   keys <- as.data.frame(x)[intersect(c("method", "labels"), names(x))]
   series <- do.call(paste, c(list(rep("", nrow(x))), keys))
@@ -49,17 +49,26 @@ pool_measures <- function(x, level, runtime) {
   found <- pool_sightings(seen, scales, measures[table$measure], level, runtime)
   table[across_columns] <- do.call(rbind, lapply(found, `[[`, "summary"))
   table[c("scale", "sources")] <- list(scales, vapply(seen, nrow, 0L))
-  new_across(table, list(level = level, sources = length(unique(sources)), measures = measures,
-                         by_source = lapply(found, `[[`, "sources")))
+  new_across(table, list(level = level, sources = length(unique(sources)), model = scored_model(x),
+                         measures = measures, by_source = lapply(found, `[[`, "sources")))
+}
+
+#' Refuse a data frame `x` of scores whose rows are known to be about different outcomes
+#' @noRd
+check_same_outcome <- function(x) {
+  models <- lapply(Filter(Negate(is.null), behind_scores(x)), `[[`, "model")
+  meanings <- lapply(models, function(model) list(model$classes, model$horizon$time, model$horizon$units))
+  if (length(unique(meanings)) > 1) {
+    stop_cgdro("argument", c("The rows of {.arg x} differ in their classes or their horizon, so they have no average.",
+                             i = "Each site must assess the same model, with the same {.arg class}."))
+  }
 }
 
 #' A string for the source of each row of a data frame `x` of scores
 #' @param series A string for each row. Rows that share it must be of different sources.
 #' @noRd
 scored_sources <- function(x, series) {
-  is_text <- vapply(x, function(column) is.character(column) || is.factor(column), TRUE)
-  is_group <- seq_along(x) < match("n", names(x), 0)
-  naming <- setdiff(c(intersect("source", names(x)), names(x)[is_text | is_group]), c("method", "labels", "failure"))
+  naming <- setdiff(c(intersect("source", names(x)), key_columns(x)), c("method", "labels"))
   # A column with one value, such as the subgroup that every site scored, names no source.
   naming <- Filter(function(name) name == "source" || length(unique(x[[name]])) > 1, naming)
   candidates <- if (length(naming) > 0) lapply(as.list(x)[naming], as.character) else list(row.names(x))
@@ -111,8 +120,7 @@ warn_left_out <- function(seen, x, sources) {
   warn_cgdro("left_out", c(
     "{cli::qty(left_out)}Source{?s} {.val {left_out}} {?is/are} left out of {.var {measures}}, wherever there is no
      estimate or no standard error.",
-    i = if (length(eventless) > 0) "{.val {eventless}} {?has/have} no event, so the others may overstate how often one
-                                    occurs.",
+    i = if (length(eventless) > 0) "{.val {eventless}} {?has/have} no event, so observed over expected may be too high.",
     i = if (length(failed) > 0) "A refit failed in {.val {failed}}.",
     i = if (length(too_few) > 0) "That leaves too few sources to summarise {.var {too_few}}."
   ))

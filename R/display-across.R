@@ -40,9 +40,11 @@ print.cgdro_across <- function(x, digits = 3, ...) {
   }
   check_count(digits, "digits", most = 22)
   about <- attr(x, "about")
-  print_note(if (is_of_terms(x)) effects_heading(about) else paste("Performance across", about$sources, "sources"))
+  print_note(if (is_of_terms(x)) effects_heading(about) else measures_heading(about))
   cat("\n")
-  writeLines(c(across_lines(x, digits), ""))
+  # For two classes one Brier score is just twice the other.
+  is_twin <- "brier_binary" %in% x[["measure"]] & (x[["measure"]] %||% "") == "brier"
+  writeLines(c(across_lines(x[!is_twin, ], digits), ""))
   print_note(c(
     "The first interval is for the average over sources like these. The second is a prediction interval, for the true",
     "value in a new source.",
@@ -92,10 +94,17 @@ across_methods <- function(x) if (is.null(x[["method"]])) rep("own", nrow(x)) el
 #' @param about The attribute of that name, of a summary of a fit.
 #' @noRd
 effects_heading <- function(about) {
-  wording <- family_of(about$model)$wording
+  wording <- wording_of(about$model)
   scale <- if (about$exponentiated) wording$ratio(about$model) else wording$scale(about$model)
   paste0("Average effects on ", about$model$outcome, " across ", about$sources, " sources",
          if (about$imputations > 1) paste(" and", about$imputations, "imputations"), ": ", scale)
+}
+
+#' @param about The attribute of that name, of a summary of scores.
+#' @noRd
+measures_heading <- function(about) {
+  paste(c("Performance across", about$sources, "sources", if (!is.null(about$model)) "in predicting",
+          about$model$outcome, by_the_horizon(about$model)), collapse = " ")
 }
 
 #' Sentences on a summary `x` of a fit
@@ -119,9 +128,11 @@ constants_note <- function(constants) {
 measures_notes <- function(x) {
   labels <- vapply(attr(x, "about")$measures[x$measure], `[[`, "", "label")
   scales <- unique(paste0("the ", x$scale, " scale for \"", labels, "\"")[x$scale != "identity"])
+  is_unsigned <- "calibration_intercept" %in% x$measure && length(attr(x, "about")$model$classes) > 2
   methods <- if (!is.null(x[["method"]])) methods_key(x$method)
   c(paste0("The spread is the standard deviation between sources", if (length(scales) > 0) ", on ",
-           paste(scales, collapse = " and "), "."), methods)
+           paste(scales, collapse = " and "), "."),
+    if (is_unsigned) "The calibration intercept has no sign: it is the mean of its absolute value for each class.", methods)
 }
 
 #' @param count The number of sources.

@@ -55,7 +55,8 @@ test_that("sites' tables give one summary, however they are joined", {
   together <- across_sources(assess(model, data, by = site))
   tables <- lapply(split(data, paste("site", data$site)), function(rows) assess(model, rows))
   bound <- do.call(rbind, unname(tables))
-  for (given in list(tables, bound, cbind(place = names(tables), bound))) {
+  sent <- lapply(tables, without_rows)
+  for (given in list(tables, bound, cbind(place = names(tables), bound), sent, do.call(rbind, sent), tidy(bound))) {
     expect_equal(figures(across_sources(given)), figures(together))
   }
   expect_identical(attr(across_sources(tables), "about")$by_source[[1]]$source, names(tables))
@@ -65,6 +66,8 @@ test_that("sites' tables give one summary, however they are joined", {
   expect_identical(unique(across_sources(subgroups[subgroups$x3 == 1, ])$sources), 6L)
   expect_warning(across_sources(rbind(bound, bound[1, ])), class = "cgdro_warning_copies")
   expect_error(across_sources(list(bound, subgroups)), "differ in their columns")
+  expect_error(across_sources(rbind(bound, assess(model, data, class = "0"))), "differ in their classes")
+  expect_named(tidy(sent[[1]]), names(bound))
 })
 
 test_that("a site with no event, and too few sites, are told", {
@@ -72,7 +75,7 @@ test_that("a site with no event, and too few sites, are told", {
   model <- fit_sites(data, estimator = "partial")
   data$y[data$site == 2] <- 0
   scores <- assess(model, data, by = site)
-  expect_warning(found <- across_sources(scores), "Source \"2\" is left out", class = "cgdro_warning_left_out")
+  found <- expect_notice(across_sources(scores), "left_out")
   expect_identical(found$sources[match(c("log_loss", "auc"), found$measure)], c(6L, 5L))
   others <- across_sources(scores[-2, ])
   expect_equal(figures(found)[found$measure == "auc", ], figures(others)[others$measure == "auc", ])
@@ -141,6 +144,19 @@ test_that("other units change a term's row by just that", {
   data <- transform(data, x1 = 1e6 * x1 + 2000, y = 50 * y + 7)
   changed <- figures(across_sources(fit_sites(data, family = "gaussian")))
   expect_equal(changed[-1, ] * c(1e6, 1, 1) / 50, plain[-1, ], tolerance = 1e-5)
+})
+
+test_that("a summary of risks by a horizon names it, and holds no one's value", {
+  skip_if_not_installed("survival")
+  data <- withr::with_seed(1, transform(six_sites(), time = rexp(1900, exp(x1 - 1)), status = rbinom(1900, 1, 0.8)))
+  model <- fit_sites(data, survival::Surv(time, status) ~ x1 + x2, estimator = "partial", horizon = 1.5)
+  values <- writeBin(c(data$x1, data$time), raw(), endian = "big")
+  for (found in list(across_sources(model), across_sources(assess(model, data, by = site)))) {
+    expect_match(printed(found), "by time 1.5")
+    bytes <- serialize(found, NULL)
+    expect_false(any(apply(matrix(values, 8), 2, function(value) length(grepRaw(value, bytes, fixed = TRUE)) > 0)))
+    expect_lt(length(bytes), 2e4)
+  }
 })
 
 test_that("a term that no source can show apart has no spread, and a collinear one no estimate", {

@@ -111,7 +111,7 @@ test_that("a fit asks for a second round where small sites with a rare class nee
 test_that("intervals from summaries cover, and are no longer than those from the rows", {
   withr::local_seed(1)
   population <- normal_rows(300, 2, 0.2)
-  found <- replicate(25, {
+  found <- replicate(40, {
     drawn <- drawn_sources(c(40, 100, 300), 1, population)
     data <- as_sites(drawn)
     truth <- plain_game(drawn$own, cbind(1, population), "cross_entropy")$theta
@@ -119,10 +119,11 @@ test_that("intervals from summaries cover, and are no longer than those from the
       confint(quietly(pool(sources, y ~ X1 + X2, target = data$target, estimator = "partial")), draws = 100)
     }
     own <- ends(quietly(summarise_sites(data$sites, y ~ X1 + X2, target = data$target[1, ])))
-    c(covers = mean(own[, 1] <= truth & truth <= own[, 2]), length = sum(diff(t(own))) / sum(diff(t(ends(data$sites)))))
+    cbind(covers = own[, 1] <= truth & truth <= own[, 2], length = c(diff(t(own)) / diff(t(ends(data$sites)))))
   })
-  expect_gt(mean(found["covers", ]), 0.9)
-  expect_within(mean(found["length", ]), 1, 0.1)
+  # A coefficient that is covered 95% of the time falls under this bound once in seventy seeds.
+  expect_gte(min(rowMeans(found[, "covers", ])), 35 / 40)
+  expect_each_within(rowMeans(found[, "length", ]), 1, 0.1)
 })
 
 test_that("a summary's size depends on neither the site's rows nor the target's, and it holds none of them", {

@@ -8,8 +8,8 @@ use crate::runtime::{checkpoint, for_each_chunk};
 use crate::table::Table;
 use crate::Matrix;
 
-/// A design of more numbers than this is not stored, as it would not stay in any cache.
-const MOST_STORED: usize = 1 << 22;
+/// A design of more numbers than this is not stored: fresh memory would cost more than making its blocks again.
+const MOST_STORED: usize = 1 << 19;
 /// But one with a transform of more columns than this is: the product would cost more than the pass.
 const WIDEST_STREAMED: usize = 48;
 /// This many blocks share one working space as they are stored.

@@ -67,7 +67,7 @@ impl Recipe {
                 Some(picked) => {
                     column.iter_mut().zip(&picked[rows.clone()]).for_each(|(to, &row)| *to = scaled(from[row]))
                 }
-                None => standardise(&from[rows.clone()], centre, factor, column),
+                None => standardise(&from[rows.start..], centre, factor, column),
             }
         }
     }

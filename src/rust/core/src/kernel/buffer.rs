@@ -5,7 +5,21 @@ use std::ops::{Deref, DerefMut};
 use super::memory::make_room;
 use crate::Matrix;
 
-const LINE: usize = 8;
+/// The doubles in a cache line.
+pub(super) const LINE: usize = 8;
+
+/// Asks for the line of `value` to be brought near, where the compiler has a way to ask.
+#[inline(always)]
+pub(super) fn prefetch(value: &f64) {
+    let address: *const i8 = std::ptr::from_ref(value).cast();
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has this hint, and it changes no value.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address);
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
 
 /// A vector of `len` zeros, whose memory is not yet touched if it is large.
 pub fn zeros(len: usize) -> Vec<f64> {

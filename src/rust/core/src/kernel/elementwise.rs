@@ -1,5 +1,6 @@
 //! Loops along columns. The compiler vectorises the plain ones for the lanes that dispatch chose.
 
+use super::buffer::{prefetch, LINE};
 use super::lanes::{FourLanes, Lanes};
 
 #[inline(always)]
@@ -87,6 +88,8 @@ dispatch! {
 #[inline(always)]
 fn standardise_on<L: Lanes>(a: &[f64], centre: f64, factor: f64, out: &mut [f64]) {
     let len = out.len().min(a.len());
+    // A block reads a short run of each of many columns, which the processor cannot foresee.
+    a[len..].iter().take(len).step_by(LINE).for_each(prefetch);
     for (out, a) in out.chunks_exact_mut(L::WIDTH).zip(a.chunks_exact(L::WIDTH)) {
         L::load(a, 0).sub(L::splat(centre)).mul(L::splat(factor)).store(out, 0);
     }
@@ -96,7 +99,7 @@ fn standardise_on<L: Lanes>(a: &[f64], centre: f64, factor: f64, out: &mut [f64]
 }
 
 dispatch! {
-    /// `out = (a - centre) * factor`, over the shorter length.
+    /// `out = (a - centre) * factor`, over the shorter length. Any more of `a` is taken to be wanted next.
     pub fn standardise(a: &[f64], centre: f64, factor: f64, out: &mut [f64]) = standardise_on
 }
 

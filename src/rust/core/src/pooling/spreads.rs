@@ -22,8 +22,6 @@ const CAUTION: f64 = 0.99;
 const FREE: f64 = 0.01;
 /// A variance leaves at least this share of a source's information, which rounding could take to zero.
 const LEAST_LEFT: f64 = 1e-12;
-/// One more factor cannot take a product of shares from here to zero.
-const SMALL_PRODUCT: f64 = 1e-100;
 
 /// A value for each point of the grid.
 pub type OnGrid = [f64; POINTS];
@@ -162,17 +160,8 @@ impl Sightings {
 
     /// The log-likelihood of a standard `deviation`, if the shared coefficient is known.
     pub fn log_likelihood(&self, deviation: f64) -> f64 {
-        // A logarithm takes longer than all the rest, so the shares are multiplied for as long as that is safe.
-        let (mut total, mut product) = (0.0, 1.0);
-        for (share, score) in self.shares(deviation).zip(&self.scores) {
-            total += (deviation * score).powi(2) * share;
-            product *= share;
-            if product < SMALL_PRODUCT {
-                total += product.ln();
-                product = 1.0;
-            }
-        }
-        (total + product.ln()) / 2.0
+        let terms = self.shares(deviation).zip(&self.scores);
+        terms.map(|(share, score)| (deviation * score).powi(2) * share + share.ln()).sum::<f64>() / 2.0
     }
 
     /// The same, with the shared coefficient integrated out.
