@@ -127,7 +127,7 @@ infer <- function(object, contrasts = NULL, level = 0.95, method = NULL, varianc
                estimate = named(found$estimates, table$term), std.error = named(found[["errors"]], table$term))
   structure(table, class = c("cgdro_inference", "data.frame"), draws = kept, failed = found$failed,
             plan = kept_plan(plan), exponentiated = exponentiate, links = unname(found$estimate),
-            model = fits[[1]][c("family", "classes", "outcome")])
+            model = fits[[1]][intersect(c("family", "classes", "outcome", "horizon"), names(fits[[1]]))])
 }
 
 # The columns of a table of intervals that are on the scale of the coefficients.

@@ -5,8 +5,13 @@
 #' @exportS3Method emmeans::recover_data
 #' @noRd
 recover_data.cgdro_fit <- function(object, data = NULL, ...) {
-  object <- check_saved(object)
-  target <- target_rows(object, "emmeans")
+  # emmeans replaces an error with a guess of its own, but raises a string as it stands.
+  target <- tryCatch(target_rows(check_has_rows(open_saved(object), "emmeans()"), "emmeans"),
+                     cgdro_error = conditionMessage)
+  if (is.character(target)) {
+    return(target)
+  }
+  object <- open_saved(object)
   columns <- names(object$blueprint$prototype)
   data <- data %||% target
   data <- data[is_complete(data[intersect(columns, names(data))]), , drop = FALSE]

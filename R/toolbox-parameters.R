@@ -61,7 +61,23 @@ standardize_parameters.cgdro_fit <- function(model, ...) { # nolint: object_leng
 #' @noRd
 glance_custom.cgdro_fit <- function(x, ...) {
   figures <- glance(x)
-  data.frame(risk = signif(figures$risk, 4), gap = signif(figures$gap, 2))
+  digits <- c(risk = 4, gap = 2)
+  shown <- intersect(names(digits), names(figures))
+  if (length(shown) > 0) data.frame(Map(signif, figures[shown], digits[shown]))
+}
+
+#' The default would take the table's columns for posterior draws
+#' @exportS3Method parameters::model_parameters
+#' @noRd
+model_parameters.cgdro_across <- function(model, ci = NULL, exponentiate = FALSE, ...) {
+  check_that(!is.null(across_places(model)) && is_of_terms(model), model, "model", "the summary of one fit")
+  about <- attr(model, "about")
+  if (!isTRUE(all.equal(ci %||% about$level, about$level)) || !isFALSE(exponentiate)) {
+    stop_cgdro("argument", "Give the confidence level and {.arg exponentiate} to {.fn across_sources} itself.")
+  }
+  table <- data.frame(Parameter = term_names(model), Coefficient = model$estimate, CI = about$level,
+                      CI_low = model$conf.low, CI_high = model$conf.high, p = model$p.value)
+  structure(table, class = c("parameters_model", "data.frame"), ci = about$level)
 }
 
 # nolint end

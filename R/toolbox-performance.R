@@ -59,6 +59,10 @@ fitted_and_observed <- function(model, caller) {
     stop_cgdro("argument", c("{.fn {caller}} is for two classes or a continuous outcome.", i = "Use {.fn assess}."))
   }
   rows <- labelled_rows(model, caller)
+  if (length(rows$y) == 0) {
+    stop_cgdro("argument", c("{.fn {caller}} needs labelled rows, and this model was adapted without any.",
+                             i = "Use {.fn forecast} or {.fn assess}."))
+  }
   fitted <- fitted_rows(model, rows)
   list(fitted = fitted, observed = if (length(model$classes) == 2) rows$y - 1 else rows$y)
 }

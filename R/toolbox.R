@@ -23,6 +23,10 @@
 #' as the function's `vcov.` or `vcov` argument. Strings such as `"HC3"` are refused: a fit's errors
 #' already follow its `weights` and `cluster`.
 #'
+#' @section Adapted and published models:
+#' A model from [adapt()] works as a fit does, with its `target` and its labelled rows. One from [without_rows()] has no
+#' errors and no rows. `tidy()` and texreg give its estimates, and the others refuse it.
+#'
 #' @section emmeans:
 #' The reference grid is made from the target's usable rows, and its proportional and cell weights from
 #' their sampling weights. Two classes give log-odds, as for [glm()], and `type = "response"` turns
@@ -63,7 +67,11 @@
 #'
 #' With more than two classes the tables have a column `Response`, as for `nnet::multinom()`, so
 #' `modelsummary()` needs a shape such as `shape = term ~ response`. The foot of its table is
-#' [glance()][tidy.cgdro_fit].
+#' [glance()][tidy.cgdro_fit]. It also takes [across_sources()] of a fit, with `statistic = "conf.int"`.
+#'
+#' @section texreg:
+#' Its tables take `level` and the options of [infer()]. Pooled regression shows standard errors, unless you give a
+#' `level`.
 #'
 #' @section car, multcomp and lmtest:
 #' `car::linearHypothesis()`, `multcomp::glht()` and `lmtest::coeftest()` use the names in `coef()`, and
@@ -131,6 +139,10 @@ check_one_link <- function(object, caller) {
 target_rows <- function(object, package) {
   if (is.null(object$blueprint$terms)) {
     stop_cgdro("argument", "{.pkg {package}} needs a fit from a formula, and this one is from matrices.")
+  }
+  if (nrow(object$target$x) == 0) {
+    stop_cgdro("argument", c("{.pkg {package}} needs the target's rows, and this model was adapted without any.",
+                             i = "Give {.fn adapt} a {.arg target}."))
   }
   rows <- take_rows(object$target$data, which(object$target$kept))
   rows$`(weights)` <- object$target[["weights"]]

@@ -55,7 +55,7 @@ test_that("sites' tables give one summary, however they are joined", {
   together <- across_sources(assess(model, data, by = site))
   tables <- lapply(split(data, paste("site", data$site)), function(rows) assess(model, rows))
   bound <- do.call(rbind, unname(tables))
-  sent <- lapply(tables, without_rows)
+  sent <- lapply(tables, scores_without_rows)
   for (given in list(tables, bound, cbind(place = names(tables), bound), sent, do.call(rbind, sent), tidy(bound))) {
     expect_equal(figures(across_sources(given)), figures(together))
   }

@@ -64,7 +64,7 @@ test_that("emmeans reads a fit of format 1, and refuses one from matrices", {
   grid <- summary(emmeans::ref_grid(old))
   expect_equal(grid$prob, c(predict(old, grid[grid$y == "no", ])))
   from_matrices <- fit(list(cbind(x = toy()$data$x)), list(toy()$data$y))
-  expect_error(emmeans::recover_data(from_matrices), "formula", class = "cgdro_error")
+  expect_error(emmeans::emmeans(from_matrices, "x"), "needs a fit from a formula")
 })
 
 test_that("emmeans takes dates, times and durations, in the units of the data that it is given", {
@@ -110,4 +110,10 @@ test_that("emmeans hands a vcov. function the arguments that it takes", {
 test_that("a mode is ignored where there is one link, as for glm()", {
   model <- fit_toy(method = "erm")
   expect_equal(summary(emmeans::emmeans(model, "g", mode = "link")), summary(emmeans::emmeans(model, "g")))
+})
+
+test_that("a model without the target's rows is refused by name", {
+  published <- without_rows(fit_toy(estimator = "partial"))
+  expect_error(emmeans::emmeans(published, "g"), "without_rows")
+  expect_error(emmeans::emmeans(adapt(published, toy()$data[1:40, ]), "g"), "Give `adapt\\(\\)` a `target`")
 })

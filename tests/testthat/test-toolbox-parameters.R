@@ -74,3 +74,18 @@ test_that("modelsummary shows the figures of infer() and glance()", {
   table <- modelsummary::modelsummary(three, "data.frame", fmt = 6, shape = response + term ~ model, gof_map = NA)
   expect_within(sort(cells(table, "std.error")), sort(sqrt(diag(vcov(three)))), 1e-6)
 })
+
+test_that("modelsummary takes an adapted fit and the average effects, and a published fit is refused by name", {
+  skip_if_not_installed("modelsummary")
+  model <- fit_toy(estimator = "partial")
+  lows <- function(x) {
+    table <- modelsummary::modelsummary(x, "data.frame", fmt = 6, statistic = "conf.low")
+    as.numeric(gsub("[()]", "", table[table$statistic == "conf.low", "(1)"]))
+  }
+  adapted <- adapt(model, toy()$data[1:40, ])
+  expect_within(lows(adapted), confint(adapted)[, 1], 1e-6)
+  ratios <- across_sources(model, exponentiate = TRUE)
+  expect_within(lows(list(ratios)), ratios$conf.low, 1e-6)
+  expect_error(parameters::model_parameters(ratios, ci = 0.5), "across_sources", class = "cgdro_error")
+  expect_error(lows(without_rows(model)), "without_rows", class = "cgdro_error")
+})

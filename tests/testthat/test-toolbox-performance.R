@@ -11,4 +11,5 @@ test_that("performance's measures are those of the labelled rows, whatever the t
     expect_equal(measure(fit_toy(method = "erm")), measure(glm(y ~ x + z + g, binomial, data)), tolerance = 1e-6)
   }
   expect_error(performance::r2(fit_toy(toy(classes = 3)$data)), "two classes", class = "cgdro_error")
+  expect_error(performance::r2_tjur(adapt(fit_toy())), "labelled rows", class = "cgdro_error")
 })
