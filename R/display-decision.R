@@ -10,7 +10,7 @@
 #' no one is flagged any more, and cuts off what is far below zero. To zoom in, give fewer `thresholds`.
 #'
 #' @param x A table from [decision_curve()], or some of its rows.
-#' @param digits A whole number of decimals.
+#' @param digits A whole number: the significant digits of the highest net benefit.
 #' @param n A whole number: the most thresholds, or curves, to print.
 #' @param ... Not used.
 #' @return `print()` returns `x`, and `plot()` a ggplot.
@@ -78,7 +78,9 @@ as_percent <- function(shares) paste0(vapply(100 * shares, format, "", digits = 
 #' @noRd
 print_one_curve <- function(curve, about, digits, n) {
   shown <- curve[printed_thresholds(curve, n), ]
-  decimals <- function(values, digits) ifelse(is.na(values), "", sprintf("%.*f", as.integer(digits), values))
+  digits <- digits - 1 - floor(log10(max(shown$net_benefit, shown$conf.high, 1e-6, na.rm = TRUE)))
+  # Adding zero takes the sign from a negative one.
+  decimals <- function(values, digits) ifelse(is.na(values), "", sprintf("%.*f", digits, round(values, digits) + 0))
   table <- data.frame(threshold = as_percent(shown$threshold), net_benefit = decimals(shown$net_benefit, digits))
   ends <- paste(decimals(shown$conf.low, digits), "to", decimals(shown$conf.high, digits))
   table[[paste(as_percent(about$level), "interval")]] <- ifelse(is.na(shown$conf.low), "", ends)

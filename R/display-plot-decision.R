@@ -20,15 +20,17 @@ plot.cgdro_decision_curve <- function(x, ...) {
   last <- min(table$threshold[table$threshold > max(table$threshold[is_live(table)], 0)], max(table$threshold))
   if (last > min(table$threshold)) table <- table[table$threshold <= last, ]
 
-  has_band <- nlevels(table$method) <= 2
+  is_single <- length(unique(table$threshold)) == 1
+  has_band <- nlevels(table$method) <= 2 || is_single
   caption <- c(left_out_note(length(shown), length(gains), "where the model gains least"),
-               if (has_band) paste0("Band: ", as_percent(about$level), " intervals."))
+               if (has_band) paste0(if (is_single) "Bars: " else "Band: ", as_percent(about$level), " intervals."))
   ggplot2::ggplot(table, ggplot2::aes(.data$threshold, .data$net_benefit)) +
-    benefit_layers(table, has_band) +
+    (if (is_single) benefit_points(table) else benefit_lines(table, has_band)) +
     (if (length(gains) > 1) benefit_panels(length(shown))) +
-    ggplot2::coord_cartesian(ylim = benefit_window(table)) +
+    ggplot2::coord_cartesian(ylim = benefit_window(table, has_band)) +
     curve_scales(drawn$labels) +
-    number_axis(labels = as_percent, n.breaks = if (length(shown) > 2) 4) +
+    number_axis(labels = as_percent, n.breaks = if (length(shown) > 2) 4,
+                breaks = if (is_single) table$threshold[1] else ggplot2::waiver()) +
     plot_words(x = paste("Threshold for the risk of", treated_event(about)), y = "Net benefit",
                title = curve_title(about), subtitle = "The model is useful where it is above both grey lines.",
                caption = caption, assumption = curve_assumptions(about)) +
@@ -47,24 +49,33 @@ drawn_methods <- function(table, methods) {
   list(table = table[!is.na(table$method), ], labels = method_names(twins))
 }
 
-#' The curves of a `table`, and those of treating all and none. A single threshold gets points.
+#' The layers of the curves of a `table`, and of treating all and none
 #' @param has_band A flag.
 #' @noRd
-benefit_layers <- function(table, has_band) {
-  others <- table[!duplicated(table[c("panel", "threshold")]), ]
+benefit_lines <- function(table, has_band) {
   ends <- ggplot2::aes(ymin = .data$conf.low, ymax = .data$conf.high, fill = .data$method)
-  none <- ggplot2::geom_hline(ggplot2::aes(yintercept = 0, linetype = "Treat none"), colour = "grey45")
-  if (length(unique(table$threshold)) == 1) {
-    all <- ggplot2::aes(yintercept = .data$treat_all, linetype = "Treat all")
-    return(list(none, ggplot2::geom_hline(all, others, colour = "grey45"),
-                interval_bars(mapping = ggplot2::aes(colour = .data$method), vertical = TRUE)))
-  }
+  all <- ggplot2::aes(y = .data$treat_all, linetype = "Treat all")
   list(
     if (has_band) ggplot2::geom_ribbon(ends, table[!is.na(table$conf.low), ], alpha = 0.18, show.legend = FALSE),
-    none,
-    ggplot2::geom_line(ggplot2::aes(y = .data$treat_all, linetype = "Treat all"), others, colour = "grey45"),
+    treat_none_line(),
+    ggplot2::geom_line(all, table[!duplicated(table[c("panel", "threshold")]), ], colour = "grey45"),
     ggplot2::geom_line(ggplot2::aes(colour = .data$method), linewidth = 0.7)
   )
+}
+
+#' The same for a single threshold
+#' @noRd
+benefit_points <- function(table) {
+  list(
+    treat_none_line(),
+    ggplot2::geom_hline(ggplot2::aes(yintercept = .data$treat_all, linetype = "Treat all"), colour = "grey45"),
+    ggplot2::geom_pointrange(ggplot2::aes(ymin = .data$conf.low, ymax = .data$conf.high, colour = .data$method),
+                             position = ggplot2::position_dodge(0.01), size = 0.3, na.rm = TRUE)
+  )
+}
+
+treat_none_line <- function() {
+  ggplot2::geom_hline(ggplot2::aes(yintercept = 0, linetype = "Treat none"), colour = "grey45")
 }
 
 benefit_panels <- function(count) {
@@ -73,9 +84,10 @@ benefit_panels <- function(count) {
 }
 
 #' The limits of the net benefit in a `table`. Treating all soon falls far below anything of interest.
+#' @param has_band A flag.
 #' @noRd
-benefit_window <- function(table) {
-  top <- max(table$net_benefit, table$treat_all, table$conf.high, 1e-3, na.rm = TRUE)
+benefit_window <- function(table, has_band) {
+  top <- max(table$net_benefit, table$treat_all, if (has_band) table$conf.high, 1e-3, na.rm = TRUE)
   c(-0.2 * top, top)
 }
 

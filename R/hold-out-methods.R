@@ -6,7 +6,8 @@
 #' @noRd
 method_settings <- function(own, methods, adapts) {
   changes <- method_changes(own, adapts)
-  methods <- methods %||% names(changes)
+  unfilled <- names(Filter(function(change) !can_fill(replace(own, names(change), change)), changes))
+  methods <- methods %||% setdiff(names(changes), unfilled)
   check_that(is.character(methods) && length(methods) > 0, methods, "methods", "the names of methods")
   if ("shrunk" %in% methods && has_penalty(own)) {
     stop_cgdro("argument", c("The method {.val shrunk} uses the paper's estimator, which takes no {.arg penalty}.",
@@ -17,6 +18,11 @@ method_settings <- function(own, methods, adapts) {
                              i = "Use {.code labels = 50}, say, or {.code labels = 0} for none."))
   }
   lapply(methods, check_choice, "methods", names(changes))
+  unfilled <- intersect(methods, unfilled)
+  if (length(unfilled) > 0) {
+    stop_cgdro("missing", c("{cli::qty(unfilled)}The method{?s} {.val {unfilled}} cannot fill gaps, as this fit does.",
+                            i = "Partial pooling and pooled regression can."))
+  }
   methods <- c(setdiff(methods, "adapted"), if (adapts) "adapted")
   # Whatever is too small in a refit is left out, as is anything that the fit itself left out.
   if (own$small_sources == "error") own$small_sources <- "drop"
@@ -29,6 +35,14 @@ method_settings <- function(own, methods, adapts) {
     settings$loss <- method_of(settings)$read_loss(settings[["loss"]], family_of(own))
     settings
   })
+}
+
+#' Whether a method with the list `settings` takes any gaps that they ask to fill
+#' @noRd
+can_fill <- function(settings) {
+  # The target's own model has coefficients, though it starts from a flexible predictor's first stage.
+  settings$predictor <- "linear"
+  !rlang::is_condition(try_refit(check_filling(settings)))
 }
 
 #' How each method that applies differs from the list `own` of a fit's settings
