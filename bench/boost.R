@@ -1,4 +1,5 @@
 # learner_boost() beside XGBoost: the same rows, search and threads. Run from the project's root.
+source("bench/tables.R")
 threads <- 2
 set.seed(1)
 
@@ -32,4 +33,8 @@ compare <- function(problem, seed) {
 
 average <- function(problem) rowMeans(vapply(1:3, compare, numeric(4), problem = problem))
 results <- data.frame(t(vapply(problems, average, numeric(4))))
-print(transform(results, loss_ratio = loss / xgboost_loss, time_ratio = seconds / xgboost_seconds), digits = 4)
+write_table("booster", with(results, data.frame(
+  data = c("S2, 10,000 rows of one source", "CPS1988, part-time work", "HealthInsurance, region"),
+  classes = vapply(problems, function(problem) max(problem$y), 0L), `log loss` = sprintf("%.4f", loss),
+  `XGBoost's` = sprintf("%.4f", xgboost_loss), `time over XGBoost's` = seconds / xgboost_seconds, check.names = FALSE
+)))

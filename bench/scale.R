@@ -1,5 +1,6 @@
 # Time and peak memory as the target, the covariates and the sources grow. Each case has its own R
 # process, on two threads. Peak memory is read from /proc, so it is NA outside Linux.
+source("bench/tables.R")
 
 # Runs in the new process. The target is filled column by column, so that making it takes no more memory than it.
 run_case <- function(sources, classes, covariates, n, rows, more, estimator) {
@@ -20,14 +21,16 @@ run_case <- function(sources, classes, covariates, n, rows, more, estimator) {
   peak_mb <- round(as.numeric(gsub("\\D", "", grep("^VmHWM", status, value = TRUE)))[1] / 1024)
   predictions <- if (more) seconds(predict(model, interval = TRUE)) else NA
   hold_out <- if (more) seconds(cgdro::hold_out(model, methods = c("own", "pooled"))) else NA
-  data.frame(estimator, sources, classes, covariates, n, rows, fit, intervals, peak_mb, predictions, hold_out)
+  sizes <- list(sources = sources, `rows of each` = n, `target rows` = rows, classes = classes, covariates = covariates)
+  data.frame(estimator = if (estimator == "partial") "partial pooling" else "default", lapply(sizes, as.integer), fit,
+             intervals, `peak (MB)` = as.integer(peak_mb), predictions, `hold_out()` = hold_out, check.names = FALSE)
 }
 
 measure <- function(sources, classes, covariates, n, rows = 1e4, more = FALSE, estimator = "targeted") {
   callr::r(run_case, list(sources, classes, covariates, n, rows, more, estimator))
 }
 
-print(digits = 3, row.names = FALSE, rbind(
+write_table("scaling", rbind(
   measure(2, 2, 20, 1e4, 1e6),
   measure(2, 2, 20, 1e4, 1e7),
   measure(4, 3, 200, 4000),

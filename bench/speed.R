@@ -2,6 +2,7 @@
 # Run from the project's root with OPENBLAS_NUM_THREADS=1, as `make bench` does.
 source("tests/testthat/helper-plain.R")
 source("bench/seconds.R")
+source("bench/tables.R")
 cat("BLAS:", extSoftVersion()[["BLAS"]], "\n")
 
 fit_on <- function(data, threads = 2) cgdro::fit(data$x, data$y, data$target, intercept = FALSE, threads = threads)
@@ -24,7 +25,7 @@ compare <- function(setting) {
     seconds(5, c(function() plain_intervals(baseline), intervals()), c(1, 30, 30)),
     seconds(1, c(function() plain_paper_intervals(baseline), intervals(debias = FALSE)), c(1, 3, 3))
   )
-  data.frame(setting = setting$name, step = c("fit", "intervals", "paper's intervals"), baseline = times[, 1],
+  data.frame(setting = setting$name, step = c("fit", "intervals", "the paper's intervals"), baseline = times[, 1],
              cgdro = times[, 2], second_thread = times[, 3] / times[, 2])
 }
 
@@ -35,9 +36,12 @@ million <- function() {
   y <- rbinom(1e6, 1, plogis(data$target[, 1] + data$target[, 2]))
   ours <- function(threads) function() confint(fit_on(data, threads), threads = threads)
   times <- seconds(3, c(function() glm.fit(data$target, y, family = binomial()), ours(2), ours(1)))
-  data.frame(setting = "S4", step = "a million rows", baseline = times[1], cgdro = times[2],
+  data.frame(setting = "S4", step = "both, a million target rows", baseline = times[1], cgdro = times[2],
              second_thread = times[3] / times[2])
 }
 
 times <- rbind(compare(cgdro::sim_setting("S3", delta = 2)), compare(cgdro::sim_setting("S4", sigma = 0.3)), million())
-print(transform(times, ratio = baseline / cgdro), digits = 3, row.names = FALSE)
+write_table("plain", with(times, data.frame(
+  setting, step, `baseline (s)` = baseline, `cgdro (s)` = cgdro, ratio = baseline / cgdro,
+  `two threads against one` = second_thread, check.names = FALSE
+)))
