@@ -34,7 +34,7 @@
 #' * `accuracy`: the share of rows in their likeliest class.
 #'
 #' With two classes, the second is the *event*, and there are also:
-#' * `brier_binary`: the usual Brier score, which is the mean squared error of the event's probability, and half of `brier`.
+#' * `brier_binary`: the usual Brier score: the mean squared error of the event's probability. It is half of `brier`.
 #' * `events`: the number of rows with the event, whatever their weights.
 #' * `observed_expected`: the share of events over the mean predicted risk. The ideal is 1. Above that, the predictions
 #'   are too low. Its 95% interval, from `observed_expected_low` to `observed_expected_high`, is symmetric in the

@@ -25,7 +25,7 @@
 #'
 #' @section The forecast:
 #' It comes from the simulations of [forecast()][forecast.cgdro_fit], and has their limits. An interval is for the net
-#' benefit that the target's rows will show, so it allows for how sources differ and for chance in a target of that size.
+#' benefit that the target's rows will show, so it allows for how sources differ and for chance in so many rows.
 #'
 #' @param x A table from [assess()] or [hold_out()], or a model from [fit()], [adapt()] or [without_rows()]. Its outcome
 #'   must be a class, or a risk by a horizon.
@@ -164,8 +164,8 @@ stack_decisions <- function(curves, order) {
 
 #' A list of the `conf.low` and `conf.high` of each net benefit
 #'
-#' It is a difference of two shares, either of which may be small. Each has Wilson's interval, and the distances to their
-#' ends add as errors do.
+#' It is a difference of two shares, either of which may be small. Each has Wilson's interval, and the distances to
+#' their ends add as errors do.
 #' @param found A list of the core's columns, and of each `threshold`.
 #' @param units A numeric vector: the independent units behind each.
 #' @param level A number.
@@ -181,7 +181,8 @@ benefit_intervals <- function(found, units, level) {
   correlation <- pmin(pmax(found$covariance / (gain$error * harm$error), -1), 1)
   correlation[is.na(correlation)] <- 0
   join <- function(a, b) sqrt(pmax(a^2 + b^2 - 2 * correlation * a * b, 0))
-  list(conf.low = found$net_benefit - join(gain$down, harm$up), conf.high = found$net_benefit + join(gain$up, harm$down))
+  list(conf.low = found$net_benefit - join(gain$down, harm$up),
+       conf.high = found$net_benefit + join(gain$up, harm$down))
 }
 
 #' @param columns A named list.

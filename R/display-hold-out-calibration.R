@@ -23,6 +23,7 @@ plot_calibration <- function(x, labels, smooth, words) {
   key <- c("Points: means of rows with like predictions. Bars: 95% intervals. Dashed: the ideal.",
            if (!is.null(parts$smooth)) "Curve: a spline, with its 95% band.",
            paste0("Grey: a histogram of the ", if (length(methods) > 1) "first method's ", "predictions."))
+  notes <- c(panels$notes, if (smooth) lacking_curves_note(parts), words$note, cut_note(table, window))
   ggplot2::ggplot(table, ggplot2::aes(.data$predicted, .data$estimate, colour = .data$method, shape = .data$method)) +
     ggplot2::geom_rect(ggplot2::aes(xmin = .data$from, xmax = .data$to, ymin = .data$floor, ymax = .data$top),
                        histogram, fill = "grey75", inherit.aes = FALSE) +
@@ -35,7 +36,7 @@ plot_calibration <- function(x, labels, smooth, words) {
     number_axis(n.breaks = if (count > 2) 4, labels = plain_numbers) +
     ggplot2::scale_y_continuous(n.breaks = if (count > 2) 4, labels = plain_numbers) +
     plot_words(x = paste("Predicted", what), y = "Observed", title = words$title, subtitle = key,
-               caption = c(panels$notes, if (smooth) lacking_curves_note(parts), words$note, cut_note(table, window)), inches = 4.5) +
+               caption = notes, inches = 4.5) +
     ggplot2::theme(panel.spacing.x = ggplot2::unit(0.8, "lines"),
                    strip.text = ggplot2::element_text(size = if (count > 4) 7, margin = ggplot2::margin(2, 2, 2, 2)))
 }

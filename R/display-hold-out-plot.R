@@ -26,9 +26,9 @@
 #' @param ... Not used.
 #' @param measure A string: the column that the forest plot shows, such as `"auc"` or `"calibration_slope"`. `NULL`
 #'   means the log loss or squared error.
-#' @param smooth A flag: whether the calibration plot adds a smooth curve with a 95% band at each point. It is a logistic
-#'   or linear regression of the outcome on a natural spline of the predicted log-odds or mean. It needs 50 rows, 10 of
-#'   each class and 10 distinct predictions. The spline has three knots, or four from 100 rows of each class.
+#' @param smooth A flag: whether the calibration plot adds a smooth curve, with a 95% interval at each point. It is a
+#'   logistic or linear regression of the outcome on a natural spline of the predicted log-odds or mean. It needs 50
+#'   rows, 10 of each class and 10 distinct predictions. The spline has three knots, or four if each class has 100.
 #' @return A ggplot. To choose the sources, plot those rows of the table.
 #' @examplesIf requireNamespace("carData", quietly = TRUE)
 #' m <- fit(vote == "Y" ~ age + statusquo, carData::Chile, "region", "SA")

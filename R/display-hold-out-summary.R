@@ -10,7 +10,8 @@ print.cgdro_comparison <- function(x, digits = 3, ...) {
   count <- paste(unique(c(about$compared, about$sources)), collapse = " of ")
   has_ideal <- is.finite(about$measure$best)
   better <- if (has_ideal) paste("nearer", about$measure$best) else if (about$measure$best < 0) "lower" else "higher"
-  label <- paste(c(about$measure$label, if (!is.null(about$horizon)) c("of the risk", by_the_horizon(about))), collapse = " ")
+  label <- about$measure$label
+  if (!is.null(about[["horizon"]])) label <- paste(label, "of the risk", by_the_horizon(about))
   cat(label, " over ", count, " held-out source", if (count != "1") "s", " (", better, " is better):\n",
       sep = "")
   table <- as.data.frame(x)
@@ -55,6 +56,7 @@ verdict <- function(x, about) {
                 if (-1 %in% side) paste("pooled regression over", named(side %in% -1)))
   findings <- c(if (length(favoured) > 0) paste("favours", paste(favoured, collapse = ", and ")),
                 if (0 %in% side) paste("cannot tell", named(side %in% 0, " or "), "from pooled regression"))
-  c(if (length(findings) > 0) paste0("On average over sources, the evidence ", paste(findings, collapse = ", but "), "."),
+  found <- paste0("On average over sources, the evidence ", paste(findings, collapse = ", but "), ".")
+  c(if (length(findings) > 0) found,
     if (any(is_slight)) paste("For", named(is_slight), "the difference from pooled regression is too small to matter."))
 }

@@ -25,7 +25,9 @@ summarise_for_refits <- function(object, study, runtime) {
                   timing = event_timing(list(sources = list(source), classes = object$classes)))
     structure(c(parts, source[c("n", "dropped", "lacking")]), class = "cgdro_site_summary")
   }
-  found <- without_notices(try_refit(lapply(sources, summarise, pooled_model(object, runtime)[c("basis", "population")])))
+  found <- without_notices(try_refit({
+    lapply(sources, summarise, start = pooled_model(object, runtime)[c("basis", "population")])
+  }))
   if (!rlang::is_condition(found)) found
 }
 

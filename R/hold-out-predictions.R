@@ -113,7 +113,8 @@ check_behind_scores <- function(x) {
 predictions_of <- function(x, advice = "Use the table that it was made from.") {
   found <- check_behind_scores(x)
   if (!all(have_part(found, "y"))) {
-    stop_cgdro("without_rows", c("{.fn {entry_point()}} needs the rows that {.fn without_rows} has taken from this table.",
+    stop_cgdro("without_rows", c("{.fn {entry_point()}} needs the rows that {.fn without_rows} has taken from this
+                                  table.",
                                  i = advice))
   }
   found

@@ -62,7 +62,9 @@ first_stages <- function(name, study) {
     stage <- Find(function(stage) can_serve(stage, settings), made)
     if (is.null(stage)) {
       running <- c(settings, list(runtime = study$runtime))
-      game <- try_refit(prepare_from_summaries(problem, running, study) %||% prepare_held_out(problem, running, study$seed))
+      game <- try_refit({
+        prepare_from_summaries(problem, running, study) %||% prepare_held_out(problem, running, study$seed)
+      })
       stage <- list(settings = settings, game = game)
       made <<- c(made, list(stage))
     }

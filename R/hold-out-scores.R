@@ -125,7 +125,9 @@ is_of_classes <- function(family) family$scoring$error_name == "log_loss"
 
 #' A matrix of one column: the log-odds of the class with the number `class` against the rest, from a matrix of `links`
 #' @noRd
-against_rest <- function(links, class) matrix(run_core("against_rest", list(links = links, class = class), new_runtime(1)))
+against_rest <- function(links, class) {
+  matrix(run_core("against_rest", list(links = links, class = class), new_runtime(1)))
+}
 
 #' A `model` of a scored item, as one of the string `class` against the rest
 #' @noRd

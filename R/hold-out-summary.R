@@ -59,7 +59,8 @@ summary.cgdro_hold_out <- function(object, ..., measure = NULL, level = 0.95) {
   table <- cbind(table, paired_differences(merits(scores, measure), level))
   measure$negligible <- measure$negligible(object)
   about <- list(measure = measure, level = level, compared = nrow(scores), sources = length(unique(object$source)),
-                counts = unname(colSums(!is.na(scores))), means = table$mean, horizon = scored_model(object)[["horizon"]])
+                counts = unname(colSums(!is.na(scores))), means = table$mean,
+                horizon = scored_model(object)[["horizon"]])
   structure(table, class = c("cgdro_comparison", "data.frame"), about = about)
 }
 

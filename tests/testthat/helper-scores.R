@@ -62,7 +62,7 @@ followed_sites <- function(n = 300, seed = 1) {
   leaves <- rexp(3 * n, rep(c(0.01, 0.06, 0.15), each = n))
   rows$time <- pmin(relapse, death, leaves)
   rows$cause <- factor(1 * (rows$time == relapse) + 2 * (rows$time == death), 0:2, c("censored", "relapse", "death"))
-  transform(rows, status = 1 * (cause == "relapse"))
+  cbind(rows, status = 1 * (rows$cause == "relapse"))
 }
 
 # A fit to the `rows` whose risk by time 10 is `plogis(x - 0.2)`, or with two causes has the log-odds `x` and `z - 1`.

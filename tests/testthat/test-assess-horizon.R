@@ -57,7 +57,8 @@ test_that("a held-out source is scored as assess() scores a refit, and its times
     expect_within(found[found$method == method, names(expected)], expected, 1e-6)
   }
   changed <- transform(rows, time = ifelse(site == "b", rev(time), time))
-  expect_within(augment(hold_out(fit_followed(changed, estimator = "partial"), "b"))$.fitted, augment(found)$.fitted, 1e-7)
+  again <- hold_out(fit_followed(changed, estimator = "partial"), "b")
+  expect_within(augment(again)$.fitted, augment(found)$.fitted, 1e-7)
 })
 
 test_that("labels are learnt as adapt() learns them, and the other rows have their own censoring", {
@@ -89,7 +90,9 @@ test_that("the lost have no outcome, and a group that is not followed to the hor
 test_that("printouts and plots name the horizon", {
   scores <- hold_out(fit_followed(followed_sites(), estimator = "partial"), methods = c("own", "pooled"))
   assessed <- scores_without_rows(assess(fit_followed(followed_sites()), followed_sites()[1:300, ]))
-  for (table in list(scores, summary(scores), assessed, decision_curve(scores))) expect_match(printed(table), "by time 10")
+  for (table in list(scores, summary(scores), assessed, decision_curve(scores))) {
+    expect_match(printed(table), "by time 10")
+  }
   for (drawn in list(plot(scores), plot(assessed, "calibration"), plot(decision_curve(scores)))) {
     expect_match(words(drawn), "by time 10 assume")
   }

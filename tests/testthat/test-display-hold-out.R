@@ -113,8 +113,9 @@ test_that("the forest plot takes any measure, and calibration curves hold the ro
 test_that("a steady difference that is too small to matter names no winner", {
   steady <- seq(0.9, 1.1, length.out = 6)
   verdict_on <- function(table, ...) printed(summary(table, ...))
-  expect_match(verdict_on(scores_with(own = -4e-5 * steady)), 'sources. For "own" the difference .* too small to matter.$')
-  expect_match(verdict_on(scores_with(a = 4e-5 * steady, b = -0.04 * steady)), 'favours "b" over pooled regression. For "a"')
+  expect_match(verdict_on(scores_with(own = -4e-5 * steady)), 'sources. For "own" .* too small to matter.$')
+  expect_match(verdict_on(scores_with(a = 4e-5 * steady, b = -0.04 * steady)),
+               'favours "b" over pooled regression. For "a"')
   # Whether it matters does not depend on the outcome's units.
   for (unit in c(1e-4, 1e4)) {
     table <- scores_with(a = 4e-5 * steady, b = -0.04 * steady)

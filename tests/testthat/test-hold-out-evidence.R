@@ -2,9 +2,9 @@
 many_sources <- function() {
   withr::local_seed(1)
   data <- data.frame(site = rep(1:16, each = 400), x = rnorm(6400, 50, 10), g = sample(c("u", "v"), 6400, TRUE))
-  data$number <- data$x / 20 - 2.5 + c(3, rnorm(15, 0, 0.3))[data$site] * (1 + (data$g == "v")) + rlogis(6400)
-  transform(data, event = number > 0, grade = cut(number, c(-Inf, -1, 1, Inf)), w = runif(6400, 0.5, 2),
-            time = pmin(exp(-number), rexp(6400, 0.4)))
+  number <- data$x / 20 - 2.5 + c(3, rnorm(15, 0, 0.3))[data$site] * (1 + (data$g == "v")) + rlogis(6400)
+  data.frame(data, number, event = number > 0, grade = cut(number, c(-Inf, -1, 1, Inf)), w = runif(6400, 0.5, 2),
+             time = pmin(exp(-number), rexp(6400, 0.4)))
 }
 
 # The links of `hold_out()`, with the sources whose refits needed no rows as an attribute.
@@ -25,7 +25,9 @@ test_that("refits from summaries end where refits by hand do, and give way to ro
   if (rlang::is_installed("survival")) cases[[4]] <- list(survival::Surv(time, status) ~ x + g, horizon = 1)
   served <- character()
   for (case in cases) {
-    refit <- function(target) quietly(do.call(fit, c(case[1], list(data, "site", target, estimator = "partial"), case[-1])))
+    refit <- function(target) {
+      quietly(do.call(fit, c(case[1], list(data, "site", target, estimator = "partial"), case[-1])))
+    }
     found <- refit_links(refit(NULL), c("1", "5"))
     served <- c(served, attr(found, "served"))
     # The links' standard errors are about 0.1.
@@ -41,6 +43,7 @@ test_that("a source that lacks a level is refitted from rows, and labels are lea
   expect_identical(attr(refit_links(model, c("5", "6")), "served"), "6")
   found <- augment(hold_out(quietly(fit(event ~ x + g, data, "site")), "5", "pooled", labels = 50))
   found <- found[found$method == "adapted", ]
-  by_hand <- adapt(quietly(fit(event ~ x + g, data, "site", "5", estimator = "partial")), data[setdiff(1601:2000, found$row), ])
+  refit <- quietly(fit(event ~ x + g, data, "site", "5", estimator = "partial"))
+  by_hand <- adapt(refit, data[setdiff(1601:2000, found$row), ])
   expect_within(found$.fitted, predict(by_hand, data[found$row, ], type = "link"), 1e-3)
 })

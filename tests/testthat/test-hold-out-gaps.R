@@ -17,7 +17,8 @@ test_that("a source that lacks a column is held out, and scored as assess() scor
   expect_identical(unique(found$n), 150L)
   for (name in c("a", "b", "c")) {
     score <- function(...) quietly(assess(fit_gappy(data, name, ...), data[data$site == name, ]))$log_loss
-    expect_within(found$log_loss[found$source == name][1:2], c(score(estimator = "partial"), score(method = "erm")), 1e-6)
+    expected <- c(score(estimator = "partial"), score(method = "erm"))
+    expect_within(found$log_loss[found$source == name][1:2], expected, 1e-6)
   }
 })
 
@@ -40,7 +41,8 @@ test_that("labelled rows with gaps are learnt as adapt() learns them", {
 
 test_that("a method that cannot fill is refused by name, and a column that only the held-out source has is a failure", {
   data <- gappy_sites()
-  expect_error(hold_out(fit_gappy(data, method = "erm"), methods = "group_dro"), "group_dro", class = "cgdro_error_missing")
+  expect_error(hold_out(fit_gappy(data, method = "erm"), methods = "group_dro"), "group_dro",
+               class = "cgdro_error_missing")
   found <- hold_out(fit_gappy(transform(data, z = replace(z, site == "c", NA)), method = "erm"), methods = "pooled")
   expect_identical(is.na(found$failure), c(FALSE, TRUE, TRUE))
   expect_match(found$failure[1], "No source has a value of `z`")

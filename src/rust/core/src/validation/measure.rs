@@ -43,7 +43,7 @@ impl Measure {
     }
 }
 
-/// A `value` with the error that its `terms` give. Rows that all agree show no error, which is unknown rather than zero.
+/// A `value` with the error of its `terms`. Rows that all agree show no error, which is unknown rather than zero.
 pub fn sandwich(sample: &Sample<'_>, value: f64, terms: &[f64]) -> Score {
     let squares: f64 = by_unit(sample, terms).iter().map(|term| term * term).sum();
     let error = (squares * small_sample_factor(sample, |_| true)).sqrt();
@@ -55,7 +55,7 @@ pub fn by_unit<'v>(sample: &Sample<'_>, values: &'v [f64]) -> Cow<'v, [f64]> {
     sample.clusters.as_ref().map_or(values.into(), |clusters| clusters.totals(values.iter().copied()).into())
 }
 
-/// `n / (n - 1)` for the `n` clusters, or else rows, that have a `chosen` row that was not lost. It is NaN for under two.
+/// `n / (n - 1)` for the `n` clusters, or else rows, with a `chosen` row that was not lost. It is NaN for under two.
 pub fn small_sample_factor(sample: &Sample<'_>, chosen: impl Fn(usize) -> bool) -> f64 {
     let (rows, counts) = (0..sample.rows(), |row: usize| sample.weight(row) > 0.0 && chosen(row));
     let count = match &sample.clusters {

@@ -34,7 +34,7 @@ pub struct Decisions {
 struct Treated {
     people: f64,
     weights: [f64; 2],
-    /// Over the clusters: the square of each of those weights, their product, and each times the cluster's whole weight.
+    /// Over the clusters: the squares of those weights, their product, and each times the cluster's whole weight.
     squares: [f64; 2],
     product: f64,
     with_whole: [f64; 2],

@@ -31,7 +31,7 @@ pub struct Smooth {
     pub errors: Vec<f64>,
 }
 
-/// The curve of each of the `samples`, which have one link and no lost row. Rows that are too few or too alike have none.
+/// The curve of each of the `samples`, which have one link and no lost row. Too few or too like rows have none.
 pub fn smooth(family: Family, samples: &[Sample<'_>]) -> Result<Vec<Option<Smooth>>> {
     map_tasks(samples.len(), |place| smooth_one(family, &samples[place])).into_iter().collect()
 }
