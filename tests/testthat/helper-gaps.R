@@ -37,3 +37,44 @@ with_holes <- function(x, share = 0.2, columns = seq_len(ncol(x))) {
   for (j in columns) x[stats::runif(nrow(x)) < share, j] <- NA
   x
 }
+
+# Five sources of unequal size and unlike covariates: one normal, one skewed and one binary, all correlated. Each source
+# has its own coefficients, which are the same in every draw.
+gappy_sources <- function(family, scale = 1) {
+  coefficients <- c(-0.5, 0.5, -0.3, 0.4) + 0.1 * matrix(c(-2:2, 1, -1, 0, 1, -1, 0, 1, -1, -1, 1, 1, 0, 1, -1, -1), 4, byrow = TRUE)
+  covariates <- function(n, shift) {
+    z <- chained_columns(n, 3) + shift
+    cbind(normal = z[, 1], skewed = 2 * exp(z[, 2] / 2) - 2, binary = z[, 3] > 0)
+  }
+  x <- Map(covariates, scale * c(150, 250, 400, 500, 700), c(-0.3, 0.3, 0, -0.1, 0.2))
+  outcomes <- function(x, at) {
+    link <- c(cbind(1, x) %*% coefficients[, at])
+    if (family == "gaussian") link + stats::rnorm(length(link)) else stats::rbinom(length(link), 1, stats::plogis(link))
+  }
+  list(x = x, y = Map(outcomes, x, 1:5), target = covariates(scale * 1000, 0.1))
+}
+
+# Ways to lose a fifth of each covariate of a source. By the outcome, the higher ones lose three times as many.
+holes <- list(
+  none = function(x, y) x,
+  random = function(x, y) with_holes(x),
+  outcome = function(x, y) with_holes(x, ifelse(y > mean(y), 0.3, 0.1))
+)
+
+# For each coefficient, the `coverage` of its 95% interval and its `bias`. The `truth` is the fit to whole sources that
+# are `larger`, and `length` is the intervals' over what the estimates' own spread would need.
+gaps_coverage <- function(replications, family, options, lose, scale = 1, larger = 300) {
+  fit_to <- function(study) {
+    suppressMessages(do.call(fit, c(study, options, list(family = family, missing = "fill"))))
+  }
+  truth <- coef(fit_to(gappy_sources(family, larger)))
+  found <- replicate(replications, {
+    study <- gappy_sources(family, scale)
+    study$x <- Map(lose, study$x, study$y)
+    m <- fit_to(study)
+    ends <- confint(m, draws = 200)
+    cbind(covers = ends[, 1] <= truth & truth <= ends[, 2], error = coef(m) - truth, width = ends[, 2] - ends[, 1])
+  })
+  data.frame(truth = truth, coverage = rowMeans(found[, "covers", ]), bias = rowMeans(found[, "error", ]),
+             length = rowMeans(found[, "width", ]) / (2 * stats::qnorm(0.975) * apply(found[, "error", ], 1, stats::sd)))
+}
