@@ -4,8 +4,9 @@
 #' You have labelled rows from several *sources*, such as hospitals, and only covariates from the *target*, the
 #' population that matters. The target's outcomes might depend on its covariates as they do in any one source, or in any
 #' mixture of them. `fit()` finds the logit or linear model whose loss on the target is least under the hardest such
-#' mixture. It is built for the worst case, not for the likeliest. For what to expect in the target, give it to [forecast()][forecast.cgdro_fit]. For
-#' the target's own model, give it to [adapt()] with a known rate or a few outcomes.
+#' mixture. It is built for the worst case, not for the likeliest. For what to expect in the target, give it to
+#' [forecast()][forecast.cgdro_fit]. For the target's own model, give it to [adapt()] with a known rate or a few
+#' outcomes.
 #'
 #' * To predict, or if any source is small, use `estimator = "partial", loss = "regret"`. Compare it with pooled
 #'   regression by [hold_out()].
@@ -41,8 +42,8 @@
 #' \item{`predictor`}{A string. `"linear"` (default) has coefficients. ["flexible"][flexible] mixes the predictions of
 #'   the `outcome_learner`, such as boosted trees.}
 #' \item{`missing`}{A string: what to do with a row that lacks a covariate. `"drop"` (default) leaves it out. `"fill"`
-#'   predicts the value from the rest of the row, even in a source that never measured it, and the fit then does the
-#'   same for new rows. It needs partial pooling or ERM. See [missing_covariates].}
+#'   predicts the value from the rest of the row, and the fit then does the same for new rows. Under partial
+#'   pooling a source may lack a whole column. See [missing_covariates].}
 #' \item{`prior`}{`NULL`, or limits on the source weights from [prior_box()], [prior_ball()] or [prior_shrink()].}
 #' \item{`horizon`}{`NULL` (default), or for a time to an event the time by which the risk is wanted: a number in the
 #'   units of the times, or a [difftime]. See Times to an event.}
@@ -57,8 +58,9 @@
 #' A person who is censored before the horizon is *lost*. The lost pass their weight on to those of their source who
 #' are still followed, by that source's Kaplan-Meier curve of censoring. These *censoring weights* weigh outcomes alone,
 #' so the lost still count among the target's rows and in the density ratios. This assumes that **within a source, being
-#' lost is unrelated to the outcome and the covariates**. Standard errors take the weights as known, which errs on the
-#' long side. The bootstrap makes them again.
+#' lost is unrelated to the outcome and the covariates**. You are warned if the lost differ clearly from the others in a
+#' covariate, which biases its coefficient. Standard errors take the weights as known, which errs on the long side. The
+#' bootstrap makes them again.
 #'
 #' * The status is logical, 0 and 1, or 1 and 2, where the second is the event. One coding serves all the sources, site
 #'   summaries and new rows.
@@ -163,7 +165,9 @@ NULL
 #' @noRd
 fit_problem <- function(problem, settings, call) {
   settings$prior <- match_prior(settings, problem)
-  problem <- report_fills(fill_problem(problem, settings))
+  problem <- fill_problem(problem, settings)
+  check_filled_sources(problem, settings)
+  report_fills(problem)
   object <- finish_fit(prepare_fit(problem, settings, draw_seed()))
   predictor_of(settings)$check_fit(object)
 

@@ -1,6 +1,15 @@
 # Rows whose gaps are filled: what the readers need for them, and what the user is told. `fills` are a list of the
 # number of `rows` that have a gap, and by term the number that lack it, `columns`.
 
+#' Refuse to fill gaps, as the list `settings` may ask, for site summaries that hold no sums of their own columns
+#' @noRd
+check_filling_sites <- function(settings) {
+  if (fills_gaps(settings) && estimates_alone(settings)) {
+    stop_cgdro("missing", c("With site summaries, {.code missing = \"fill\"} is for partial pooling.",
+                            i = "Make them with {.code estimator = \"partial\"}."))
+  }
+}
+
 declaring_advice <- "If it was not measured, declare it missing: give a column of {.code NA}, and use
                      {.code missing = \"fill\"}."
 
@@ -62,7 +71,7 @@ fill_new_rows <- function(object, rows, where, scatter = "none") {
   }
   runtime <- new_runtime()
   rows <- fill_table(rows, filling_law(object, runtime), runtime, scatter)
-  inform_cgdro("filled", verbatim(describe_fills(count_fills(rows, object), nrow(rows$x), where)))
+  inform_filled(describe_fills(count_fills(rows, object), nrow(rows$x), where))
   rows
 }
 
@@ -139,6 +148,16 @@ total_fills <- function(object) {
 describe_fills <- function(fills, rows, where) {
   sprintf("Filled gaps in %s of the %s row%s of %s: %s.", big_number(fills$rows), big_number(rows),
           if (rows == 1) "" else "s", where, describe_gaps(some_counts(fills$columns), 20))
+}
+
+#' A message of the finished `sentences`. Formatting it by cli would take longer than the prediction that it is about.
+#' @noRd
+inform_filled <- function(sentences) {
+  if (notices$muted || length(sentences) == 0) {
+    return(invisible())
+  }
+  text <- paste(strwrap(sentences, getOption("width"), exdent = 2), collapse = "\n")
+  rlang::inform(text, c("cgdro_message_filled", "cgdro_message"))
 }
 
 #' What the intervals of a fit `object` assume of its fills, or `NULL` if it has none

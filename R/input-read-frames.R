@@ -11,6 +11,7 @@ problem_from_frames <- function(formula, data, source, target, settings, samplin
   input <- split_input(data, source, target)
   # Sites share only the target, so where there are summaries it alone decides every order.
   federated <- length(input$summaries) > 0 || !is.null(site)
+  if (federated) check_filling_sites(settings)
   if (federated) input$summaries <- open_summaries(input, settings)
   input <- sample_input(input, sampling, formula)
   model <- read_model(formula, input, source, federated)

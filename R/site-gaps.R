@@ -13,7 +13,7 @@ fill_site <- function(problem, settings) {
   }
   runtime <- settings$runtime
   filled <- fill_problem(problem, settings, if (!is.null(settings[["start"]])) column_law(settings$start, runtime))
-  inform_cgdro("filled", verbatim(describe_fills(fills, rows$n, "this site")))
+  inform_filled(describe_fills(fills, rows$n, "this site"))
   fills$missed <- run_core("missed", list(law = filled$column_law, rows = gappy_sample(rows)), runtime, "Filling gaps")
   list(rows = filled$sources[[1]], fills = fills)
 }

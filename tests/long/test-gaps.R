@@ -1,5 +1,6 @@
 # Each source lacks a fifth of each covariate. See helper-gaps.R for the design.
-estimators <- list(`partial pooling` = list(estimator = "partial"), ERM = list(method = "erm"))
+estimators <- list(`partial pooling` = list(estimator = "partial"), ERM = list(method = "erm"), targeted = list(),
+                   dml = list(estimator = "dml"))
 
 shown <- function(study, ...) {
   message(paste(...), "\n", paste(capture.output(round(study, 3)), collapse = "\n"))
@@ -10,9 +11,9 @@ for (family in c("binomial", "gaussian")) {
   for (name in names(estimators)) {
     test_that(paste(name, "covers each", family, "coefficient when gaps fall at random"), {
       withr::local_seed(1)
-      study <- shown(gaps_coverage(500, family, estimators[[name]], holes$random), name, family, "at random")
-      expect_gte(min(study$coverage), 0.9)
-      expect_lt(max(study$length), if (name == "ERM") 1.2 else 4)
+      study <- shown(gaps_coverage(if (name == "ERM") 1000 else 300, family, estimators[[name]], holes$random), name, family, "at random")
+      # Doubt about which source is the worst lengthens the intervals, with or without gaps.
+      expect_covers(study, 0.9, if (name == "ERM") 1.2 else 4)
     })
 
     # No method that ignores the outcome is sound here. The figures are for the manual, and only the bias is bounded.

@@ -48,6 +48,7 @@ test_that("an outcome, a weight and a cluster are never filled, and every row is
   d <- gappy_study(200, 3)
   d$u[c(1:20, 201:205)] <- NA
   d$g[11:30] <- NA
+  withr::local_options(width = 200)
   d$y[1:2] <- d$w[40] <- d$id[41] <- NA
   expect_message(
     m <- fit(y ~ u + g, d, "site", estimator = "partial", missing = "fill", weights = w, cluster = id),
@@ -100,10 +101,14 @@ test_that("a column that no source has is an error, and so are the options that 
   expect_error(fill_fit(y ~ u + v, transform(d, u = NA_real_), d), "No source has a value of `u`")
   expect_error(fill_fit(y ~ u + v, transform(d, u = NA)), "value of `u`", class = "cgdro_error_missing")
   expect_error(fill_fit(y ~ poly(u, 2) + v, transform(d, u = NA_real_)), "`u` is missing in every row")
-  for (option in list(list(estimator = "targeted"), list(method = "group_dro"), list(predictor = "flexible"),
-                      list(outcome_learner = learner_boost()))) {
-    expect_error(rlang::inject(fill_fit(y ~ u, d, !!!option)), names(option), class = "cgdro_error_missing")
+  for (option in list(list(estimator = "mean"), list(method = "group_dro"), list(predictor = "flexible"),
+                      list(outcome_learner = learner_boost()), list(prior = prior_shrink(), estimator = "dml"),
+                      list(ratio_learner = learner_boost(), estimator = "targeted"))) {
+    expect_error(rlang::inject(fill_fit(y ~ u, d, !!!option)), names(option)[1], class = "cgdro_error_missing")
   }
+  expect_error(fill_fit(y ~ u + v, transform(d, u = replace(u, 1:60, NA)), estimator = "targeted"),
+               "`u` is missing in most of source \"a\"")
+  expect_error(site_summary(y ~ u, d, d, classes = 0:1, missing = "fill"), "is for partial pooling")
   expect_warning(fit(y ~ u + v, with_holes(d, 0.4, c("u", "v")), "site", estimator = "partial"), "missing = \"fill\"")
 })
 
@@ -199,4 +204,26 @@ test_that("sites fill their own gaps, and one that lacks a column joins in the s
   expect_output(print(summaries$a), "Filled: +1,000 rows")
   sites$b$v[-(1:2)] <- NA
   expect_warning(send(sites$b), "`v` has a value in only", class = "cgdro_warning_disclosure")
+})
+
+test_that("intervals cover each coefficient when a fifth of each covariate is missing at random", {
+  withr::local_seed(13)
+  expect_covers(gaps_coverage(60, "binomial", list(estimator = "partial"), holes$random, larger = 40), 0.9, 4)
+})
+
+test_that("a risk by a horizon, a penalty, clusters and the default estimator all take gaps", {
+  skip_if_not_installed("survival")
+  set.seed(14)
+  whole <- transform(gappy_study(1000), leaves = runif(4000, 0, 4))
+  whole <- transform(whole, event = ifelse(y == 1, runif(4000), 1 + rexp(4000)))
+  whole <- transform(whole, time = pmin(event, leaves), status = event <= leaves)
+  d <- with_holes(whole, 0.1, covariates)
+  cases <- list(list(survival::Surv(time, status) ~ u + v + g, horizon = 1), list(y ~ u + v + g, penalty = "auto"),
+                list(y ~ u + v + g, cluster = "id"), list(y ~ u + v + g, estimator = "targeted"), list(y ~ g + u - 1))
+  for (case in cases) {
+    risks <- lapply(list(d, whole), function(data) {
+      predict(rlang::inject(fill_fit(!!!case, data = data, loss = "regret")), whole[1:200, ])[, 2]
+    })
+    expect_lt(mean(abs(risks[[1]] - risks[[2]])), 0.02)
+  }
 })

@@ -46,7 +46,7 @@ impl Filler {
     fn complete(&self, x: Table<'_>, scatters: bool) -> Result<Matrix> {
         let Standard { centre, scale, .. } = &self.standard;
         let found = self.by_task(x, |rows| {
-            let mut generator = scatters.then(|| stream(0, Purpose::Sketch, rows.start));
+            let mut generator = scatters.then(|| stream(0, Purpose::Gaps, rows.start));
             let (mut cells, mut fills, mut noise) = (Vec::new(), Vec::new(), Vec::new());
             self.visit(x, rows, |row, gone, standard_row, conditional| {
                 conditional.means(standard_row, &mut fills);
