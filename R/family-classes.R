@@ -17,8 +17,7 @@ classes_family <- function() {
       if (length(model$classes) == 2) stats::binomial() else multinomial_family
     },
     reading = classes_reading(),
-    scoring = classes_scoring(),
-    wording = classes_wording()
+    scoring = classes_scoring()
   )
 }
 

@@ -15,8 +15,7 @@ numbers_family <- function() {
     variances = "joint",
     glm_family = function(model) stats::gaussian(),
     reading = numbers_reading(),
-    scoring = numbers_scoring(),
-    wording = numbers_wording()
+    scoring = numbers_scoring()
   )
 }
 

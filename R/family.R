@@ -14,10 +14,10 @@
 #' @param augment A function like `class_columns()`: the list of columns that `augment()` adds.
 #' @param variances A character vector: what `infer()` takes as `variance`.
 #' @param glm_family A function of a model: its family as `glm()` has it.
-#' @param reading,scoring,wording Lists from the constructors below.
+#' @param reading,scoring Lists from the constructors below.
 #' @noRd
 new_family <- function(name, losses, plain_loss, learner, nuisance_name, link_names, types, present, range, augment,
-                       variances, glm_family, reading, scoring, wording) {
+                       variances, glm_family, reading, scoring) {
   members()
 }
 
