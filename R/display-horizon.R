@@ -22,6 +22,8 @@ follow_up_counts <- function(x) {
 #' The same for a site summary, as a line of its printout
 #' @noRd
 follow_up_field <- function(x) {
-  counts <- big_number(x[["follow_up"]])
-  if (!is.null(x[["horizon"]])) c(People = sprintf("%s had an event, and %s were lost before the horizon", counts[1], counts[2]))
+  if (!is.null(x[["horizon"]])) {
+    counts <- big_number(x$follow_up)
+    c(People = sprintf("%s had an event, and %s were lost before the horizon", counts[["events"]], counts[["lost"]]))
+  }
 }

@@ -12,7 +12,9 @@ drop_unfollowed <- function(sources, horizon) {
   ends <- if (is.null(horizon)) sprintf("%.0f%% of it", 100 * last) else times_text(last, horizon)
   details <- c(as_findings(sprintf("In %s, the last time is %s.", source_label(names(last)), ends)),
                i = "Choose an earlier {.arg horizon} to use {cli::qty(sum(short))}{?it/them}.")
-  if (all(source_sizes(sources[!short]) == 0)) stop_cgdro("horizon", c("No source is followed to the horizon.", details))
+  if (all(source_sizes(sources[!short]) == 0)) {
+    stop_cgdro("horizon", c("No source is followed to the horizon.", details))
+  }
   warn_cgdro("horizon", c("Left out {sum(short)} source{?s} that {?is/are} not followed to the horizon.", details))
   replace(sources, short, lapply(sources[short], function(source) drop_rows(source, rep(TRUE, source$n), "horizon")))
 }

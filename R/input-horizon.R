@@ -105,7 +105,7 @@ horizon_note <- function(x) {
   }
 }
 
-#' Some `times` as row parts: the factor `y`, which is "no event" or the cause that came by the `horizon`, and `followed`
+#' Some `times` as row parts: `followed`, and the factor `y`, which is "no event" or the cause by the `horizon`
 #' @param times A list from `read_times()`.
 #' @noRd
 by_horizon <- function(times, horizon) {

@@ -17,9 +17,9 @@ stack_status <- function(pieces, name) {
       i = "For competing causes, make a factor whose first level is censoring."
     ))
   }
-  if ("numbers" %in% kinds) pieces[kinds %in% "logical values"] <- lapply(pieces[kinds %in% "logical values"], as.double)
+  if ("numbers" %in% kinds) pieces <- lapply(pieces, function(x) if (is.logical(x)) as.double(x) else x)
   status <- stack_column(pieces, name)
-  if (any(is_factor)) check_first_levels(lapply(pieces[is_factor], function(x) levels(as_labels(x))), levels(status), name)
+  check_first_levels(lapply(pieces[is_factor], function(x) levels(as_labels(x))), levels(status), name)
   status
 }
 

@@ -7,7 +7,7 @@
 # units            a string if the time is a plain number that has units, or else `NULL`
 # has_fixed_units  whether a duration has the same units in every table, and whatever its values
 
-#' The outcome of every labelled row under a horizon: a list like that of `read_outcome()`, with `followed` and `horizon`
+#' As `read_outcome()`, under a horizon. The list also has that `horizon`, and each row's `followed`.
 #' @param term,frames As for `read_outcome()`.
 #' @param where A function, as in times.
 #' @param agreed A horizon from `agreed_horizon()`, or `NULL`.
@@ -128,7 +128,8 @@ has_fixed_units <- function(time, frames, rows) {
   columns <- lapply(time$columns, get_columns, frames = frames)
   # R chooses the units of a difference of clock times by its values, and takes seconds when it has none.
   unknown <- try_term(time, take_rows(term_rows(time, rows), NA_integer_))
-  is_chosen <- any(vapply(.subset(rows, time$columns), inherits, TRUE, "POSIXct")) && identical(unit_text(unknown), "secs")
+  reads_clock <- any(vapply(.subset(rows, time$columns), inherits, TRUE, "POSIXct"))
+  is_chosen <- reads_clock && identical(unit_text(unknown), "secs")
   !is_chosen && all(vapply(columns, has_one_unit, TRUE))
 }
 
@@ -174,7 +175,7 @@ stack_times <- function(time, status, names, where) {
     if (!kind %in% c("numbers", "durations", NA)) {
       stop_cgdro("outcome", c(
         "The time {.var {names[1]}} must hold numbers or durations, but holds {kind} in {origin}.",
-        i = if (kind %in% c("dates", "times")) "Subtract the start of follow-up, as in {.code Surv(end - start, status)}."
+        i = if (kind %in% c("dates", "times")) "Subtract the start of follow-up: {.code Surv(end - start, status)}."
       ))
     }
   }

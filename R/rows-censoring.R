@@ -47,7 +47,7 @@ ask_follow_up <- function(task, tables, classes, parts) {
   run_core(task, request, new_runtime(1))
 }
 
-#' The weight of each of a table of `rows` in a loss: its case weight times its censoring weight. `NULL` if all are equal.
+#' The weight of each of a table of `rows` in a loss: its case weight times its censoring weight, or `NULL` for none
 #' @noRd
 loss_weights <- function(rows) {
   censoring <- rows[["censoring"]]

@@ -13,12 +13,13 @@ run_case <- function(rows, estimator, outcome) {
   formula <- reformulate(names(target), str2lang(outcome))
   horizon <- if (outcome != "class") 1
   run <- function() cgdro::fit(formula, data, "site", target, estimator = estimator, horizon = horizon, threads = 2)
-  seconds <- function(code) system.time(code)[["elapsed"]]
+  seconds <- function(run) apply(replicate(3, summary(system.time(run()))), 1, median)
   run()
   status <- if (file.exists("/proc/self/status")) readLines("/proc/self/status")
   peak_mb <- round(as.numeric(gsub("\\D", "", grep("^VmHWM", status, value = TRUE)))[1] / 1024)
-  data.frame(estimator, outcome, rows, fit = median(replicate(3, seconds(run()))),
-             sort = median(replicate(3, seconds(order(data$time)))), peak_mb)
+  fit <- seconds(run)
+  data.frame(estimator, outcome, rows, fit = fit[["elapsed"]], processor = fit[["user"]] + fit[["system"]],
+             sort = seconds(function() order(data$time))[["elapsed"]], peak_mb)
 }
 
 cases <- expand.grid(rows = c(1e4, 1e5, 1e6), outcome = c("Surv(time, status)", "class"),

@@ -27,7 +27,8 @@ for (estimator in c("targeted", "partial")) {
       skip_if_not_installed("quadprog")
       withr::local_seed(1)
       setting <- settings[[name]]
-      study <- do.call(summarise_studies, c(list(400, list(estimator = estimator)), setting[names(setting) != "longest"]))
+      arguments <- c(list(400, list(estimator = estimator)), setting[names(setting) != "longest"])
+      study <- do.call(summarise_studies, arguments)
       report(study, estimator, "with", name)
       expect_covers(study, 0.9, setting$longest)
     })

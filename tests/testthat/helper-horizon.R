@@ -47,7 +47,7 @@ with_plain_censoring <- function(data, weights = rep(1, nrow(data)), horizon = 1
         censoring = unsplit(lapply(split(seq_len(nrow(data)), data$site), of_site), data$site))
 }
 
-# Whether the intervals of the fit that `options` ask for hold each true coefficient, in one study of up to four sources.
+# Whether the intervals of the fit with some `options` hold each true coefficient, in one study of up to four sources.
 # They differ in size, covariates and speed of loss. With a `spread`, each has coefficients of its own.
 followed_study <- function(options, coefficients, spread = 0, leaning = 0, sizes = c(1500, 800, 500, 300)) {
   own <- lapply(sizes, function(n) coefficients + rnorm(length(coefficients), 0, spread))

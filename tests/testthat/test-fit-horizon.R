@@ -52,15 +52,15 @@ test_that("under ERM the fit is the weighted glm(), and its errors are the sandw
   }
 })
 
-test_that("partial pooling has the posterior mode of the weighted rows, at their effective size", {
+test_that("partial pooling weighs a source's outcomes as case weights would, and takes its columns from everyone", {
   data <- with_plain_censoring(toy_followed())
   model <- fit_followed(data, estimator = "partial")
   # The columns' metric is that of all the people.
   everyone <- fit_followed(data, event ~ x + z + g, horizon = NULL, estimator = "partial")
   expect_equal(model$pooling$basis, everyone$pooling$basis)
   # Case weights that are nearly zero for the lost differ from censoring weights in that metric alone.
-  weighted <- fit_followed(data, event ~ x + z + g, horizon = NULL, estimator = "partial", target = data[c("x", "z", "g")],
-                           weights = censoring + 1e-9)
+  weighted <- fit_followed(data, event ~ x + z + g, horizon = NULL, estimator = "partial",
+                           target = data[c("x", "z", "g")], weights = censoring + 1e-9)
   expect_within(source_coef(model)$estimate, source_coef(weighted)$estimate, 0.01)
 })
 
@@ -87,7 +87,7 @@ test_that("censoring weights reach neither the target nor a density ratio", {
   ratios <- function(job) cross_fit_in_core(settings["ratio_learner"], job, model, model$basis, settings)$ratios
   uncensored <- replace(job, "sources", list(lapply(job$sources, `[`, c("x", "y", "fold"))))
   expect_identical(ratios(job), ratios(uncensored))
-  expect_equal(diagnose(model)$mean_ratio, vapply(nuisance(model), function(own) mean(own$ratio), 0), ignore_attr = TRUE)
+  expect_within(diagnose(model)$mean_ratio, vapply(nuisance(model), function(own) mean(own$ratio), 0), 1e-12)
 })
 
 test_that("the targeted estimate solves the weighted equations of its source", {
@@ -165,7 +165,8 @@ test_that("the timing is each cause's weighted count of events by each twentieth
 
 test_that("the printout names the horizon and the assumption, and counts events and the lost", {
   data <- with_plain_censoring(toy_followed())
-  model <- fit_followed(transform(data, time = as.difftime(time, units = "days")), Surv(time, cause) ~ x, method = "erm")
+  data$time <- as.difftime(data$time, units = "days")
+  model <- fit_followed(data, Surv(time, cause) ~ x, method = "erm")
   expect_snapshot(model)
   sources <- summary(model)$sources
   expect_equal(sources$events, c(tapply(data$event, data$site, sum)), ignore_attr = TRUE)
@@ -176,9 +177,9 @@ test_that("intervals cover when sources lose people at very different speeds", {
   withr::local_seed(1)
   # With one source there is no doubt about the worst, which would lengthen the default estimator's intervals.
   sizes <- list(targeted = 1000, partial = c(1000, 500, 300))
+  truth <- cbind(c(-0.8, 0.7, -0.3, 0.4))
   for (estimator in names(sizes)) {
-    study <- function() followed_study(list(estimator = estimator), cbind(c(-0.8, 0.7, -0.3, 0.4)), sizes = sizes[[estimator]])
-    found <- replicate(30, study()[, "covers"])
+    found <- replicate(30, followed_study(list(estimator = estimator), truth, sizes = sizes[[estimator]])[, "covers"])
     # Of intervals that cover 95% of the time, 30 miss more than five times in 0.3% of studies.
     expect_gte(min(rowSums(found)), 25)
   }

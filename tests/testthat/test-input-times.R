@@ -28,9 +28,9 @@ test_that("every way of writing a time and its status gives one fit", {
   renamed <- survival::Surv
   wrapped <- function(time, status) survival::Surv(time, status == 1)
   outcomes <- expression(
-    Surv(time, status == 1), Surv(time, status + 1), survival::Surv(event = status, time), whole, renamed(time, status + 1),
-    wrapped(time, status), Surv(time + 7, status, origin = 7), Surv(time, factor(status)), Surv(time, status, type = "right"),
-    Surv(time, status, type = "mstate")
+    Surv(time, status == 1), Surv(time, status + 1), survival::Surv(event = status, time), whole,
+    renamed(time, status + 1), wrapped(time, status), Surv(time + 7, status, origin = 7), Surv(time, factor(status)),
+    Surv(time, status, type = "right"), Surv(time, status, type = "mstate")
   )
   for (outcome in outcomes) expect_same_fit(fit_times(data, as.formula(call("~", outcome, quote(x)))), clean)
   expect_same_fit(fit_times(split(data, data$site), whole ~ x, subset = time >= 0), clean)
@@ -43,8 +43,10 @@ test_that("one coding of the status serves all sources and new rows", {
   data$status[data$site == "a"] <- 1
   model <- fit_times(split(data, data$site))
   expect_identical(summary(model)$sources$events[1], 0)
-  expect_identical(new_times(model, data.frame(time = c(50, 150), status = 1)), list(y = c(1L, 1L), followed = c(0.5, 1)))
-  expect_identical(new_times(model, data.frame(time = 50, status = c(TRUE, NA))), list(y = c(2L, NA), followed = c(0.5, NA)))
+  expect_identical(new_times(model, data.frame(time = c(50, 150), status = 1)),
+                   list(y = c(1L, 1L), followed = c(0.5, 1)))
+  expect_identical(new_times(model, data.frame(time = 50, status = c(TRUE, NA))),
+                   list(y = c(2L, NA), followed = c(0.5, NA)))
   expect_refusal(new_times(model, data.frame(time = 50, status = 0:1)))
   expect_refusal(new_times(fit_times(), data.frame(time = 50, status = 1:2)))
   expect_refusal(fit_times(transform(data, status = status - (site == "b"))))
@@ -145,7 +147,8 @@ test_that("a source that is not followed to the horizon is left out, and one tha
     expect_same_fit(fit_to(short), fit_to(subset(data, site != "b")))
   }
   model <- expect_notice(fit_times(short), "horizon")
-  expect_identical(summary(model)$dropped[c("source", "cause", "rows")], data.frame(source = "b", cause = "horizon", rows = 250L))
+  expect_identical(summary(model)$dropped[c("source", "cause", "rows")],
+                   data.frame(source = "b", cause = "horizon", rows = 250L))
   expect_refusal(fit_times(until(80)))
   # An event at the last time does not make the risk one.
   expect_error(risk_of(c(1, 2, 3), c(0, 0, 1)), class = "cgdro_error_horizon")
@@ -158,7 +161,7 @@ test_that("small sources are counted without the lost, and merged with them", {
   data <- transform(toy_followed(), site = ifelse(site == "c", paste0("c", seq_along(site) %% 100), site))
   merged <- quietly(fit_followed(data, estimator = "mean", small_sources = "merge"))
   expect_same_fit(merged, fit_followed(estimator = "mean"))
-  few_known <- rbind(subset(data, site == "a"), transform(data[1:12, ], site = "b", time = rep(c(1, 200), 6), status = 0))
+  few_known <- rbind(data[1:250, ], transform(data[1:12, ], site = "b", time = rep(c(1, 200), 6), status = 0))
   expect_named(expect_notice(fit_followed(few_known, estimator = "mean"), "small")$sources, "a")
 })
 

@@ -18,7 +18,8 @@ test_that("summaries give the fit of the rows, and bring their horizon, timing a
     model <- fit_timed(sources, formula)
     expect_within(coef(model), coef(expected), 0.002)
     expect_equal(model[c("horizon", "timing", "classes")], expected[c("horizon", "timing", "classes")])
-    expect_identical(summary(model)$sources[c("used", "events", "lost")], summary(expected)$sources[c("used", "events", "lost")])
+    counts <- c("used", "events", "lost")
+    expect_identical(summary(model)$sources[counts], summary(expected)$sources[counts])
   }
   expect_snapshot(summaries$c)
 
