@@ -42,6 +42,31 @@ warn_few_followed <- function(sources, where = source_label(names(sources))) {
   }
 }
 
+#' Warn if the people of a `problem` who were lost differ in their covariates from the others of their source
+#' @param runtime A list from `new_runtime()`.
+#' @noRd
+warn_unlike_lost <- function(problem, runtime) {
+  sources <- sources_with_rows(problem)
+  if (length(sources) == 0 || ncol(problem$target$x) == 0) {
+    return(invisible())
+  }
+  moves <- run_core("compare_lost", c(list(sources = lapply(sources, core_sample)), outcome_request(problem)), runtime)
+  # Noise alone sets off at most one fit in a thousand.
+  is_clear <- abs(moves) > stats::qnorm(0.001 / (2 * length(moves)), lower.tail = FALSE)
+  at <- match(TRUE, colSums(is_clear) > 0)
+  if (is.na(at)) {
+    return(invisible())
+  }
+  where <- if (at == 1 && length(sources) > 1) "the sources" else source_label(names(sources)[max(at - 1, 1)])
+  columns <- problem$columns[slope_places(problem)][is_clear[, at]] # nolint: object_usage_linter. Used in messages.
+  warn_cgdro("censoring", c(
+    paste0("In ", verbatim(where), ", being lost before the horizon depends on {.var {columns}}."),
+    i = "The fit assumes that it does not, so risks are likely too high for the kinds of people who are lost most.",
+    i = "Choose an earlier {.arg horizon}, or make sources within which follow-up is alike, such as periods of entry.
+         {.fn survival::coxph} allows for such loss."
+  ))
+}
+
 #' Refuse a `horizon` by which no one has had an event, or everyone has
 #' @param y A factor: the outcome of the usable rows.
 #' @noRd

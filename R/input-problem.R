@@ -35,16 +35,17 @@ new_problem <- function(sources, target, model, settings, unassigned = 0L) {
   problem$horizon <- model$horizon
   used <- sources_with_rows(problem)
   y <- bind_tables(used, "y")$y
-  if (!is.null(model$horizon)) {
-    if (is.null(model$classes)) check_events(y, model$horizon)
-    warn_few_followed(used)
-  }
+  if (!is.null(model$horizon) && is.null(model$classes)) check_events(y, model$horizon)
   classes <- family_of(settings)$reading$find_classes(y, model$outcome, model$classes)
   if (isTRUE(settings[["binomial"]])) check_two_classes(y, classes, model$outcome)
   problem["classes"] <- list(classes)
   finish <- function(source) tabulate_levels(number_classes(source, classes), model$blueprint$levels, classes)
   problem$sources[names(used)] <- lapply(used, finish)
   problem$left_out <- lapply(problem$left_out, finish)
+  if (!is.null(model$horizon)) {
+    warn_few_followed(used)
+    warn_unlike_lost(problem, settings$runtime)
+  }
   if (length(classes) > 0 && length(used) > 1) warn_own_classes(problem$sources[names(used)], classes, model$outcome)
   problem
 }

@@ -173,6 +173,17 @@ test_that("the printout names the horizon and the assumption, and counts events 
   expect_equal(sources$lost, c(tapply(data$censoring == 0, data$site, sum)), ignore_attr = TRUE)
 })
 
+test_that("loss that depends on a covariate gets a warning, and loss that does not gets none", {
+  withr::local_seed(1)
+  draw <- function(leaning, sizes = c(a = 600, b = 400, c = 300)) {
+    Map(draw_followed, sizes, list(c(-0.8, 0.7, -0.3, 0.4)), 1, 0, leaning)
+  }
+  fit_to <- function(sources) fit_followed(sources, Surv(time, status) ~ x + g, method = "erm")
+  expect_notice(fit_to(draw(0.7)), "censoring")
+  expect_warning(fit_to(draw(c(0, 0.9), c(a = 5000, b = 600))), "source \"b\"", class = "cgdro_warning_censoring")
+  for (study in 1:20) expect_no_warning(fit_to(draw(0)))
+})
+
 test_that("intervals cover when sources lose people at very different speeds", {
   withr::local_seed(1)
   # With one source there is no doubt about the worst, which would lengthen the default estimator's intervals.

@@ -2,6 +2,7 @@
 
 mod clusters;
 mod follow_up;
+mod lost;
 mod sketch;
 
 pub(crate) use clusters::Clusters;

@@ -15,6 +15,7 @@ pub fn perform(task: &str, request: &Input) -> Option<Result<Output>> {
         "imbalance" => shift::MeasureImbalance::run(request),
         "basis" => basis::FindBasis::run(request),
         "censoring" => follow_up::WeighCensoring::run(request),
+        "compare_lost" => follow_up::CompareLost::run(request),
         "timing" => follow_up::TimeEvents::run(request),
         _ => return None,
     })
