@@ -59,7 +59,7 @@
 #'
 #' @section Data:
 #' * Rows with a missing value in a term are dropped, and counted by source and column. You are warned
-#'   if that costs a source or the target over half of its rows.
+#'   if that costs a source or the target over half of its rows. To keep them, see [missing_covariates].
 #' * An outcome of six or more different whole numbers gets a warning, since each is taken for a class. If they are
 #'   codes, make a factor of them.
 #' * Source rows with a level of a factor that the target lacks are left out.

@@ -26,6 +26,8 @@
 #' the sites the fit, [without its rows][without_rows]. Each runs the same call with that as `start`, and you fit the
 #' new summaries.
 #'
+#' With `missing = "fill"`, a site keeps the rows that lack a covariate: see [missing_covariates].
+#'
 #' @section What must agree:
 #' Every site, and the fit, must use the same formula, family and classes. Any object or function that the formula
 #' names, such as `cutoff` in `bmi > cutoff`, must have the same value. A summary that differs is refused by name. The
