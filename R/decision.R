@@ -145,7 +145,7 @@ observed_curves <- function(x, keys, thresholds, class, level, runtime) {
 
   each <- rep(seq_along(items), each = length(thresholds))
   found$threshold <- rep(thresholds, length(items))
-  ends <- benefit_intervals(found, scored_units(x)[each], level)
+  ends <- benefit_intervals(found, scored_units(x)[each], x$n[each], level)
   columns <- c(lapply(unclass(x)[keys], function(key) plain_column(key, TRUE)[each]), c(found, ends)[decision_columns])
   new_decision_curve(columns, list(model = model, class = class, level = level))
 }
@@ -167,13 +167,15 @@ stack_decisions <- function(curves, order) {
 #' It is a difference of two shares, either of which may be small. Each has Wilson's interval, and the distances to
 #' their ends add as errors do.
 #' @param found A list of the core's columns, and of each `threshold`.
-#' @param units A numeric vector: the independent units behind each.
+#' @param units,rows Numeric vectors: the independent units and the rows behind each.
 #' @param level A number.
 #' @noRd
-benefit_intervals <- function(found, units, level) {
+benefit_intervals <- function(found, units, rows, level) {
+  # A share of zero is taken to be as clustered as the outcome is.
+  least <- ifelse(is.na(found$effective_rows), units, pmin(pmax(found$effective_rows, 1), rows))
   reaches <- function(share, variance, factor) {
     error <- sqrt(replace(variance, variance <= 0, NA))
-    ends <- share_intervals(list(estimate = share, error = error, rows = Inf, units = units), level)
+    ends <- share_intervals(list(estimate = share, error = error, rows = Inf, units = units), level, least)
     list(down = factor * (share - ends$conf.low), up = factor * (ends$conf.high - share), error = error)
   }
   gain <- reaches(found$true_share, found$true_variance, 1)

@@ -29,12 +29,13 @@ critical_value <- function(units, level = 0.95) {
 #' @param shares A list of each one's `estimate`, its `error`, and its effective numbers of `rows` and of independent
 #'   `units`.
 #' @param level A number.
+#' @param least A numeric vector: the effective size of a share whose outcomes all agree. Those do not show how alike a
+#'   cluster's rows are, so by default each cluster counts once.
 #' @noRd
-share_intervals <- function(shares, level = 0.95) {
+share_intervals <- function(shares, level = 0.95, least = shares$units) {
   share <- pmin(shares$estimate, 1)
-  # Outcomes that all agree do not show how alike a cluster's rows are, so each cluster then counts once.
   has_spread <- share > 0 & share < 1 & !is.na(shares$error)
-  size <- ifelse(has_spread, pmin(shares$rows, share * (1 - share) / shares$error^2), shares$units)
+  size <- ifelse(has_spread, pmin(shares$rows, share * (1 - share) / shares$error^2), least)
   pull <- critical_value(shares$units, level)^2 / size
   reach <- sqrt(pull * share * (1 - share) + pull^2 / 4)
   data.frame(conf.low = (share + pull / 2 - reach) / (1 + pull), conf.high = (share + pull / 2 + reach) / (1 + pull))

@@ -14,7 +14,7 @@ mod numbers;
 mod smooth;
 pub(crate) mod tally;
 
-pub use net_benefit::{decisions, Decisions};
+pub use net_benefit::{decisions, DecisionCurve, Decisions};
 pub use smooth::{smooth, Smooth};
 
 use crate::error::require;

@@ -29,6 +29,14 @@ pub struct Decisions {
     pub covariance: f64,
 }
 
+/// The decisions of one sample.
+pub struct DecisionCurve {
+    /// Those at each threshold.
+    pub thresholds: Vec<Decisions>,
+    /// How many independent rows would tell its share of cases as well. It is NaN if there is only one class.
+    pub effective_rows: f64,
+}
+
 /// Sums over the rows that are treated. Index 0 is the controls, and 1 the cases.
 #[derive(Clone, Copy, Default)]
 struct Treated {
@@ -41,12 +49,12 @@ struct Treated {
 }
 
 /// Each sample's decisions at each of the rising `thresholds`. Its column is a risk, and its second class is a case.
-pub fn decisions(samples: &[Sample<'_>], thresholds: &[f64]) -> Result<Vec<Vec<Decisions>>> {
+pub fn decisions(samples: &[Sample<'_>], thresholds: &[f64]) -> Result<Vec<DecisionCurve>> {
     map_tasks(samples.len(), |place| sweep(&samples[place], thresholds)).into_iter().collect()
 }
 
 /// The rows are put in order once, and then each threshold adds only those that it newly treats.
-fn sweep(sample: &Sample<'_>, thresholds: &[f64]) -> Result<Vec<Decisions>> {
+fn sweep(sample: &Sample<'_>, thresholds: &[f64]) -> Result<DecisionCurve> {
     sample.check_labelled()?;
     require(sample.x.columns() == 1, "decisions need one risk per row")?;
     require(sample.outcomes.iter().all(|&y| y == 0.0 || y == 1.0), "decisions need cases and controls")?;
@@ -80,7 +88,9 @@ fn sweep(sample: &Sample<'_>, thresholds: &[f64]) -> Result<Vec<Decisions>> {
 
     let (all, factor) = (from_highest[thresholds.len()], small_sample_factor(sample, |_| true));
     let treated = from_highest.iter().rev().skip(1);
-    Ok(treated.zip(thresholds).map(|(treated, &threshold)| treated.decisions(&all, threshold, factor)).collect())
+    let thresholds = treated.zip(thresholds).map(|(treated, &at)| treated.decisions(&all, at, factor)).collect();
+    let Decisions { positives, variances, .. } = all.decisions(&all, 0.5, factor);
+    Ok(DecisionCurve { thresholds, effective_rows: positives[0] * positives[1] / variances[1] })
 }
 
 impl Treated {

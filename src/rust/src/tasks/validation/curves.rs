@@ -1,6 +1,6 @@
 //! Curves of calibration and of net benefit.
 
-use cgdro_core::validation::{decisions, smooth, Decisions};
+use cgdro_core::validation::{decisions, smooth, DecisionCurve, Decisions};
 use cgdro_core::{Family, Result, Sample};
 
 use crate::decode;
@@ -39,12 +39,12 @@ impl<'a> Task<'a> for Decide<'a> {
 
     fn perform(&self) -> Result<Output> {
         let curves = decisions(&self.samples, self.thresholds)?;
-        Ok(curves.iter().map(|curve| encode_decisions(curve)).collect())
+        Ok(curves.iter().map(encode_decisions).collect())
     }
 }
 
-fn encode_decisions(curve: &[Decisions]) -> Output {
-    let column = |value: fn(&Decisions) -> f64| curve.iter().map(value).collect::<Vec<_>>();
+fn encode_decisions(curve: &DecisionCurve) -> Output {
+    let column = |value: fn(&Decisions) -> f64| curve.thresholds.iter().map(value).collect::<Vec<_>>();
     record! {
         net_benefit: column(|at| at.net_benefit),
         treat_all: column(|at| at.treat_all),
@@ -58,5 +58,6 @@ fn encode_decisions(curve: &[Decisions]) -> Output {
         false_variance: column(|at| at.variances[0]),
         true_variance: column(|at| at.variances[1]),
         covariance: column(|at| at.covariance),
+        effective_rows: vec![curve.effective_rows; curve.thresholds.len()],
     }
 }
