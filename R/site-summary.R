@@ -26,12 +26,13 @@
 #' the sites the fit, [without its rows][without_rows]. Each runs the same call with that as `start`, and you fit the
 #' new summaries.
 #'
-#' With `missing = "fill"`, a site keeps the rows that lack a covariate: see [missing_covariates].
+#' With `missing = "fill"` a site fills its [gaps][missing_covariates] first, from its own rows or by the law of
+#' `start`. One that never measured a covariate needs `start`, and so joins in the second round.
 #'
 #' @section What must agree:
 #' Every site, and the fit, must use the same formula, family and classes. Any object or function that the formula
 #' names, such as `cutoff` in `bmi > cutoff`, must have the same value. A summary that differs is refused by name. The
-#' fit takes `family`, `estimator`, `shift` and `horizon` from the summaries unless they are given.
+#' fit takes `family`, `estimator`, `shift`, `horizon` and `missing` from the summaries unless they are given.
 #'
 #' For a time to an event, the sites must have one horizon, in the same units, and one coding of the status. A status
 #' of only 1s could mean either thing, and is refused: write `Surv(time, status == 1)` at every site.
@@ -57,7 +58,8 @@
 #' * the means and covariances of the model's columns, the mean and variance of a continuous outcome, the effective
 #'   number of rows under any weights, and the number of clusters;
 #' * the coefficients of a regression on the site's rows, and there the mean loss, its gradient and Hessian, and the
-#'   gradient's sampling covariance. For a continuous outcome, it also has the mean squared error's sampling variance.
+#'   gradient's sampling covariance. For a continuous outcome, it also has the mean squared error's sampling variance;
+#' * if gaps were filled, their number in each column, and the covariance of what the filled values miss.
 #'
 #' Sums over few rows give those rows away. So a site with under `min_rows` rows for each of the model's columns is
 #' refused. A level or class that fewer rows hold, or a column that fewer rows stand apart in, gets a warning of class

@@ -39,7 +39,7 @@ test_that("wrong shapes and values are refused", {
   expect_refusal(fit_matrices(lapply(given$x, format)))
   expect_refusal(fit(list(matrix(0, 10, 2000)), list(rep(0:1, 5))))
   expect_refusal(formula(fit_matrices()))
-  expect_refusal(fit(rep(list(matrix(0, 100, 19)), 300), rep(list(0:99), 300)))
+  expect_refusal(fit(rep(list(matrix(0, 100, 19)), 300), rep(list(factor(0:99)), 300)))
 })
 
 test_that("a sparse matrix is a matrix", {

@@ -8,6 +8,7 @@ use crate::decode;
 use crate::value::{unknown, Input};
 
 /// The game of a fit's `method`.
+#[allow(clippy::large_enum_variant)] // A task holds just one.
 pub enum GameRequest<'a> {
     Conditional(OnTarget<'a>),
     Grouped(OnSources<'a>),
