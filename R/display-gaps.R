@@ -51,3 +51,13 @@ law_note <- function(object) {
           if (fills_gaps(object$settings)) "predict()" else "predict(missing = \"fill\")", "fills a missing covariate.")
   }
 }
+
+#' The `mean` and `covariance` of the columns of a model `object`, under their names, or `NULL` if it has no law
+#' @noRd
+named_law <- function(object) {
+  law <- object[["column_law"]]
+  names <- utils::tail(object$columns, length(law$mean))
+  if (!is.null(law)) {
+    list(mean = setNames(law$mean, names), covariance = structure(law$covariance, dimnames = list(names, names)))
+  }
+}

@@ -16,7 +16,7 @@ summary.cgdro_without_rows <- function(object, ...) {
   object <- open_saved(object)
   if (...length() > 0) check_has_rows(object, "summary(...)")
   structure(c(about_published(object), object[c("family", "classes", "outcome")],
-              list(horizon = object[["horizon"]]), recipe_of(object)),
+              list(horizon = object[["horizon"]], column_law = named_law(object)), recipe_of(object)),
             class = "summary.cgdro_without_rows")
 }
 
@@ -36,6 +36,7 @@ print.summary.cgdro_without_rows <- function(x, digits = 8, ...) {
   print_note(c(
     "To predict by hand, multiply each column by its coefficient and add them up.",
     if (x$has_products) "A column a:b is the product of a and b.",
+    if (length(x[["column_law"]]$mean) > 0) "Gaps are filled by this summary's $column_law: see ?missing_covariates.",
     if (anyNA(x$coefficients)) "A coefficient of NA counts as zero."
   ))
   print_note(wording_of(x)$from_links(x))

@@ -8,17 +8,22 @@
 #' @noRd
 column_law <- function(object, runtime) object[["column_law"]] %||% learn_law(law_tables(object), runtime)
 
-#' What an `object` can learn its law from. Summaries for the paper's estimators have no sums of their own columns, and
-#' if all sources are such, the target's rows stand in.
+#' The list of the tables and site summaries that an `object` can learn its law from
+#'
+#' Summaries for the paper's estimators have no covariance of their columns. Beside those, the other sources serve, or
+#' else the target, if they have so many rows that a published law would give none away.
 #' @noRd
 law_tables <- function(object) {
-  tells <- function(table) NROW(table[["x"]]) > 0 || !is.null(table[["evidence"]])
   # A model's only rows are the target's.
   if (!is.null(object[["borrowed"]])) {
     return(list())
   }
-  tables <- Filter(tells, object[["sources"]])
-  if (length(tables) > 0) tables else Filter(tells, list(object[["target"]]))
+  sources <- Filter(function(source) !is.null(source[["x"]] %||% source[["evidence"]]), object$sources)
+  least <- limits$rows_per_sum * length(object$columns)
+  if (length(sources) == length(object$sources) || sum(vapply(sources, `[[`, 0, "n")) >= least) {
+    return(sources)
+  }
+  if (nrow(object$target$x) >= least) list(object$target) else list()
 }
 
 #' The law of a list of `tables` of rows, with or without gaps, and of site summaries, or `NULL` if the list is empty

@@ -24,8 +24,10 @@
 #' its columns filled in that way, so an indicator may become a fraction. [model.matrix()][fitted.cgdro_fit] shows the
 #' filled values. A column in which under 20 rows stand apart gets its usual value.
 #'
-#' A probability is the mean over what the fills may miss, so it is less extreme, and `type = "link"` gives the log-odds
-#' of that. Its interval is wider: it covers what the model would predict if the values were known.
+#' A probability is the mean over what the fills may miss, so it is less extreme. With two classes, the filled row's
+#' log-odds are divided by \eqn{\sqrt{1 + \pi v / 8}}{sqrt(1 + pi v / 8)}, where \eqn{v} is the variance that the law
+#' leaves in them. `type = "link"` gives that result. The interval is wider: it covers what the model would predict if the
+#' values were known. The `summary()` of a published model has its `column_law`.
 #'
 #' This assumes that the covariates are related alike in every source, and that whether a value is missing depends
 #' neither on the value nor on the outcome. If tests are ordered mostly for the sickest, that a result is missing is

@@ -67,7 +67,7 @@ fill_new_rows <- function(object, rows, where, scatter = "none") {
   }
   if (!fills_gaps(object$settings)) {
     whole <- stats::complete.cases(rows$x)
-    return(c(pick_rows(rows, which(whole)), list(kept = replace(rows$kept, which(rows$kept), whole), n = sum(whole))))
+    return(list(x = rows$x[whole, , drop = FALSE], kept = replace(rows$kept, which(rows$kept), whole)))
   }
   runtime <- new_runtime()
   rows <- fill_table(rows, filling_law(object, runtime), runtime, scatter)
@@ -146,8 +146,8 @@ total_fills <- function(object) {
 #' A sentence on the `fills` among a number of `rows` of the table that the string `where` names
 #' @noRd
 describe_fills <- function(fills, rows, where) {
-  sprintf("Filled gaps in %s of the %s row%s of %s: %s.", big_number(fills$rows), big_number(rows),
-          if (rows == 1) "" else "s", where, describe_gaps(some_counts(fills$columns), 20))
+  which <- if (rows == 1) "the row" else paste(big_number(fills$rows), "of the", big_number(rows), "rows")
+  sprintf("Filled gaps in %s of %s: %s.", which, where, describe_gaps(some_counts(fills$columns), 20))
 }
 
 #' A message of the finished `sentences`. Formatting it by cli would take longer than the prediction that it is about.

@@ -7,7 +7,7 @@
 predictable_rows <- function(target) {
   extra <- target[["weightless"]]
   if (length(extra$at) == 0) {
-    return(list(x = with_gaps(target), kept = target$kept))
+    return(list(x = with_gaps(target), frame = target[["frame"]], kept = target$kept))
   }
   list(x = rbind(with_gaps(target), extra$x)[order(c(which(target$kept), extra$at)), , drop = FALSE],
        kept = replace(target$kept, extra$at, TRUE))

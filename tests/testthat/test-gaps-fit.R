@@ -70,6 +70,7 @@ test_that("a source that never measured a covariate stays in, with no false alar
   d[d$site == "a", c("age", "g")] <- NA
   expect_no_warning(m <- fill_fit(y ~ u + v + g + age, d))
   expect_named(source_weights(m), letters[1:4])
+  expect_lt(max(diagnose(m)$imbalance), 0.2)
   expect_within(centre_of(m)[2:3], centre_of(fill_fit(y ~ u + v + g + age, whole))[2:3], 0.1)
   frames <- split(d[-1], d$site)
   frames$a$g <- frames$a$age <- NA
@@ -226,4 +227,15 @@ test_that("a risk by a horizon, a penalty, clusters and the default estimator al
     })
     expect_lt(mean(abs(risks[[1]] - risks[[2]])), 0.02)
   }
+})
+
+test_that("a fit to the paper's summaries takes its law from the target, and a published law holds no rare row", {
+  set.seed(15)
+  d <- transform(gappy_study(200, 3), rare = seq_len(600) == 7)
+  target <- d[d$site == "c", ]
+  summaries <- lapply(split(d, d$site)[1:2], function(rows) site_summary(y ~ u + v, rows, target, classes = 0:1))
+  law <- summary(without_rows(fit(y ~ u + v, summaries, target = target)))$column_law
+  expect_equal(law$mean, colMeans(target[c("u", "v")]))
+  published <- without_rows(suppressWarnings(fit(m ~ u + v + rare, d, "site", family = "gaussian", method = "erm")))
+  expect_identical(published$column_law$covariance[3, ], c(0, 0, 0))
 })

@@ -93,7 +93,7 @@ impl Profile {
     pub fn imbalance(&self, target: &Self) -> f64 {
         let gap = |(&own, &target): (&Spread, &Spread)| {
             let largest = (own.mean - target.mean).abs().max((deviation(own) - deviation(target)).abs());
-            target.deviation().map(|_| largest / deviation(target))
+            target.deviation().filter(|_| own.count > 0.0).map(|_| largest / deviation(target))
         };
         self.0.iter().zip(&target.0).filter_map(gap).fold(0.0, f64::max)
     }

@@ -64,6 +64,10 @@ impl<'a> From<&'a Matrix> for Table<'a> {
     }
 }
 
+/// A spread is summed over this many values at a time.
+const RUN: usize = 256;
+const ONES: &[f64] = &[1.0; RUN];
+
 /// The total weight, mean and sum of squared deviations of some values.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Spread {
@@ -76,8 +80,6 @@ impl Spread {
     /// Each run of values is taken from its first, which keeps the sums small and gives a constant
     /// a spread of exactly zero.
     pub fn of(values: &[f64], weights: Option<&[f64]>) -> Self {
-        const RUN: usize = 256;
-        const ONES: &[f64] = &[1.0; RUN];
         let (mut shifted, mut weighted) = ([0.0; RUN], [0.0; RUN]);
         let runs = values.chunks(RUN).enumerate().map(|(index, run)| {
             let shifted = &mut shifted[..run.len()];
@@ -93,15 +95,19 @@ impl Spread {
 
     /// The same of those that are not NaN.
     pub fn of_seen(values: &[f64], weights: Option<&[f64]>) -> Self {
-        let Some(&origin) = values.iter().find(|value| !value.is_nan()) else { return Self::default() };
-        let if_whole = Self::of(values, weights);
-        if !if_whole.mean.is_nan() {
-            return if_whole;
+        if !dot(values, values).is_nan() {
+            return Self::of(values, weights);
         }
-        let mut seen: Vec<f64> = values.iter().map(|value| if value.is_nan() { 0.0 } else { 1.0 }).collect();
-        weights.iter().for_each(|weights| seen.iter_mut().zip(*weights).for_each(|(seen, weight)| *seen *= weight));
-        let values: Vec<f64> = values.iter().map(|&value| if value.is_nan() { origin } else { value }).collect();
-        Self::of(&values, Some(&seen))
+        let Some(&origin) = values.iter().find(|value| !value.is_nan()) else { return Self::default() };
+        let (mut whole, mut seen) = ([0.0; RUN], [0.0; RUN]);
+        let runs = values.chunks(RUN).enumerate().map(|(index, run)| {
+            let weights = weights.map_or(ONES, |weights| &weights[index * RUN..]);
+            for (((whole, seen), &value), &weight) in whole.iter_mut().zip(&mut seen).zip(run).zip(weights) {
+                (*whole, *seen) = if value.is_nan() { (origin, 0.0) } else { (value, weight) };
+            }
+            Self::of(&whole[..run.len()], Some(&seen[..run.len()]))
+        });
+        runs.fold(Self::default(), Self::merge)
     }
 
     /// From the `sum` and the sum of `squares` of the values' distances from `origin`.
