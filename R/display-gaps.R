@@ -30,7 +30,9 @@ print_filled <- function(filled, most = 7) {
   cat("\nRows filled:\n")
   writeLines(sprintf("  %s in %s (%s)", format(big_number(shown$rows), justify = "right"),
                      sub("^[(]target[)]$", "the target", shown$source), columns))
-  if (nrow(totals) > most || max(table(filled$source)) > 5) cat("  summary()$filled has every column in every source.\n")
+  if (nrow(totals) > most || max(table(filled$source)) > 5) {
+    cat("  summary()$filled has every column in every source.\n")
+  }
 }
 
 #' The line of a printout for a list of `fills`, or `NULL` if there were none

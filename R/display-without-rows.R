@@ -36,10 +36,10 @@ print.summary.cgdro_without_rows <- function(x, digits = 8, ...) {
   print_note(c(
     "To predict by hand, multiply each column by its coefficient and add them up.",
     if (x$has_products) "A column a:b is the product of a and b.",
-    if (length(x[["column_law"]]$mean) > 0) "Gaps are filled by this summary's $column_law: see ?missing_covariates.",
     if (anyNA(x$coefficients)) "A coefficient of NA counts as zero."
   ))
   print_note(wording_of(x)$from_links(x))
+  if (length(x[["column_law"]]$mean) > 0) print_note("$column_law has what fills gaps: see ?missing_covariates.")
   invisible(x)
 }
 

@@ -38,7 +38,7 @@ unsuited_options <- function(settings) {
   )
 }
 
-#' Refuse a filled `problem` in which a source that must stand alone, under the list `settings`, mostly lacks a covariate
+#' Refuse a filled `problem` if a source mostly lacks a covariate, and under the list `settings` must stand alone
 #' @noRd
 check_filled_sources <- function(problem, settings) {
   if (is.null(problem[["column_law"]]) || !estimates_alone(settings)) {
@@ -47,7 +47,8 @@ check_filled_sources <- function(problem, settings) {
   lacked <- lapply(problem$sources, function(source) names(which(count_fills(source, problem)$columns > source$n / 2)))
   if (any(lengths(lacked) > 0)) {
     findings <- pair_findings(lacked, function(columns, sources) {
-      cli::format_inline("{.var {columns}} {?is/are} missing in most of {cli::qty(sources)}source{?s} {.val {sources}}.")
+      cli::format_inline("{.var {columns}} {?is/are} missing in most of ",
+                         "{cli::qty(sources)}source{?s} {.val {sources}}.")
     })
     stop_cgdro("missing", c(
       "{.code estimator = \"{settings$estimator}\"} learns each source's effects from its own rows alone.", findings,

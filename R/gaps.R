@@ -19,15 +19,15 @@
 #'
 #' @section How gaps are filled:
 #' The columns of the model matrix get one mean and covariance, their *law*, from the sources' rows with their gaps. No
-#' outcome is read, so the same rule serves in the fit and at the bedside. A gap gets its best linear prediction from the
-#' row's other columns, and a row's prediction rests on no other new row. A missing factor, spline or product has all
-#' its columns filled in that way, so an indicator may become a fraction. [model.matrix()][fitted.cgdro_fit] shows the
-#' filled values. A column in which under 20 rows stand apart gets its usual value.
+#' outcome is read, so the same rule serves in the fit and at the bedside. A gap gets its best linear prediction from
+#' the row's other columns, and a row's prediction rests on no other new row. A missing factor, spline or product has
+#' all its columns filled in that way, so an indicator may become a fraction. [model.matrix()][fitted.cgdro_fit] shows
+#' the filled values. A column in which under 20 rows stand apart gets its usual value.
 #'
 #' A probability is the mean over what the fills may miss, so it is less extreme. With two classes, the filled row's
 #' log-odds are divided by \eqn{\sqrt{1 + \pi v / 8}}{sqrt(1 + pi v / 8)}, where \eqn{v} is the variance that the law
-#' leaves in them. `type = "link"` gives that result. The interval is wider: it covers what the model would predict if the
-#' values were known. The `summary()` of a published model has its `column_law`.
+#' leaves in them. `type = "link"` gives that result. The interval is wider: it covers what the model would predict if
+#' the values were known. The `summary()` of a published model has its `column_law`.
 #'
 #' This assumes that the covariates are related alike in every source, and that whether a value is missing depends
 #' neither on the value nor on the outcome. If tests are ordered mostly for the sickest, that a result is missing is

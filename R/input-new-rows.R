@@ -16,7 +16,8 @@ row_roles <- list(
 #'   row. They replace those that the fit would read. A `weights` or `cluster` of `NULL` means none.
 #' @param eligible A logical vector: the rows that have whatever else the caller needs.
 #' @return A table of the `n` rows that are complete and have weight, with the flags `kept`, and the `labels` of any
-#'   clusters. If the fit fills gaps, rows with some are among them. For a target it has the columns as `data` too, and any rows that are `weightless`.
+#'   clusters. If the fit fills gaps, rows with some are among them. For a target it has the columns as `data` too, and
+#'   any rows that are `weightless`.
 #' @noRd
 read_new_rows <- function(object, data, role, arg = "newdata", given = list(), eligible = TRUE) {
   needs <- row_roles[[role]]
@@ -86,7 +87,9 @@ as_new_target <- function(object, rows, encoded, table) {
 #' @noRd
 report_lost_rows <- function(rows, arg) {
   lost <- sum(!rows$kept)
-  if (!any(rows$kept)) stop_cgdro("rows", "{.arg {arg}} has no usable row: none is complete and has a weight above zero.")
+  if (!any(rows$kept)) {
+    stop_cgdro("rows", "{.arg {arg}} has no usable row: none is complete and has a weight above zero.")
+  }
   if (lost > 0) {
     inform_cgdro("rows", "{big_number(lost)} of the {big_number(length(rows$kept))} rows of {.arg {arg}}
                           {cli::qty(lost)}{?is/are} left out, for a missing value or a weight of zero.")

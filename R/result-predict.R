@@ -10,9 +10,9 @@
 #'   also be `"confidence"` or `"none"`. They are made as in [infer()], for a probability on the scale of its log-odds.
 #'   They are for the model's value, not for a new row's outcome, so there is no `"prediction"`.
 #' @param ... With `interval = TRUE`, arguments of [infer()] such as `level`.
-#' @param missing `NULL` to treat a missing covariate as the fit did, or a string. With `"drop"` its row gives `NA`. With
-#'   `"fill"` it is predicted from the rest of its row, the probability is less extreme, and the interval is wider. Any
-#'   fit with coefficients can fill, a published one too: see [missing_covariates].
+#' @param missing `NULL` to treat a missing covariate as the fit did, or a string. With `"drop"` its row gives `NA`.
+#'   With `"fill"` it is predicted from the rest of its row, the probability is less extreme, and the interval is wider.
+#'   Any fit with coefficients can fill, a published one too: see [missing_covariates].
 #' @return A matrix with a column for every class (`"prob"`) or for each but the reference
 #'   (`"link"`), a factor (`"class"`), or a numeric vector of means. With `interval = TRUE`, a data
 #'   frame with a row for each of those numbers, class by class: `row`, `class` (if there are classes),

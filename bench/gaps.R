@@ -55,8 +55,10 @@ held_out_losses <- function(held, p) {
     `new rows lack 20%` = list(x, with_holes(new, 0.2)),
     `new rows lack a column` = list(x, blank(new))
   )
-  both <- function(case) c(usual = usual(case[[1]], case[[2]]), fill = filled_loss(model(case[[1]], y, "fill"), case[[2]]))
-  without <- filled_loss(model(lapply(x, function(x) x[, -best]), y), new[, -best])
+  both <- function(case) {
+    c(usual = usual(case[[1]], case[[2]]), fill = filled_loss(model(case[[1]], y, "fill"), case[[2]]))
+  }
+  without <- filled_loss(model(lapply(x, function(x) x[, -best, drop = FALSE]), y), new[, -best])
   rbind(whole = filled_loss(whole, new), vapply(cases, both, numeric(2)), refitted_without = without)
 }
 

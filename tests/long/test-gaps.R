@@ -11,7 +11,8 @@ for (family in c("binomial", "gaussian")) {
   for (name in names(estimators)) {
     test_that(paste(name, "covers each", family, "coefficient when gaps fall at random"), {
       withr::local_seed(1)
-      study <- shown(gaps_coverage(if (name == "ERM") 1000 else 300, family, estimators[[name]], holes$random), name, family, "at random")
+      study <- gaps_coverage(if (name == "ERM") 1000 else 300, family, estimators[[name]], holes$random)
+      shown(study, name, family, "at random")
       # Doubt about which source is the worst lengthens the intervals, with or without gaps.
       expect_covers(study, 0.9, if (name == "ERM") 1.2 else 4)
     })
@@ -32,7 +33,8 @@ test_that("a filled row's interval covers the prediction that its whole row woul
     study <- gappy_sources("binomial")
     m <- do.call(fit, c(study, estimator = "partial"))
     whole <- study$target[1:30, ]
-    ends <- suppressMessages(predict(m, replace(whole, cbind(1:30, 1:3), NA), "link", TRUE, missing = "fill", draws = 200))
+    gappy <- replace(whole, cbind(1:30, 1:3), NA)
+    ends <- suppressMessages(predict(m, gappy, "link", TRUE, missing = "fill", draws = 200))
     link <- c(predict(truth, whole, "link"))
     rowMeans(matrix(ends$conf.low <= link & link <= ends$conf.high, 3))
   })

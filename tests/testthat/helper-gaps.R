@@ -4,8 +4,8 @@
 plain_conditional <- function(row, law) {
   gone <- is.na(row)
   covariance <- 0 * law$covariance
-  slopes <- matrix(0, sum(gone), sum(!gone))
-  if (any(gone) && !all(gone)) slopes <- law$covariance[gone, !gone, drop = FALSE] %*% solve(law$covariance[!gone, !gone])
+  slopes <- law$covariance[gone, !gone, drop = FALSE]
+  if (length(slopes) > 0) slopes <- slopes %*% solve(law$covariance[!gone, !gone])
   row[gone] <- law$mean[gone] + slopes %*% (row - law$mean)[!gone]
   covariance[gone, gone] <- law$covariance[gone, gone] - slopes %*% law$covariance[!gone, gone, drop = FALSE]
   list(row = row, covariance = covariance)
@@ -41,7 +41,8 @@ with_holes <- function(x, share = 0.2, columns = seq_len(ncol(x))) {
 # Five sources of unequal size and unlike covariates: one normal, one skewed and one binary, all correlated. Each source
 # has its own coefficients, which are the same in every draw.
 gappy_sources <- function(family, scale = 1) {
-  coefficients <- c(-0.5, 0.5, -0.3, 0.4) + 0.1 * matrix(c(-2:2, 1, -1, 0, 1, -1, 0, 1, -1, -1, 1, 1, 0, 1, -1, -1), 4, byrow = TRUE)
+  deviations <- rbind(-2:2, c(1, -1, 0, 1, -1), c(0, 1, -1, -1, 1), c(1, 0, 1, -1, -1))
+  coefficients <- c(-0.5, 0.5, -0.3, 0.4) + 0.1 * deviations
   covariates <- function(n, shift) {
     z <- chained_columns(n, 3) + shift
     cbind(normal = z[, 1], skewed = 2 * exp(z[, 2] / 2) - 2, binary = z[, 3] > 0)
@@ -75,6 +76,7 @@ gaps_coverage <- function(replications, family, options, lose, scale = 1, larger
     ends <- confint(m, draws = 200)
     cbind(covers = ends[, 1] <= truth & truth <= ends[, 2], error = coef(m) - truth, width = ends[, 2] - ends[, 1])
   })
+  needed <- 2 * stats::qnorm(0.975) * apply(found[, "error", ], 1, stats::sd)
   data.frame(truth = truth, coverage = rowMeans(found[, "covers", ]), bias = rowMeans(found[, "error", ]),
-             length = rowMeans(found[, "width", ]) / (2 * stats::qnorm(0.975) * apply(found[, "error", ], 1, stats::sd)))
+             length = rowMeans(found[, "width", ]) / needed)
 }

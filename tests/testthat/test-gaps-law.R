@@ -7,7 +7,8 @@ test_that("the law is that of plain EM, with weights and however the rows are sp
   weights <- rep(c(0.5, 1.5), 150)
   expected <- plain_law(x, weights)
   whole <- law_of_tables(list(x = x, weights = weights))
-  parts <- law_of_tables(list(x = x[1:100, ], weights = 7 * weights[1:100]), list(x = x[-(1:100), ], weights = weights[-(1:100)]))
+  parts <- law_of_tables(list(x = x[1:100, ], weights = 7 * weights[1:100]),
+                         list(x = x[-(1:100), ], weights = weights[-(1:100)]))
   expect_equal(whole$mean, expected$mean, tolerance = 1e-4)
   expect_equal(whole$covariance, expected$covariance, tolerance = 1e-3)
   expect_equal(parts, whole, tolerance = 1e-10)
