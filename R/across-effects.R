@@ -27,7 +27,8 @@ average_effects <- function(x, level, exponentiate, runtime) {
   table[scaled] <- lapply(table[scaled], read_scale(exponentiate))
 
   new_across(table, list(level = level, sources = sources, model = scores_model(object), exponentiated = exponentiate,
-                         imputations = length(fits), constants = constants))
+                         imputations = length(fits), constants = constants,
+                         is_filled = identical(object$settings[["missing"]], "fill")))
 }
 
 #' Refuse a fit with the list `settings`, if its hierarchical model has no average effects to report
@@ -41,7 +42,7 @@ check_has_average <- function(settings) {
   }
   if (shares_learner(pooled_settings(settings))) {
     stop_cgdro("learner", c(
-      "{.fn across_sources} cannot take a fit that rests on an {.arg outcome_learner}: its effects have no coefficients.",
+      "{.fn across_sources} cannot take a fit that rests on an {.arg outcome_learner}, which has no coefficients.",
       i = "Fit the terms that you want to report without one. Splines can bend them."
     ))
   }

@@ -50,7 +50,16 @@ pool_measures <- function(x, level, runtime) {
   table[across_columns] <- do.call(rbind, lapply(found, `[[`, "summary"))
   table[c("scale", "sources")] <- list(scales, vapply(seen, nrow, 0L))
   new_across(table, list(level = level, sources = length(unique(sources)), model = scored_model(x),
-                         measures = measures, by_source = lapply(found, `[[`, "sources")))
+                         measures = measures, by_source = lapply(found, `[[`, "sources"),
+                         small = length(unique(sources[is_small_source(x)]))))
+}
+
+#' Whether each row of a data frame `x` of scores has too few rows, or events, for its errors to be trusted
+#' @noRd
+is_small_source <- function(x) {
+  rows <- x[["n"]] %||% rep(Inf, nrow(x))
+  events <- x[["events"]] %||% (rows / 2)
+  (rows < 30 | pmin(events, rows - events) < 10) %in% TRUE
 }
 
 #' Refuse a data frame `x` of scores whose rows are known to be about different outcomes
@@ -113,14 +122,14 @@ warn_left_out <- function(seen, x, sources) {
   if (length(left_out) == 0) {
     return(invisible())
   }
-  measures <- unique(names(seen)[lengths(lacking) > 0])
   eventless <- intersect(left_out, sources[x[["events"]] %in% 0])
   failed <- intersect(left_out, sources[!is.na(x[["failure"]])])
   too_few <- unique(names(seen)[vapply(seen, function(rows) sum(rows$usable) < 2, TRUE)])
   warn_cgdro("left_out", c(
-    "{cli::qty(left_out)}Source{?s} {.val {left_out}} {?is/are} left out of {.var {measures}}, wherever there is no
-     estimate or no standard error.",
-    i = if (length(eventless) > 0) "{.val {eventless}} {?has/have} no event, so observed over expected may be too high.",
+    "{cli::qty(left_out)}Source{?s} {.val {left_out}} {?is/are} left out of {.var {unique(names(Filter(length, lacking)))}},
+     wherever there is no estimate or no standard error.",
+    i = if (length(eventless) > 0) "{.val {eventless}} {?has/have} no event, so observed over expected may be too
+                                    high.",
     i = if (length(failed) > 0) "A refit failed in {.val {failed}}.",
     i = if (length(too_few) > 0) "That leaves too few sources to summarise {.var {too_few}}."
   ))

@@ -19,7 +19,8 @@
 #'
 #' A source is left out of a measure if it has no estimate or no standard error for it, as where it has no event. A
 #' warning names it. A measure that under two sources have is `NA`. With under five sources, or when they happen to
-#' agree closely, their spread is poorly known and the prediction interval is often too short.
+#' agree closely, their spread is poorly known and the prediction interval is often too short. Sources with few
+#' rows or events can bias an average, since their errors depend on their scores, and the printout counts them.
 #'
 #' Each row of the table must be another source, or another method in one. Sources are named by the column `source`,
 #' by the `by` column of `assess()` or a column of text that you add, by the names of the list, or else by row names.
@@ -30,12 +31,13 @@
 #' The intervals are quantiles of its posterior, and allow for doubt about how much sources differ. The prediction
 #' interval is that of [adapt()] with nothing known.
 #'
-#' `spread` has a prior, so it is never zero. Correlated covariates also share their spreads, so an effect that is steady
-#' looks less so beside one that varies, and its intervals are longer than they need be. `source_spread(terms = TRUE)`
-#' estimates each spread alone. The intercept's is for a row whose covariates are all zero. A term that is constant within
-#' every source has no spread and no prediction interval.
+#' `spread` has a prior, so it is never zero. Correlated covariates also share their spreads, so an effect that is
+#' steady looks less so beside one that varies, and its intervals are longer than they need be.
+#' `source_spread(terms = TRUE)` estimates each spread alone. The intercept's is for a row whose covariates are all
+#' zero. A term that is constant within every source has no spread and no prediction interval.
 #'
-#' Over imputations the posteriors are mixed, with the variance between them that Rubin's rules give.
+#' Over imputations the posteriors are mixed, with the variance between them that Rubin's rules give. Prefer
+#' those to `missing = "fill"`, which is made for prediction and flattens effects.
 #'
 #' A fit with a `penalty`, or whose predictions rest on an `outcome_learner`, is refused.
 #'
@@ -76,7 +78,7 @@ across_sources <- function(x, level = 0.95, exponentiate = FALSE, threads = NULL
   check_that(are_all(is_table_of_scores), x, "x",
              "a fit, or tables from `assess()` or `hold_out()` with their measures and standard errors")
   if (exponentiate) {
-    stop_cgdro("argument", "{.arg exponentiate} is for a fit's coefficients. Measures are given on their natural scale.")
+    stop_cgdro("argument", "{.arg exponentiate} is for a fit's coefficients, and not for measures.")
   }
   pool_measures(if (is.data.frame(x)) x else bind_sites(x), level, runtime)
 }

@@ -59,14 +59,17 @@ is_of_terms <- function(x) "term" %in% names(x)
 #' @noRd
 across_lines <- function(x, digits) {
   about <- attr(x, "about")
-  shown <- mapply(format_with_ends, x$estimate, x$conf.low, x$conf.high, digits)
-  beyond <- mapply(format_with_ends, x$estimate, x$pred.low, x$pred.high, digits)
+  format_three <- if (isTRUE(about$exponentiated)) format_ratios else format_with_ends
+  shown <- mapply(format_three, x$estimate, x$conf.low, x$conf.high, digits)
+  beyond <- mapply(format_three, x$estimate, x$pred.low, x$pred.high, digits)
   span <- function(ends) ifelse(nzchar(ends[2, ]), paste(format(ends[2, ], justify = "right"), "to", ends[3, ]), "")
   column <- function(heading, cells, justify = "left") list(format(c(heading, cells), justify = justify))
   is_partial <- any(x[["sources"]] < about$sources)
+  labels <- format(c("", if (is_of_terms(x)) short_labels(term_names(x)) else measure_names(x)))
+  methods <- across_methods(x)
+  if (length(unique(methods)) > 1) labels <- paste(labels, format(c("method", short_labels(methods, 20))))
   columns <- c(
-    if (is_of_terms(x)) column("", short_labels(term_names(x))) else column("", measure_names(x)),
-    if (length(unique(across_methods(x))) > 1) column("method", short_labels(across_methods(x), 20)),
+    list(labels),
     column("average", ifelse(is.na(x$estimate), "NA", shown[1, ]), "right"),
     column(paste0(100 * about$level, "% interval"), span(shown)),
     column("spread", ifelse(is.na(x$spread), "", format_numbers(x$spread, min(digits, 2))), "right"),
@@ -74,6 +77,15 @@ across_lines <- function(x, digits) {
     if (is_partial) column("sources", x$sources, "right")
   )
   trimws(do.call(paste, c(columns, sep = "  ")), "right")
+}
+
+#' As `format_with_ends()` for ratios, where an end near zero needs its digits as much as a large one
+#' @noRd
+format_ratios <- function(estimate, low, high, digits) {
+  if (isTRUE(high / low > 10)) {
+    return(format_numbers(c(estimate, low, high), digits))
+  }
+  format_with_ends(estimate, low, high, digits)
 }
 
 #' The full name of each coefficient in a summary `x` of a fit
@@ -112,14 +124,16 @@ measures_heading <- function(about) {
 effects_notes <- function(x) {
   about <- attr(x, "about")
   c(paste0("The spread is the standard deviation between sources", if (about$exponentiated) ", on the log scale", "."),
-    constants_note(intersect(about$constants, x$term)))
+    constants_note(intersect(about$constants, x$term)),
+    if (about$is_filled) "Filling missing covariates flattens their effects: for a report, see ?imputations.")
 }
 
 #' @param constants A character vector of terms.
 #' @noRd
 constants_note <- function(constants) {
   if (length(constants) > 0) {
-    paste0("Constant within every source, so none has an effect of its own: ", format_some(short_labels(constants)), ".")
+    terms <- format_some(short_labels(constants))
+    paste0("Constant within every source, so none has an effect of its own: ", terms, ".")
   }
 }
 
@@ -132,7 +146,17 @@ measures_notes <- function(x) {
   methods <- if (!is.null(x[["method"]])) methods_key(x$method)
   c(paste0("The spread is the standard deviation between sources", if (length(scales) > 0) ", on ",
            paste(scales, collapse = " and "), "."),
-    if (is_unsigned) "The calibration intercept has no sign: it is the mean of its absolute value for each class.", methods)
+    if (is_unsigned) "The calibration intercept has no sign: it is the mean of its absolute value for each class.",
+    methods, small_sources_note(attr(x, "about")))
+}
+
+#' @param about The attribute of that name, of a summary of scores.
+#' @noRd
+small_sources_note <- function(about) {
+  if (about$small > 0) {
+    cli::pluralize("{about$small} source{?s} {?has/have} under 30 rows, or under 10 with or without the event. Such a ",
+                   "source's error depends on its score, which can bias the average.")
+  }
 }
 
 #' @param count The number of sources.

@@ -49,12 +49,15 @@ plot_pooled_measure <- function(x) {
   forest <- forest_rows(x[!is.na(x$estimate), ])
   bars <- forest$bars
   is_alone <- nlevels(bars$method) == 1
-  window <- range(bar_window(bars, keep = measure$best), bars$estimate[bars$part != "source"])
+  is_log <- x$scale[1] == "log"
+  on_axis <- if (is_log) log else identity
+  placed <- rescale_columns(bars, on_axis)
+  window <- range(bar_window(placed, keep = on_axis(measure$best)), placed$estimate[placed$part != "source"])
   percent <- paste0(100 * about$level, "%")
   lacking <- about$sources - min(x$sources)
   notes <- c(
     forest$note, if (lacking > 0) cli::pluralize("The measure is undefined in {lacking} source{?s}."),
-    cut_note(bars, window), few_sources_note(min(x$sources))
+    cut_note(placed, window), few_sources_note(min(x$sources)), small_sources_note(about)
   )
   figures <- ggplot2::waiver()
   if (is_alone) figures <- ggplot2::dup_axis(name = NULL, breaks = bars$y, labels = forest_figures(bars))
@@ -68,14 +71,14 @@ plot_pooled_measure <- function(x) {
     interval_bars(data = bars[bars$part == "new", ], linewidth = if (is_alone) 1.6 else 0.9, size = 0) +
     ggplot2::geom_polygon(ggplot2::aes(group = .data$method, fill = ggplot2::after_scale(.data$colour)),
                           diamonds(bars[bars$part == "average", ]), linewidth = 0.2, show.legend = FALSE) +
-    ggplot2::coord_cartesian(xlim = window) +
+    ggplot2::coord_cartesian(xlim = if (is_log) as_ratios(window) else window) +
     method_scales(levels(bars$method)) +
     plot_words(x = measure$label, y = NULL, title = paste(measure$label, "across", max(x$sources), "sources"),
                subtitle = c(paste("Thin bars and diamond:", percent, "confidence intervals."),
                             paste("Thick bar: the", percent, "prediction interval."),
                             if (is.finite(measure$best)) "Dashed: the ideal."),
                caption = notes) +
-    number_axis(log = x$scale[1] == "log") +
+    number_axis(log = is_log) +
     ggplot2::scale_y_continuous(breaks = forest$heights, labels = forest$labels, sec.axis = figures,
                                 expand = ggplot2::expansion(add = 0.5)) +
     ggplot2::theme(panel.grid.major.y = ggplot2::element_blank(), axis.ticks.y = ggplot2::element_blank(),
@@ -91,15 +94,16 @@ forest_rows <- function(x) {
   by_source <- attr(x, "about")$by_source[across_places(x)]
   sources <- do.call(rbind, Map(cbind, by_source, method = methods))
   all <- sources[!duplicated(sources$source), ]
-  shown <- all[rank(all$error, ties.method = "first") <= most_rows, ]
+  shown <- all[rank(-as.double(all$n), ties.method = "first") <= most_rows, ]
   sources <- sources[sources$source %in% shown$source, ]
   # A gap parts the sources from the two rows under them.
   heights <- c(2.5 + rev(seq_len(nrow(shown))), 2, 1)
   names <- if (anyNA(shown$n)) short_labels(shown$source) else unname(sized_labels(shown$source, shown$n))
 
+  sources$y <- heights[match(sources$source, shown$source)]
   summary <- as.data.frame(x)
   bars <- rbind(
-    data.frame(sources[c("method", interval_columns)], part = "source", y = heights[match(sources$source, shown$source)]),
+    data.frame(sources[c("method", interval_columns)], part = "source", y = sources$y),
     data.frame(method = methods, summary[interval_columns], part = "average", y = 2),
     data.frame(method = methods, widest_bars(summary)[interval_columns], part = "new", y = 1)
   )
@@ -108,7 +112,7 @@ forest_rows <- function(x) {
   bars$y <- bars$y - (as.integer(bars$method) - (length(methods) + 1) / 2) * bars$room
   list(bars = bars, heights = heights, labels = c(names, "Average", "A new source"),
        note = if (nrow(shown) < nrow(all)) {
-         sprintf("Shown: the %d most precise sources. The summary is of all %d.", nrow(shown), nrow(all))
+         sprintf("Shown: the %d largest sources. The summary is of all %d.", nrow(shown), nrow(all))
        })
 }
 

@@ -27,7 +27,8 @@ texreg_table <- function(model, level = 0.95, ...) {
   table <- rlang::exec(tidy, model, !!!if (has_doubt) c(options, infer_options(...)))
   # texreg shows errors if it has them, and makes any interval from them at a level of its own.
   shows_errors <- !is.null(table[["std.error"]]) && missing(level)
-  columns <- c(if (shows_errors) c(se = "std.error") else c(ci.low = "conf.low", ci.up = "conf.high"), pvalues = "p.value")
+  columns <- if (shows_errors) c(se = "std.error") else c(ci.low = "conf.low", ci.up = "conf.high")
+  columns <- c(columns, pvalues = "p.value")
   doubt <- lapply(columns[columns %in% names(table)], function(name) table[[name]])
   figures <- if (has_rows(model)) Filter(Negate(is.na), as.list(glance(model))) else list(nobs = nobs(model))
   rlang::exec(texreg::createTexreg, coef.names = names(coef(model)), coef = table$estimate, !!!doubt,

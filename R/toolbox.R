@@ -2,8 +2,8 @@
 #'
 #' @description
 #' emmeans, marginaleffects, parameters, modelsummary, texreg, insight, performance, car, multcomp, lmtest and mice
-#' work on a fit. They show its coefficients, which for the default method are those of the worst-case model. For a table
-#' of the sources' average effects, use [across_sources()].
+#' work on a fit. They show its coefficients, which for the default method are those of the worst-case model. For a
+#' table of the sources' average effects, use [across_sources()].
 #'
 #' Some of them show the intervals of [infer()]. The others make a *normal approximation*: the estimate
 #' plus or minus a multiple of its standard error from [vcov()][vcov.cgdro_fit]. For pooled regression

@@ -78,7 +78,9 @@ write_table("peers", rbind(
   race("one prediction from a published model", function() predict(published, patient),
        "`predict.glm()`", function() predict(pooled, patient, type = "response"), 500),
   race("a fit to 600 rows in four sites", small, "one `glm()`", function() glm(model, binomial, few), 30),
-  race("a fit to a million rows", function() partial(registry), "one `glm()`", function() glm(model, binomial, registry)),
-  race("`adapt()` to a million rows", function() cgdro::adapt(fitted, registry), "that fit", function() partial(registry)),
+  race("a fit to a million rows", function() partial(registry),
+       "one `glm()`", function() glm(model, binomial, registry)),
+  race("`adapt()` to a million rows", function() cgdro::adapt(fitted, registry),
+       "that fit", function() partial(registry)),
   race("400 covariates and 6,000 rows, `penalty = \"auto\"`", penalised, "a ridge by `cv.glmnet()`", ridge)
 ))

@@ -55,7 +55,7 @@ test_that("sites' tables give one summary, however they are joined", {
   together <- across_sources(assess(model, data, by = site))
   tables <- lapply(split(data, paste("site", data$site)), function(rows) assess(model, rows))
   bound <- do.call(rbind, unname(tables))
-  sent <- lapply(tables, scores_without_rows)
+  sent <- lapply(tables, without_rows)
   for (given in list(tables, bound, cbind(place = names(tables), bound), sent, do.call(rbind, sent), tidy(bound))) {
     expect_equal(figures(across_sources(given)), figures(together))
   }
@@ -80,6 +80,8 @@ test_that("a site with no event, and too few sites, are told", {
   others <- across_sources(scores[-2, ])
   expect_equal(figures(found)[found$measure == "auc", ], figures(others)[others$measure == "auc", ])
   expect_match(words(plot(found)), "undefined in 1 source")
+  expect_match(printed(found), "1 source has under 30 rows, or under 10 with or without the event")
+  expect_no_match(printed(others), "under 30")
 
   expect_error(across_sources(scores[1, ]), "at least two sources", class = "cgdro_error_few_sources")
   expect_warning(two <- across_sources(scores[3:4, ]), class = "cgdro_warning_few_sources")
@@ -138,6 +140,13 @@ test_that("every kind of fit gives the same average effects, on any number of th
   expect_equal(ratios$spread, expected$spread)
 })
 
+test_that("effects from filled covariates say that they are flattened", {
+  data <- six_sites()
+  data$x2[seq(1, 1900, 5)] <- NA
+  expect_match(printed(across_sources(fit_sites(data, estimator = "partial", missing = "fill"))), "flattens")
+  expect_no_match(printed(across_sources(fit_sites(data, estimator = "partial"))), "flattens")
+})
+
 test_that("other units change a term's row by just that", {
   data <- six_sites(number = TRUE)
   plain <- figures(across_sources(fit_sites(data, family = "gaussian")))
@@ -187,6 +196,16 @@ test_that("what has no average is refused by name", {
   for (wrong in list(data, NULL, list(), 1, lm(y ~ x1, data))) expect_error(across_sources(wrong), "must be a fit")
   expect_error(across_sources(assess(learnt, data, by = site), exponentiate = TRUE), "exponentiate")
   expect_error(across_sources(learnt, level = 95), "level")
+})
+
+test_that("a forest of many sources shows the largest, on a log axis that holds a far one", {
+  ratios <- data.frame(n = 101:140, observed_expected = c(seq(0.5, 2, length.out = 39), 0.01))
+  ratios$observed_expected_std_error <- ratios$observed_expected * c(rep(0.3, 38), 5, 0.3)
+  drawn <- plot(across_sources(ratios))
+  expect_equal(10^ggplot2::layer_data(drawn, 3)$x, ratios$observed_expected[11:40])
+  expect_match(words(drawn), "the 30 largest sources. The summary is of all 40.*An arrow")
+  withr::local_pdf(NULL)
+  expect_silent(ggplot2::ggplotGrob(drawn))
 })
 
 test_that("each average effect is covered", {
