@@ -69,6 +69,7 @@ knowledge_of <- function(object) {
   fields <- c(
     Formula = if (!is.null(object$blueprint$formula)) plain_text(formula(object)),
     wording_of(object)$field(object),
+    horizon_field(object),
     Sources = paste0(object$borrowed[["sources"]], ", with ", big_number(object$borrowed[["rows"]]), " rows"),
     Target = paste(big_number(nrow(object$target$x)), "rows"),
     setNames(learnt, rep("Learnt from", length(learnt))),
@@ -79,7 +80,10 @@ knowledge_of <- function(object) {
     if (knows_nothing(object)) "Nothing is known of the target's outcomes, so this is the model for a new source.",
     if (length(object$conflicts) > 0) {
       paste0("What is known of the target conflicts with the sources in ", toString(conflicting_terms(object)), ".")
-    }
+    },
+    if (length(object[["misfits"]]$means) > 0) "A known mean conflicts with the rest of what is known of the target.",
+    if (isTRUE(object[["misfits"]]$noise == 1)) "The labelled rows are far noisier than the sources', and teach little.",
+    horizon_note(object)
   )
   list(fields = fields, notes = notes)
 }
@@ -97,7 +101,8 @@ describe_labelled <- function(object) {
   }
   clusters <- length(unique(rows[["cluster"]]))
   paste0(big_number(rows$n), if (!is.null(rows[["weights"]])) " weighted", " labelled row", if (rows$n > 1) "s",
-         " of the target", if (clusters > 0) paste0(", in ", big_number(clusters), " cluster", if (clusters > 1) "s"))
+         " of the target", if (clusters > 0) paste0(", in ", big_number(clusters), " cluster", if (clusters > 1) "s"),
+         if (any(is_lost(rows))) paste0(", ", big_number(sum(is_lost(rows))), " not followed to the horizon"))
 }
 
 #' @param object An adapted fit.

@@ -230,27 +230,10 @@ test_that("marginaleffects averages it over the target", {
   expect_within(marginaleffects::avg_predictions(adapted, type = "response")$estimate, 0.5, 1e-6)
 })
 
-test_that("intervals cover a target that is drawn like the sources, and get shorter as it is learnt", {
+test_that("intervals cover each coefficient of a target that is drawn like the sources", {
+  skip_on_cran()
   withr::local_seed(1)
-  population <- normal_rows(200, 2, 0.2)
-  cases <- list(list(links = 1, cluster = 1, weighted = TRUE), list(links = 2, cluster = 1, weighted = FALSE),
-                list(links = 0, cluster = 4, weighted = FALSE))
-  for (case in cases) {
-    runs <- replicate(70, {
-      data <- drawn_sources(c(120, 100, 300, 200, 500, 150, 80), case$links, population, cluster = case$cluster)
-      weights <- if (case$weighted) lapply(data$x, function(x) exp(x[, 1] / 2))
-      cluster <- if (case$cluster > 1) data$cluster
-      sources <- replace(data, c("x", "y"), list(data$x[-1], data$y[-1]))
-      model <- fit_drawn(sources, weights = weights[-1], cluster = cluster[-1], threads = 1)
-      labelled <- Filter(length, list(x = data$x[[1]], y = data$y[[1]], weights = weights[[1]], cluster = cluster[[1]]))
-      sapply(list(NULL, labelled), function(labelled) {
-        ends <- confint(quietly(adapt(model, labelled, threads = 1)), draws = 50, threads = 1)
-        c(covers = mean(ends[, 1] <= data$own[, 1] & data$own[, 1] <= ends[, 2]), length = mean(ends[, 2] - ends[, 1]))
-      })
-    })
-    found <- apply(runs, 1:2, mean)
-    expect_gte(min(found["covers", ]), 0.89)
-    expect_lt(found["length", 1], 1.7)
-    expect_lt(found["length", 2], 0.8 * found["length", 1])
-  }
+  # tests/long has more settings, and tighter bounds. With 80 replications, a true 95% falls under 86% once in 2,000.
+  expect_each_covered(80, function() drawn_errors(2, 120, weighted = TRUE), 0.86, 2.5)
+  expect_each_covered(80, function() ward_errors(0, 2, 50, usual = 5), 0.86, 2.5)
 })

@@ -32,6 +32,24 @@ test_that("some rows still print as a forecast, and anything else as a data fram
   }
 })
 
+test_that("rows of another forecast do not print or plot under the first one's heading", {
+  model <- fit_toy(estimator = "partial")
+  first <- forecast(model)
+  second <- forecast(model, toy()$target[1:30, ], level = 0.5)
+  for (mixed in list(rbind(first, second)[-seq_len(nrow(first)), ], rbind(first[1, ], second[3, ]))) {
+    expect_identical(printed(mixed), printed(as.data.frame(mixed)))
+    expect_error(plot(mixed), "from `forecast\\(\\)`", class = "cgdro_error")
+  }
+})
+
+test_that("two classes show the usual Brier score, and keep the one over both classes", {
+  found <- forecast(fit_toy(estimator = "partial"))
+  brier <- found[match(c("brier", "brier_binary"), found$measure), ]
+  expect_equal(brier$conf.low[1], 2 * brier$conf.low[2])
+  expect_match(printed(found), sprintf("Brier score %.3f [^B]*$", brier$estimate[2]))
+  expect_match(printed(brier[1, ]), "Brier score over all classes")
+})
+
 test_that("the plot has a panel for each measure, with its interval", {
   found <- forecast(fit_toy(toy(classes = 3)$data, estimator = "partial"))
   drawn <- plot(found)
