@@ -1,7 +1,8 @@
 #' Print and plot a forecast
 #'
 #' `print()` says in words what to expect in the target. `plot()` shows how each measure varied over the simulations,
-#' with its median and interval. For the plain table, use `as.data.frame()`.
+#' with its estimate and interval. For two classes both show `brier_binary`, the usual Brier score, in place of `brier`.
+#' For the plain table, use `as.data.frame()`. Rows that are bound from several forecasts print as a plain table.
 #'
 #' @param x A table from [forecast()][forecast.cgdro_fit], or some of its rows.
 #' @param digits A whole number of significant digits.

@@ -15,29 +15,36 @@ generics::forecast
 #'
 #' @details
 #' The coefficients come from the posterior that [adapt()] describes, whatever the estimator, method and loss of
-#' `object`. The residual variance of a continuous outcome is drawn too, like a new source's, and its residuals are
-#' normal.
+#' `object`. There is one difference. Part of any fitted slope is noise, so each simulation shrinks the sources' average
+#' slopes by as much as the data warrant. A model with too many terms is therefore forecast to have a calibration slope
+#' under 1. For a number, the residual variance is drawn too, and the residuals have tails as heavy as the sources'.
 #'
-#' For an adapted fit the posterior has learnt from the target, so the intervals are usually shorter. The forecast is
-#' for fresh outcomes in all the target's rows, and not for those that it has seen. With a few labelled rows,
-#' `forecast(adapt(m, labelled))` is therefore about the next patients.
+#' For an adapted fit the posterior has learnt from the target, so the intervals are usually shorter, and a fit that was
+#' given an exact mean forecasts that mean. The forecast is for fresh outcomes in all the target's rows, and not for
+#' those that it has seen. With a few labelled rows, `forecast(adapt(m, labelled))` is therefore about the next patients.
 #'
-#' The measures follow the target's weights. If the target has clusters, the outcomes in each are as alike as they are
-#' in the sources' clusters.
-#'
-#' A target of more than 20,000 rows is simulated on that many, which are chosen to match it. Its intervals still have
-#' the smaller noise of its full size. Each further row costs only the time to predict it once.
-#'
-#' The simulations follow from the fit's own seed, so a forecast is the same every time.
+#' * The measures follow the target's weights. If the target has clusters, the outcomes in each are as alike as they are
+#'   in the sources' clusters.
+#' * For a fit with a `horizon`, it is what would be found if everyone were followed that long. Scores from people of
+#'   whom some are lost vary more.
+#' * For a fit with `missing = "fill"`, the outcomes also depend on the values that the target lacks. So the forecast
+#'   shows what it costs not to measure a predictor.
+#' * A target of more than 20,000 rows is simulated on that many, which are chosen to match it. Its intervals still have
+#'   the smaller noise of its full size.
+#' * The simulations follow from the fit's own seed, so a forecast is the same every time.
 #'
 #' @section Limits:
-#' The intervals can miss if the target differs from the sources by more than they differ from each other, as when its
-#' outcome is defined in another way. They take the form of the model as right, and leave out the error of any
-#' `outcome_learner`. With two or three sources they are wide, and rest much on the prior. [hold_out()] shows how the
-#' model did in each real source.
-#'
-#' For a continuous outcome with heavy-tailed residuals, a fit that is adapted to a few dozen rows is too sure of its
-#' squared error and slope. In one such simulation their 95% intervals held 90% of the time.
+#' * The intervals can miss if the target differs from the sources by more than they differ from each other, as when its
+#'   outcome is defined in another way. With two or three sources they are wide, and rest much on the prior.
+#'   [hold_out()] shows how the model did in each real source.
+#' * They take the form of the model as right, and leave out the error of any `outcome_learner`. That matters most where
+#'   the sources have no rows. So a warning of class `cgdro_warning_extrapolation` is given when clearly more than a ninth
+#'   of the target's rows lie over 3 standard deviations from the sources' mean, in a covariate or in the prediction.
+#' * With about as many terms as events, the allowance for noise in the slopes is rough, and leans to pessimism.
+#' * A number's residuals are simulated as symmetric, and the sources seldom show how heavy a skewed tail is. So the
+#'   intervals for its squared error can be a little short, and those for a handful of rows lopsided.
+#' * A missing predictor is taken to follow the others as it does in the sources. If the target's patients differ in it
+#'   for another reason, the forecast of the mean can miss.
 #'
 #' @param object A model from [fit()] or [adapt()], or one from [without_rows()], which needs a `target`.
 #' @param target `NULL` for the fit's own target, or another's covariates, as [predict()][predict.cgdro_fit] takes them.
@@ -48,15 +55,16 @@ generics::forecast
 #' @param ... Not used.
 #' @return A data frame of class `cgdro_forecast`, with a [print and a plot][plot.cgdro_forecast] method. Its columns
 #'   are:
-#'   * `measure`: `"mean"`, and then each of the measures of [assess()].
+#'   * `measure`: `"mean"`, and then the loss, ranking and calibration under their names in [assess()].
 #'   * `class`: for a mean, the class whose share it is. Two classes have a row for the second, and more have a row
 #'     each. Otherwise it is `NA`.
-#'   * `estimate`: the median of the simulations.
-#'   * `conf.low`, `conf.high`: their quantiles.
+#'   * `estimate`: for a mean, its expectation. Otherwise the median of the simulations.
+#'   * `conf.low`, `conf.high`: quantiles of the simulations.
 #'
 #'   Simulations that do not define a measure, such as the AUC without a case, are left out of it. If most do not, it
 #'   is `NA`.
-#' @seealso `vignette("adapt")` follows one hospital from a forecast to its validation.
+#' @seealso [decision_curve()] forecasts whether acting on the model will help. `vignette("adapt")` follows one
+#'   hospital from a forecast to its validation.
 #' @examplesIf requireNamespace("carData", quietly = TRUE)
 #' m <- fit(vote == "Y" ~ age + statusquo, carData::Chile, "region", "SA", estimator = "partial")
 #' forecast(m)

@@ -4,13 +4,13 @@ decisions_of <- function(model, thresholds, class, target = NULL, level = 0.8, d
 
 test_that("a model that is all but known gives the net benefit of outcomes drawn at its own risks", {
   withr::local_seed(1)
-  thresholds <- c(0.001, 0.15, 0.3, 0.5, 0.999)
   for (classes in 2:3) {
     rows <- draw_site(60000, classes)
     target <- rows[1:150, ]
     own <- quietly(adapt(fit_sites(target, classes, weights = "w"), rows))
     for (class in c("a", "b")) {
       risks <- predict(own)[, class]
+      thresholds <- c(1e-4, quantile(risks, 1:3 / 4, names = FALSE), 0.9999)
       flags <- outer(risks, thresholds, ">=")
       share <- function(values) colSums(as.matrix(values) * proportions(target$w))
       benefit <- function(y, flags) share(flags * (y - outer(1 - y, thresholds / (1 - thresholds))))

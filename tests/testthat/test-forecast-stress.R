@@ -34,7 +34,7 @@ test_that("skewed residuals widen the forecast of the squared error", {
   spread <- function(noise) {
     rows <- draw_site(900, 0, noise = noise)
     found <- forecast(adapt(fit_sites(rows[1:500, ], 0, noise = noise), rows[501:900, ]))
-    log(found$conf.high / found$conf.low)[found$measure == "squared_error"]
+    with(found[found$measure == "squared_error", ], log(conf.high / conf.low))
   }
   # Normal residuals give the logarithm of a mean square the variance 2 / n, in the labelled rows and in the target's.
   expect_within(spread(rnorm), 2 * qnorm(0.975) * sqrt(2 / 400 + 2 / 500), 0.06)
@@ -42,9 +42,10 @@ test_that("skewed residuals widen the forecast of the squared error", {
 })
 
 test_that("one patient's expected share is their risk", {
-  model <- adapt(fit_toy(estimator = "partial"), mean = 0.4)
-  for (row in 1:3) {
-    patient <- toy()$target[row, ]
+  withr::local_seed(6)
+  model <- adapt(fit_sites(draw_site(300)), mean = 0.4)
+  for (x1 in -1:1) {
+    patient <- data.frame(x1, x2 = 0)
     expect_within(forecast(model, patient)$estimate[1], predict(model, patient)[, 2], 0.05)
   }
 })
