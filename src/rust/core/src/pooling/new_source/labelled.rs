@@ -127,11 +127,11 @@ impl<'a> Labelled<'a> {
             add_multiple(&mut excess, -size, &loss.hessian);
             return excess;
         };
-        // Centring the clusters' scores costs one of them, for which the model stands in.
+        // Centring the clusters' scores costs one of them, and the fit may cost more. The model stands in for those.
         let clusters = self.evidence.sampling().units();
         let trust = clusters / (clusters + MODELLED_CLUSTERS);
         let mut beyond = self.evidence.scores(at).covariance * size;
-        add_multiple(&mut beyond, 1.0 / clusters - 1.0, &modelled);
+        add_multiple(&mut beyond, self.used.clamp(1.0, clusters) / clusters - 1.0, &modelled);
         congruence(&kept, &beyond) * (trust * size)
     }
 }
