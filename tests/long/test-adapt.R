@@ -6,6 +6,7 @@ settings <- list(
   `two classes with weights` = function() drawn_errors(1, 120, weighted = TRUE),
   `three classes` = function() drawn_errors(2, 120),
   `a number in small clusters` = function() drawn_errors(0, 120, cluster = 4),
+  `a number with 45 columns` = function() drawn_errors(0, 120, columns = 45),
   `a number from one ward` = function() ward_errors(0, 1, 50, usual = 50),
   `a number from two wards that are larger than the sources'` = function() ward_errors(0, 2, 50, usual = 5),
   `a number from twelve wards` = function() ward_errors(0, 12, 20, usual = 10),

@@ -4,7 +4,7 @@ use super::rule::Laws;
 use super::{Contrasts, Draws, Rule};
 use crate::error::require;
 use crate::kernel::memory::make_room;
-use crate::kernel::{dot, zero_matrix};
+use crate::kernel::zero_matrix;
 use crate::linalg::{add_multiple, congruence, outer_sum, product};
 use crate::runtime::map_tasks;
 use crate::{Error, Matrix, Result, Vector};
@@ -48,12 +48,10 @@ pub fn contrast_intervals(
 ) -> Result<ContrastIntervals> {
     let (size, count) = contrasts.weights.shape();
     require(size == draws.size(), "a contrast needs a weight per coefficient")?;
+    let by_row = contrasts.weights.transpose();
     let readings = draws.read(2 * count, |estimate| {
-        let influence = product(&estimate.bread.transpose(), &contrasts.weights);
-        let rank = influence.nrows();
-        let spread = product(&estimate.meat, &influence);
-        let columns = influence.as_slice().chunks_exact(rank).zip(spread.as_slice().chunks_exact(rank));
-        (contrasts.weights.tr_mul(&estimate.theta), columns.map(|(a, b)| dot(a, b)).collect::<Vec<f64>>())
+        let influence = product(&by_row, &estimate.bread);
+        (&by_row * &estimate.theta, product(&influence, &estimate.meat).component_mul(&influence).column_sum())
     })?;
     let (mixing, infinite) = (&readings.mixing, readings.mixing.infinite());
     let found = map_tasks(count, |j| {
@@ -90,11 +88,9 @@ pub fn contrast_intervals(
 pub fn mean_square(draws: &Draws<'_>, theta: &Vector, weights: &Matrix) -> Result<Matrix> {
     let (size, count) = weights.shape();
     require(size == draws.size() && size == theta.len(), "a contrast needs a weight per coefficient")?;
+    let by_row = weights.transpose();
     let readings = draws.read(count * count, |estimate| {
-        (
-            weights.tr_mul(&estimate.theta),
-            congruence(&product(&estimate.bread.transpose(), weights).transpose(), &estimate.meat),
-        )
+        (&by_row * &estimate.theta, congruence(&product(&by_row, &estimate.bread), &estimate.meat))
     })?;
     let (mixing, parts) = (&readings.mixing, &readings.parts);
     if mixing.infinite() > 0 {
