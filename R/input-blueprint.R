@@ -30,8 +30,8 @@ new_blueprint <- function(model, rows, target, where, spare = NULL) {
   model$covariates <- lapply(built, `[[`, "term")
   frame <- new_frame(lapply(built, `[[`, "variable"), nrow(rows))
   usable <- usable_by_term(frame, target, spare)
-  firsts <- unique(unlist(lapply(usable, utils::head, 2), use.names = FALSE)) %||% utils::head(target, 2)
-  factors <- Filter(is.factor, as.list(frame))
+  firsts <- unique(unlist(lapply(usable, first_few, 2), use.names = FALSE)) %||% first_few(target, 2)
+  factors <- .subset(frame, vapply(frame, is.factor, TRUE))
   levels <- Map(function(x, own) used_levels(take_values(x, own)), factors, usable[names(factors)])
   anchors <- anchor_rows(model$covariates, rows, frame, firsts)
 
@@ -120,7 +120,10 @@ stop_no_target <- function(target) {
 #' @param frame The model frame of `rows`, and `usable` an integer vector of its first few rows that define the terms.
 #' @noRd
 anchor_rows <- function(terms, rows, frame, usable) {
-  computed <- Filter(is_computed, terms)
+  computed <- computed_terms(terms)
+  if (length(computed) == 0) {
+    return(usable)
+  }
   columns <- c(.subset(frame, names(computed)), .subset(rows, term_columns(computed)))
   firsts <- lapply(Filter(is_categorical, columns), function(x) utils::head(which(!duplicated(sort_key(x))), 100))
   unique(c(usable, unlist(firsts, use.names = FALSE)))

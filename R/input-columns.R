@@ -44,7 +44,7 @@ column_kind <- function(x) {
 #' @noRd
 read_columns <- function(frames, terms, voters = seq_along(frames)) {
   rows <- stack_frames(frames, terms, voters)
-  computed <- Filter(is_computed, terms)
+  computed <- computed_terms(terms)
   if (length(computed) == 0) {
     return(rows)
   }
@@ -63,15 +63,25 @@ read_columns <- function(frames, terms, voters = seq_along(frames)) {
 #' Text that no computed term reads is coded once, as a factor marked `was_text`. `decode_text()` undoes that.
 #' @noRd
 stack_frames <- function(frames, terms, voters) {
-  frames <- in_one_zone(frames, terms, voters)
-  typed <- term_columns(Filter(function(term) term$typed, terms))
-  computed <- term_columns(Filter(is_computed, terms))
-  columns <- lapply(setNames(nm = term_columns(terms)), function(name) {
+  computed <- computed_terms(terms)
+  if (length(computed) > 0) frames <- in_one_zone(frames, terms, voters)
+  typed <- term_columns(Filter(function(term) term$typed, computed))
+  read <- term_columns(computed)
+  columns <- gather_columns(frames, term_columns(terms))
+  for (name in names(columns)) {
     clean <- if (name %in% typed) repair_text else clean_text
-    stack_column(get_columns(frames, name), name, voters, clean, coded = !name %in% computed)
-  })
+    columns[[name]] <- stack_column(columns[[name]], name, voters, clean, coded = !name %in% read)
+  }
   # Stacking has copied the columns of several frames.
-  new_frame(if (length(frames) == 1) own_copy(columns) else columns, sum(vapply(frames, nrow, 0L)))
+  new_frame(if (length(frames) == 1) own_copy(columns) else columns, sum(vapply(frames, rows_in, 0L)))
+}
+
+#' A list with the `get_columns()` of a list of `frames` for each of the character vector `names`
+#' @noRd
+gather_columns <- function(frames, names) {
+  has_each_once <- function(frame) sum(names(frame) %in% names) == length(names) && all(names %in% names(frame))
+  gather <- if (all(vapply(frames, has_each_once, TRUE))) function(name) lapply(frames, .subset2, name)
+  lapply(setNames(nm = names), gather %||% function(name) get_columns(frames, name))
 }
 
 was_text <- function(x) isTRUE(attr(x, "was_text"))
@@ -79,7 +89,11 @@ was_text <- function(x) isTRUE(attr(x, "was_text"))
 #' @param rows A data frame of stacked columns.
 #' @noRd
 decode_text <- function(rows) {
-  new_frame(lapply(unclass(rows), function(x) if (was_text(x)) as.character(x) else x), nrow(rows))
+  columns <- unclass(rows)
+  for (at in seq_along(columns)) {
+    if (is.object(columns[[at]]) && was_text(columns[[at]])) columns[[at]] <- as.character(columns[[at]])
+  }
+  new_frame(columns, rows_in(rows))
 }
 
 #' One column from its pieces
@@ -89,7 +103,7 @@ decode_text <- function(rows) {
 #' @param coded A flag: whether text may come as a factor.
 #' @noRd
 stack_column <- function(pieces, name, voters = seq_along(pieces), clean = clean_text, coded = FALSE) {
-  if (all(vapply(pieces, function(x) is.numeric(x) && is.null(attributes(x)), TRUE))) {
+  if (all(vapply(pieces, is_bare_number, TRUE))) {
     return(as.double(join_vectors(pieces)))
   }
   pieces <- lapply(share_units(pieces, name, voters), strip_column)

@@ -36,7 +36,7 @@ clean_text <- function(x) {
 
 is_text <- function(x) is.factor(x) || is.character(x)
 
-sort_text <- function(x) if (length(x) > 0) x[order(x, na.last = NA, method = "radix")] else x
+sort_text <- function(x) if (length(x) > 1 || anyNA(x)) x[order(x, na.last = NA, method = "radix")] else x
 
 #' A factor with clean levels
 #' @param x A factor, or an atomic vector, which may be labelled by haven.

@@ -155,8 +155,7 @@ read_covariates <- function(model, input, federated, places, eligible, fills) {
   spare <- if (fills && federated) target else if (fills) among_weighed(which(eligible))
   built <- new_blueprint(model, rows, target, take_values(row_origins(input), weighed$used), spare)
   deciders <- frames[union(voters, seq_along(frames))]
-  units <- lapply(setNames(nm = names(data)), function(name) find_units(lapply(deciders, .subset2, name)))
-  built$blueprint$units <- Filter(Negate(is.null), units)
+  built$blueprint$units <- Filter(Negate(is.null), lapply(gather_columns(deciders, names(data)), find_units))
   gaps <- if (!fills) lapply(covariate_gaps(built$frame, model$covariates, rows), function(lost) weighed$used[lost])
   built$frame <- take_rows(built$frame, weighed$place)
   c(built, list(data = data, gaps = gaps, weightless = weightless))
@@ -166,8 +165,9 @@ read_covariates <- function(model, input, federated, places, eligible, fills) {
 #' @param parts A list of two integer vectors: the sources' rows and the target's.
 #' @noRd
 check_covariates <- function(model, rows, parts) {
-  for (term in Filter(Negate(is_computed), model$covariates)) {
-    if (is_text(.subset2(rows, term$name))) check_text(term_rows(term, rows)[[1]], term$name, unique(parts))
+  for (term in model$covariates) {
+    column <- if (!is_computed(term)) .subset2(rows, term$name)
+    if (is_text(column)) check_text(trim_column(column), term$name, unique(parts))
   }
   for (name in model$dot) check_not_counter(take_values(rows[[name]], parts[[1]]), name)
 }

@@ -34,21 +34,39 @@ encode_new_rows <- function(blueprint, newdata, where = "`newdata`", fills = FAL
 #' @param where,fills As for `encode_new_rows()`.
 #' @noRd
 code_new_rows <- function(blueprint, newdata, where = "`newdata`", fills = FALSE) {
-  withr::local_options(blueprint$options)
+  if (length(blueprint$options) > 0) local_plain_options()
   newdata <- in_fit_units(plain_frame(newdata), blueprint$prototype, blueprint[["units"]], where)
   check_declared(setNames(list(blueprint$prototype, newdata), c("the fit", where)), names(blueprint$prototype))
-  rows <- stack_on_prototype(blueprint$prototype, newdata, blueprint$covariates, where)
-  new <- nrow(blueprint$prototype) + seq_len(nrow(newdata))
-  frame <- lapply(blueprint$covariates, function(term) {
+  frame <- lapply(blueprint$covariates, bare_variable, blueprint$prototype, newdata)
+  replayed <- vapply(frame, is.null, TRUE)
+  frame[replayed] <- replay_terms(blueprint, blueprint$covariates[replayed], newdata, where)
+  code_frame(blueprint, new_frame(frame, rows_in(newdata)), fills = fills)
+}
+
+#' The variable of a `term` in `newdata`, if it is a column of bare numbers there and in the `prototype`, or else `NULL`
+#' @noRd
+bare_variable <- function(term, prototype, newdata) {
+  column <- if (!is_computed(term) && sum(names(newdata) == term$name) == 1) .subset2(newdata, term$name)
+  if (is_bare_number(column) && is_bare_number(.subset2(prototype, term$name))) own_copy(as.double(column))
+}
+
+#' A list of the variables of some `terms` of a `blueprint`, for the data frame `newdata`
+#' @param where As for `encode_new_rows()`.
+#' @noRd
+replay_terms <- function(blueprint, terms, newdata, where) {
+  rows <- stack_on_prototype(blueprint$prototype, newdata, terms, where)
+  new <- rows_in(blueprint$prototype) + seq_len(rows_in(newdata))
+  lapply(terms, function(term) {
     own <- term_rows(term, rows)
     if (is_computed(term)) check_new_levels(term, own, blueprint$prototype, where)
     variable <- replay_term(term, own, new, where)
     known <- blueprint$levels[[term$name]]
     # paste() and its like make a new label of a missing value, which is no level that the user gave.
-    if (is.factor(variable) && !is.null(known)) variable[!is_complete(own)[new] & !variable %in% known] <- NA
+    if (is_computed(term) && is.factor(variable) && !is.null(known)) {
+      variable[!is_complete(own)[new] & !variable %in% known] <- NA
+    }
     variable
   })
-  code_frame(blueprint, new_frame(frame, length(new)), fills = fills)
 }
 
 #' A term's variable for new rows

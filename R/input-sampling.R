@@ -122,9 +122,12 @@ weightless_rows <- function(table) which(table$weights == 0)
 #' @param tables A list of lists from `read_sampling()`.
 #' @noRd
 code_clusters <- function(tables) {
-  clustered <- which(!vapply(tables, function(table) is.null(table$cluster), TRUE))
+  clustered <- which(have_part(tables, "cluster"))
+  if (length(clustered) == 0) {
+    return(tables)
+  }
   labels <- alike_labels(lapply(tables[clustered], `[[`, "cluster"))
-  known <- if (length(labels) > 0) sort_text(unique(unlist(labels, use.names = FALSE)))
+  known <- sort_text(unique(unlist(labels, use.names = FALSE)))
   for (at in seq_along(labels)) tables[[clustered[at]]]$cluster <- match(labels[[at]], known)
   tables
 }

@@ -29,7 +29,9 @@ given_weights <- function(source) source[["given_weights"]] %||% source[["weight
 
 #' How many rows of each of a list of `sources` have a known outcome, which the lost have not
 #' @noRd
-known_sizes <- function(sources) source_sizes(sources) - vapply(sources, function(source) sum(is_lost(source)), 0L)
+known_sizes <- function(sources) {
+  vapply(sources, function(source) source$n - if (is.null(source[["followed"]])) 0L else sum(is_lost(source)), 0L)
+}
 
 #' The sources' rows in turn, as one source
 #' @param sources A list of sources with rows.
@@ -151,15 +153,13 @@ tabulate_levels <- function(source, levels, classes) {
   factors <- .subset(source$frame, names(levels))
   y <- if (is.null(classes)) 0L else source$y - 1L
   if (!is.null(source[["followed"]])) y[is_lost(source)] <- NA
-  cells <- lapply(factors, function(x) {
-    count <- length(attr(x, "levels"))
-    counts <- tabulate(as.integer(x) + count * y, count * max(length(classes), 1))
-    matrix(counts > 0, count, dimnames = list(attr(x, "levels"), classes))
-  })
-  lacking <- levels
+  cells <- lacking <- levels
+  width <- max(length(classes), 1L)
   for (name in names(levels)) {
-    has <- cells[[name]]
-    lacking[[name]] <- levels[[name]][!levels[[name]] %in% dimnames(has)[[1]][row(has)[has]]]
+    own <- attr(factors[[name]], "levels")
+    has <- tabulate(as.integer(factors[[name]]) + length(own) * y, length(own) * width) > 0
+    lacking[[name]] <- levels[[name]][!levels[[name]] %in% rep(own, width)[has]]
+    cells[[name]] <- `attributes<-`(has, list(dim = c(length(own), width), dimnames = list(own, classes)))
   }
   source$lacking <- lacking[lengths(lacking) > 0]
   if (!is.null(classes)) source$cells <- cells

@@ -23,9 +23,11 @@ new_term <- function(code, columns, env) {
 
 is_computed <- function(term) !is.symbol(term$call)
 
+computed_terms <- function(terms) terms[vapply(terms, is_computed, TRUE)]
+
 term_calls <- function(terms) unname(lapply(terms, `[[`, "call"))
 
-term_columns <- function(terms) as.character(unique(unlist(lapply(terms, `[[`, "columns"))))
+term_columns <- function(terms) unique(as.character(unlist(lapply(terms, `[[`, "columns"), use.names = FALSE)))
 
 #' The names whose values the language object `code` reads
 #' @noRd
@@ -192,6 +194,9 @@ fix_units <- function(code, term, rows) {
 #' A term's `value` as a column of the model frame: a factor with clean labels, or numbers
 #' @noRd
 as_variable <- function(value, term) {
+  if (is_bare_number(value)) {
+    return(value)
+  }
   value <- strip_column(value)
   if (is.null(dim(value)) && is_categorical(value)) {
     # A term that deals with blanks itself may have left one as a level.

@@ -75,8 +75,8 @@ stop_units <- function(name, one, home, other, where) {
 #' @noRd
 in_fit_units <- function(newdata, prototype, units, where) {
   for (name in intersect(names(prototype), names(newdata))) {
-    x <- newdata[[name]]
-    own <- find_units(prototype[name])
+    x <- .subset2(newdata, name)
+    own <- find_units(.subset(prototype, name))
     known <- units[[name]] %||% own %||% if (is.null(units)) find_units(list(x))
     if (is.null(known)) next
     x <- in_units(x, known, name, "the fit", where)

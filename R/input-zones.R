@@ -6,9 +6,8 @@
 #' @param voters An integer vector of frames, the first of which decides the zone.
 #' @noRd
 in_one_zone <- function(frames, terms, voters) {
-  computed <- Filter(is_computed, terms)
   deciders <- frames[union(voters, seq_along(frames))]
-  zones <- unlist(lapply(setNames(nm = term_columns(computed)), function(name) {
+  zones <- unlist(lapply(setNames(nm = term_columns(computed_terms(terms))), function(name) {
     zone_of(Find(is_date_time, lapply(deciders, .subset2, name)))
   }))
   if (length(zones) == 0) frames else Map(move_to_zones, frames, names(frames), list(zones), list(terms))

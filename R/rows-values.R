@@ -5,7 +5,7 @@
 plain_frame <- function(frame) {
   names <- as.character(names(frame))
   names[!validEnc(names)] <- iconv(names[!validEnc(names)], "latin1", "UTF-8")
-  new_frame(setNames(lapply(seq_along(frame), function(j) .subset2(frame, j)), names), nrow(frame))
+  new_frame(setNames(.subset(frame, seq_along(frame)), names), nrow(frame))
 }
 
 new_frame <- function(columns, rows) {
@@ -66,8 +66,8 @@ has_gaps <- function(x) is.atomic(x) && anyNA(unclass(x))
 #' Which rows of a data frame have no missing value
 #' @noRd
 is_complete <- function(frame) {
-  gappy <- .subset(frame, vapply(frame, has_gaps, TRUE))
-  if (length(gappy) == 0) rep(TRUE, nrow(frame)) else do.call(stats::complete.cases, unname(gappy))
+  gappy <- if (anyNA(unclass(frame), recursive = TRUE)) .subset(frame, vapply(frame, has_gaps, TRUE))
+  if (length(gappy) == 0) rep(TRUE, rows_in(frame)) else do.call(stats::complete.cases, unname(gappy))
 }
 
 #' Tables as one, with their rows in turn
@@ -101,3 +101,11 @@ join_vectors <- function(pieces) {
 #' A copy of `x` that shares no memory with it, since data.table sorts and changes a frame's columns in place
 #' @noRd
 own_copy <- function(x) rlang::duplicate(x)
+
+#' Whether `x` is a vector of numbers and nothing more. Most columns are, and they need none of the rules for types.
+#' @noRd
+is_bare_number <- function(x) is.numeric(x) && is.null(attributes(x))
+
+#' The first `count` entries of a vector `x`, as `head()` gives them after ten times as long
+#' @noRd
+first_few <- function(x, count) x[seq_len(min(count, length(x)))]
