@@ -7,7 +7,7 @@
 # columns, intercept the model matrix's names, and a flag. Matrices hold no intercept column; the core adds that.
 # options            the print options that terms are evaluated under
 # effects            for each column, the place among the terms' effects of the one that it comes from, or 0
-# encoding           any list from `find_encoding()`
+# encoding           any list from `additive_layout()`
 # units              by column of the data that has some, a column from `find_units()`
 # outcome, sampling  the outcome from `read_outcome()`, and by name any weights and clusters, as terms
 # subset             the columns that any subset read
@@ -37,7 +37,8 @@ new_blueprint <- function(model, rows, target, where, spare = NULL) {
 
   formula <- model$formula
   environment(formula) <- lean_environment(model, take_rows(rows, c(anchors, spread_rows(nrow(rows), 200))))
-  terms <- stats::delete.response(stats::terms(formula))
+  terms <- stats::delete.response(model$layout)
+  environment(terms) <- environment(formula)
   check_limit(least_width(terms, frame, levels), "coefficients", "the model")
   blueprint <- list(
     formula = formula,
@@ -49,10 +50,7 @@ new_blueprint <- function(model, rows, target, where, spare = NULL) {
     contrasts = Map(choose_contrasts, factors, levels, names(levels), list(environment(model$formula))),
     intercept = attr(terms, "intercept") == 1, options = plain_options
   )
-  example <- example_matrix(blueprint, take_rows(frame, firsts[1]))
-  blueprint$columns <- make.unique(as.character(colnames(example)))
-  blueprint$effects <- attr(example, "assign")
-  blueprint$encoding <- find_encoding(blueprint, example)
+  blueprint <- c(blueprint, find_layout(blueprint, take_rows(frame, firsts[1])))
   list(blueprint = blueprint, frame = frame, encode = function(frame) encode_frame(blueprint, frame))
 }
 
@@ -132,7 +130,7 @@ anchor_rows <- function(terms, rows, frame, usable) {
 #' A lower bound on the model matrix's columns, found without making it
 #' @noRd
 least_width <- function(terms, frame, levels) {
-  widths <- vapply(frame, NCOL, 0)
+  widths <- lengths(unclass(frame)) / rows_in(frame)
   widths[names(levels)] <- pmax(lengths(levels) - 1, 1)
   # A term's width is the product of its variables'.
   if (length(widths) == 0) 0 else sum(round(exp(log(pmax(widths, 1)) %*% variable_uses(terms))))

@@ -44,3 +44,13 @@ choose_contrasts <- function(x, levels, name, env) {
   if (is.null(make)) stop_cgdro("formula", "There is no function {.fn {chosen}} for the contrasts of {.var {name}}.")
   if (identical(environment(make), asNamespace("stats"))) chosen else make(levels, contrasts = TRUE)
 }
+
+#' The matrix that turns the levels of the term with the string `name` into numbers, under a `blueprint`
+#' @noRd
+coding_of <- function(name, blueprint) {
+  coding <- blueprint$contrasts[[name]]
+  levels <- blueprint$levels[[name]]
+  if (is.character(coding)) coding <- getExportedValue("stats", coding)(levels)
+  dimnames(coding) <- list(levels, colnames(coding) %||% seq_len(ncol(coding)))
+  coding
+}

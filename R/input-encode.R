@@ -10,7 +10,11 @@
 code_frame <- function(blueprint, frame, eligible = TRUE, fills = FALSE) {
   complete <- eligible & if (fills) rep(TRUE, nrow(frame)) else is_complete(frame)
   coded <- as_levels(blueprint, frame)
-  narrowed <- Filter(function(name) !identical(levels(frame[[name]]), levels(coded[[name]])), names(blueprint$levels))
+  narrowed <- Filter(function(name) !identical(attr(.subset2(frame, name), "levels"), blueprint$levels[[name]]),
+                     names(blueprint$levels))
+  if (length(narrowed) == 0) {
+    return(list(frame = coded, kept = complete, left_out = NULL, unseen = list()))
+  }
   unknown <- function(name) which(complete & is.na(coded[[name]]) & !is.na(frame[[name]]))
   lost <- lapply(setNames(nm = narrowed), unknown)
   unseen <- Map(function(name, rows) unique(as.character(frame[[name]][rows])), narrowed, lost)
@@ -47,7 +51,7 @@ encode_rows <- function(coded, rows, encode, where) {
   frame <- take_rows(coded$frame, if (all(kept)) rows else rows[kept])
   x <- encode(frame)
   if (!is_tame(x)) check_finite(x, colnames(x), where)
-  c(new_rows(list(x = x, frame = frame)), list(kept = kept))
+  list(x = x, frame = frame, kept = kept)
 }
 
 #' R's own model matrix of a `frame` from `as_levels()`, with the intercept
@@ -78,25 +82,41 @@ example_matrix <- function(blueprint, row) {
   model_matrix(blueprint, as_levels(blueprint, new_frame(frame, count)))
 }
 
-#' How a formula without interactions becomes columns, or `NULL` for any other
-#'
-#' A number is its own column, and a level is a row of the `example` from `example_matrix()`. That takes a fraction of
-#' the time of `model.matrix()`, which would run once for each source.
-#' @return A list of the `variables` of the model frame that make its effects, and for each the matrix of its levels'
-#'   `codings`, or `NULL`.
+#' A list of the `columns`, `effects` and any `encoding` of a `blueprint`, from one `row` of its model frame
 #' @noRd
-find_encoding <- function(blueprint, example) {
-  if (all(blueprint$effects == 0) || any(attr(blueprint$terms, "order") > 1)) {
-    return(NULL)
+find_layout <- function(blueprint, row) {
+  effects <- attr(blueprint$terms, "term.labels")
+  if (blueprint$intercept && length(effects) > 0 && all(attr(blueprint$terms, "order") == 1)) {
+    return(additive_layout(blueprint, row, effects))
   }
+  example <- example_matrix(blueprint, row)
+  list(columns = make.unique(as.character(colnames(example))), effects = attr(example, "assign"))
+}
+
+#' The same for an intercept and some `effects` without products, where each variable makes its columns alone
+#'
+#' A number is its own column, and a level is a row of its contrasts. That takes a fraction of the time of
+#' `model.matrix()`, which would run once for each source. The `encoding` is a list of the `variables` of the model frame
+#' that make the effects, and for each the matrix of its levels' `codings`, or `NULL`.
+#' @noRd
+additive_layout <- function(blueprint, row, effects) {
   uses <- variable_uses(blueprint$terms)
   variables <- row(uses)[uses]
-  dimnames(example) <- NULL
-  coding <- function(effect) {
-    levels <- blueprint$levels[[names(blueprint$covariates)[variables[effect]]]]
-    if (!is.null(levels)) example[seq_along(levels), blueprint$effects == effect, drop = FALSE]
+  codings <- suffixes <- vector("list", length(variables))
+  for (at in seq_along(variables)) {
+    name <- names(blueprint$covariates)[variables[at]]
+    values <- .subset2(row, variables[at])
+    if (name %in% names(blueprint$levels)) {
+      coding <- coding_of(name, blueprint)
+      codings[[at]] <- matrix(as.double(coding), nrow(coding))
+      suffixes[[at]] <- colnames(coding)
+    } else {
+      suffixes[[at]] <- if (is.matrix(values) && ncol(values) != 1) colnames(values) %||% seq_len(ncol(values)) else ""
+    }
   }
-  list(variables = variables, codings = lapply(seq_along(variables), coding))
+  assigned <- rep(seq_along(variables), lengths(suffixes))
+  list(columns = make.unique(c("(Intercept)", paste0(effects[assigned], unlist(suffixes)))), effects = c(0L, assigned),
+       encoding = list(variables = variables, codings = codings))
 }
 
 #' The `slope_matrix()` of a `frame`, by the quicker way of the blueprint's `encoding` if it has one
@@ -110,6 +130,6 @@ encode_frame <- function(blueprint, frame) {
   for (at in which(lengths(encoding$codings) > 0)) blocks[[at]] <- encoding$codings[[at]][blocks[[at]], ]
   x <- as.double(unlist(blocks, use.names = FALSE))
   slopes <- blueprint$columns[blueprint$effects > 0]
-  attributes(x) <- list(dim = c(nrow(frame), length(slopes)), dimnames = list(NULL, slopes))
+  attributes(x) <- list(dim = c(rows_in(frame), length(slopes)), dimnames = list(NULL, slopes))
   x
 }

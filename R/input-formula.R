@@ -29,7 +29,7 @@ read_formula <- function(formula, columns, source, dot) {
   layout <- stats::terms(formula)
   terms <- lapply(formula_variables(layout), new_term, columns, environment(formula))
   names(terms) <- vapply(terms, `[[`, "", "name")
-  model <- list(formula = formula, outcome = terms[[1]], covariates = terms[-1])
+  model <- list(formula = formula, layout = layout, outcome = terms[[1]], covariates = terms[-1])
   covariates <- term_columns(terms[rowSums(variable_uses(layout)) > 0])
   # A time and a status each give the outcome away.
   for (part in surv_parts(model$outcome) %||% list(model$outcome)) check_roles(part$columns, covariates, source)

@@ -3,6 +3,9 @@
 #' The gaps of a named list of vectors and matrices
 #' @noRd
 find_gaps <- function(columns) {
+  if (!anyNA(unclass(columns), recursive = TRUE)) {
+    return(list())
+  }
   gappy <- .subset(columns, vapply(columns, has_gaps, TRUE))
   lapply(gappy, function(x) which(rowSums(as.matrix(is.na(unclass(x)))) > 0))
 }

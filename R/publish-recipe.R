@@ -22,15 +22,6 @@ recipe_of <- function(object) {
   )
 }
 
-#' The matrix that turns the levels of the term with the string `name` into numbers, under a `blueprint`
-#' @noRd
-coding_of <- function(name, blueprint) {
-  coding <- blueprint$contrasts[[name]]
-  levels <- blueprint$levels[[name]]
-  if (is.character(coding)) coding <- getExportedValue("stats", coding)(levels)
-  structure(coding, dimnames = list(levels, colnames(coding) %||% seq_len(ncol(coding))))
-}
-
 #' The effects of a `blueprint` in which R gives each level of the term `name` a column, whatever its contrasts
 #'
 #' Those are the effects whose columns do not take the names of marked contrasts.

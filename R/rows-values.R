@@ -17,10 +17,10 @@ new_frame <- function(columns, rows) {
 #' As `NROW()`, which spends most of its time on looking for methods
 #' @noRd
 rows_in <- function(x) {
-  if (is.null(attributes(x)) || inherits(x, "factor")) {
-    return(length(x))
+  if (is.list(x) && inherits(x, "data.frame")) {
+    return(.row_names_info(x, 2L))
   }
-  if (inherits(x, "data.frame")) .row_names_info(x, 2L) else NROW(x)
+  if (is.atomic(x)) c(attr(x, "dim"), length(x))[[1]] else NROW(x)
 }
 
 #' @param rows An integer vector.
@@ -49,9 +49,9 @@ is_every_row <- function(rows, count) {
 #' @param x A vector, matrix or data frame.
 #' @noRd
 take_values <- function(x, rows) {
-  if (is.null(attributes(x))) return(if (is_every_row(rows, length(x))) x else x[rows])
+  if (is.null(attributes(x))) return(if (length(rows) == length(x) && is_every_row(rows, length(x))) x else x[rows])
   if (is_every_row(rows, rows_in(x))) return(x)
-  if (is.factor(x) && is.null(names(x))) return(`attributes<-`(.subset(x, rows), attributes(x)))
+  if (inherits(x, "factor") && is.null(names(x))) return(`attributes<-`(.subset(x, rows), attributes(x)))
   if (is.data.frame(x)) return(take_rows(x, rows))
   if (length(dim(x)) == 2 && !inherits(x, "Surv")) return(x[rows, , drop = FALSE])
   taken <- if (is.matrix(x)) unclass(x)[rows, , drop = FALSE] else x[rows]

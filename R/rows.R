@@ -69,7 +69,7 @@ parts_by_use <- local({
 #' Some rows of a table
 #' @param places An integer vector of rows, which may repeat.
 #' @noRd
-pick_rows <- function(rows, places) new_rows(lapply(parts_of(rows), take_values, places))
+pick_rows <- function(rows, places) lapply(parts_of(rows), take_values, places)
 
 #' A list of `tables` as one, with the parts that all of them have
 #' @noRd

@@ -58,3 +58,19 @@ test_that("a formula may make missing values a category", {
   data <- lapply(toy(), transform, g = factor(g, c("u", "v")))
   expect_same_fit(fit_toy(data$data, data$target, y ~ x + z + addNA(g)))
 })
+
+test_that("a formula without products has the columns of model.matrix(), though it does not call that", {
+  rows <- transform(toy()$data, grade = ordered(g), flag = x > 0, day = as.Date("2020-01-01") + z, check.names = FALSE)
+  rows$`odd name` <- rows$g
+  rows$pair <- cbind(rows$x, rows$z)
+  formulas <- c(y ~ x + g + flag + day, y ~ grade + poly(x, 1), y ~ `odd name` + pair, y ~ C(g, sum) + scale(x),
+                y ~ C(g, helmert, 1) + splines::ns(z, knots = 6, Boundary.knots = c(0, 20)), y ~ cbind(a = x, b = z))
+  for (formula in formulas) {
+    model <- fit(formula, rows, "site", method = "erm")
+    expected <- model.matrix(formula, rows)
+    expect_false(is.null(model$blueprint$encoding))
+    expect_identical(model$columns, colnames(expected))
+    expect_identical(model$blueprint$effects, attr(expected, "assign"))
+    expect_equal(model.matrix(model, rows), expected, ignore_attr = TRUE)
+  }
+})
