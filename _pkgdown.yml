@@ -4,10 +4,10 @@ template:
 articles:
   - title: Manual
     navbar: ~
-    contents: [cgdro, adapt, sites, report, survey, flexible, extending, method, simulations]
+    contents: [cgdro, worst-case, adapt, report, horizon, sites, survey, extending, method, simulations]
 reference:
   - title: Fit
-    contents: [fit, flexible, learner, prior_box, prior_shrink, solver_newton]
+    contents: [fit, missing_covariates, flexible, learner, prior_box, prior_shrink, solver_newton]
   - title: Keep rows at their sites
     contents: [site_summary, without_rows]
   - title: Read a fit
@@ -16,6 +16,8 @@ reference:
     contents: [forecast.cgdro_fit, plot.cgdro_forecast, adapt, plot.cgdro_adapted]
   - title: Validate
     contents: [hold_out, assess, summary.cgdro_hold_out, plot.cgdro_hold_out, augment.cgdro_hold_out]
+  - title: Decide, and sum up
+    contents: [decision_curve, plot.cgdro_decision_curve, starts_with("across"), contains("cgdro_across")]
   - title: Work with other packages
     contents: [toolbox, vcov.cgdro_fit, fitted.cgdro_fit]
   - title: Simulate
