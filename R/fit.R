@@ -8,13 +8,13 @@
 #' [forecast()][forecast.cgdro_fit]. For the target's own model, give it to [adapt()] with a known rate or a few
 #' outcomes.
 #'
-#' * To predict, or if any source is small, use `estimator = "partial", loss = "regret"`. Compare it with pooled
-#'   regression by [hold_out()].
+#' * If any source is small, use `estimator = "partial"`. Compare it with pooled regression by [hold_out()].
+#' * To predict at a new site, use `adapt(m)`. For the sources' average effects, use [across_sources()].
 #' * For intervals that assume nothing about how the sources differ, keep the defaults. They need large sources.
 #' * For a continuous outcome, add `family = "gaussian"`.
 #' * For a time to an event, write `Surv(time, status)` as the outcome, and give a `horizon`.
 #'
-#' `vignette("cgdro")` has a table that leads from a question to a call.
+#' `vignette("cgdro")` follows one whole study and has a glossary, and `vignette("worst-case")` explains this fit.
 #'
 #' @section The model:
 #' The method is Conditional Group DRO, for distributionally robust optimisation:
