@@ -12,10 +12,11 @@ adapted_blueprint <- function(object) {
     }
     warn_doubtful_objects(found$doubtful)
     if (shares_learner(pooled_settings(object$settings))) {
-      inform_cgdro("disclosure", "The adapted fit holds the trained {.arg outcome_learner}, which can hold values of the
-                                  sources' rows.")
+      inform_cgdro("disclosure", "The adapted fit holds the trained {.arg outcome_learner}, which can hold values of
+                                  the sources' rows.")
     }
-    # The outcome learns its constants from the sources. So do covariates, if the target is their rows or lacks a column.
+    # The outcome learns its constants from the sources. So do covariates, if the target is their rows or lacks a
+    # column.
     from_sources <- shares_rows(object) || is_gappy(object$target)
     warn_telling_terms(c(if (from_sources) found$blueprint$covariates, list(found$blueprint[["outcome"]])))
   }

@@ -64,7 +64,8 @@ describe <- function(x) {
   if (is.null(x)) {
     return("NULL")
   }
-  kinds <- c(data.frame = "a data frame", factor = "a factor", `function` = "a function", environment = "an environment")
+  kinds <- c(data.frame = "a data frame", factor = "a factor", `function` = "a function",
+             environment = "an environment")
   kind <- kinds[intersect(class(x), names(kinds))]
   if (length(kind) > 0) kind[[1]] else sprintf("an object of class <%s>", class(x)[1])
 }

@@ -33,7 +33,7 @@ format_penalty <- function(object) {
 #' @noRd
 format_spread <- function(object) {
   spread <- stats::na.omit(source_spread(object))
-  parts <- c(level = "in level", slopes = "in standardised slopes")[names(spread)]
+  parts <- c(level = "in baseline", slopes = "in standardised slopes")[names(spread)]
   figures <- vapply(spread, format, "", digits = 2)
   if (length(parts) > 0) paste("sources differ by SD", paste(figures, parts, collapse = " and "))
 }

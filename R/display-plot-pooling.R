@@ -49,7 +49,7 @@ level_rows <- function(object, view) {
   what <- if (length(object$classes) == 0) "mean" else "log-odds"
   if (view$exponentiate) what <- if (length(object$classes) == 0) "exponentiated mean" else "odds"
   table <- data.frame(term = top_down(terms), estimate = levels[1, ],
-                      panel = paste("Level:", what, "at the sources' mean covariates"))
+                      panel = paste("Baseline:", what, "at the sources' mean covariates"))
   list(table = table, by_source = object$pooling$theta[1 + (links - 1) * ncol(basis$transform), , drop = FALSE])
 }
 

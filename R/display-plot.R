@@ -17,13 +17,13 @@
 #'     that is left once its rows are reweighted to resemble the target. It comes from the fit's density ratios, or
 #'     from [learner_logit()] if the fit has none. Sampling weights and clusters do not lower it, as they do the `ess`
 #'     of [diagnose()].
-#'   * `"sources"`: each source's own level and coefficients under partial pooling, beside the fit's. The *level* is
+#'   * `"sources"`: each source's baseline and coefficients under partial pooling, beside the fit's. The *baseline* is
 #'     the log-odds, or the mean outcome, at the sources' mean covariates. A term that is constant within every source
-#'     has no effect of its own in each, so only the fit's is drawn. See [source_coef()].
+#'     has no separate effect in each, so only the fit's is drawn. See [source_coef()].
 #'   * `"gap"`: the solver's progress. The duality gap bounds how far the fit's loss is from the best possible.
 #' @param terms The coefficients to show: their names or numbers, or the names of the formula's terms, such as a
 #'   factor's. `NULL` means all but the intercept, whose size would flatten the others. For `"sources"`,
-#'   `"(level)"` names the level, which `NULL` includes.
+#'   `"(level)"` names the baseline, which `NULL` includes.
 #' @param exponentiate A flag: whether to show odds ratios, on a log axis. The caption says if they are flatter than
 #'   the sources' own.
 #' @param standardize A flag: whether to show each coefficient per standard deviation of its column on

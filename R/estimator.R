@@ -21,8 +21,8 @@
 #' @param laws A list from `new_laws()`, or `NULL` if the flexible predictor does not use it.
 #' @param summaries,intervals Lists from the constructors below.
 #' @noRd
-new_estimator <- function(name, check_settings, least_rows, check_clusters, kept_numbers, basis, nuisances, reduce, check,
-                          reliability, shrinkable, predicting_learner, laws, summaries, intervals) {
+new_estimator <- function(name, check_settings, least_rows, check_clusters, kept_numbers, basis, nuisances, reduce,
+                          check, reliability, shrinkable, predicting_learner, laws, summaries, intervals) {
   members()
 }
 

@@ -22,7 +22,7 @@ check_pooled_clusters <- function(problem, settings) {
   if (all(counts == 1) && any(source_sizes(problem$sources) > 1)) {
     stop_cgdro("cluster", c(
       "Every source is a single cluster, so its sampling error cannot be estimated.",
-      i = "Partial pooling already gives each source a level and slopes of its own. Leave out {.arg cluster}, or name
+      i = "Partial pooling already gives each source its baseline and slopes. Leave out {.arg cluster}, or name
            groups of rows within a source, such as households."
     ))
   }

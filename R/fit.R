@@ -84,7 +84,7 @@
 #'   that every source has the target's covariates. With small sources these two may have no finite solution.
 #'
 #' @section Losses:
-#' * `"cross_entropy"`, the default for classes, is the log loss. The fit guards the source that is hardest to
+#' * `"cross_entropy"`, the default for classes, is the log loss. The fit guards against the source hardest to
 #'   predict, which is often the one whose outcome is nearest to even odds.
 #' * `"regret"`, the default for a continuous outcome, is the log loss or squared error above the least that the model
 #'   could have in that source. The fit then sits among the sources, and predicts better on average.

@@ -13,7 +13,7 @@
 #' error comes from how much that difference varies between them, so it counts both real variation and each source's
 #' sampling error. The interval is a paired t interval for the mean difference in sources like these, with the refits
 #' taken as given. It is wide when there are few sources, and is not adjusted for the number of methods. It says
-#' nothing of the worst source, which is what a robust fit guards: read `worst` for that.
+#' nothing of the worst source, which a worst-case fit guards against: read `worst` for that.
 #'
 #' The verdict favours no method for a difference that is too small to matter, however steady it is. That is under a
 #' thousandth of a loss or Brier score; under 0.001 in the AUC, accuracy or R squared; and under 0.01 in calibration,

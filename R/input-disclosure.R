@@ -41,9 +41,9 @@ warn_telling_terms <- function(terms) {
   telling <- vapply(Filter(function(term) isTRUE(term[["telling"]]), terms), `[[`, "", "name")
   if (length(telling) > 0) {
     warn_cgdro("disclosure", c(
-      "Some knots or other constants of {.var {telling}} are values of single rows, such as the least and the greatest.",
-      i = "They stay, since the model needs them. To avoid that, write round numbers into the formula, such as a spline's
-           {.arg knots} and {.arg Boundary.knots}."
+      "Some knots or constants of {.var {telling}} are values of single rows, such as the least and the greatest.",
+      i = "They stay, since the model needs them. To avoid that, write round numbers into the formula, such as a
+           spline's {.arg knots} and {.arg Boundary.knots}."
     ))
   }
 }

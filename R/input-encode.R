@@ -96,8 +96,8 @@ find_layout <- function(blueprint, row) {
 #' The same for an intercept and some `effects` without products, where each variable makes its columns alone
 #'
 #' A number is its own column, and a level is a row of its contrasts. That takes a fraction of the time of
-#' `model.matrix()`, which would run once for each source. The `encoding` is a list of the `variables` of the model frame
-#' that make the effects, and for each the matrix of its levels' `codings`, or `NULL`.
+#' `model.matrix()`, which would run once for each source. The `encoding` is a list of the `variables` of the model
+#' frame that make the effects, and for each the matrix of its levels' `codings`, or `NULL`.
 #' @noRd
 additive_layout <- function(blueprint, row, effects) {
   uses <- variable_uses(blueprint$terms)

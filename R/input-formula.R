@@ -83,8 +83,8 @@ check_supported <- function(code, env) {
   if (rlang::is_call(code, c("|", "||"))) {
     stop_cgdro("formula", c(
       "The term {.code {plain_text(code)}} is not supported: random effects are not written in {.arg formula}.",
-      i = "Partial pooling gives each source a random level and random slopes. Remove the term, name the column of
-           sources as {.arg source}, and use {.code estimator = \"partial\"}.",
+      i = "Partial pooling gives each source a random baseline and random slopes. Remove the term, name the column
+           of sources as {.arg source}, and use {.code estimator = \"partial\"}.",
       i = "For groups of rows within a source, use {.arg cluster}. For a logical \"or\", wrap the term in {.fn I}."
     ))
   }

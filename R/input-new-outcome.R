@@ -83,7 +83,8 @@ encode_numbers <- function(outcome, model) {
 
 #' The outcome of a fit `object` as a term, for the data frame `newdata`
 #'
-#' One that was made from summaries alone reads it as their sites did. One that was saved without it has only its formula.
+#' One that was made from summaries alone reads it as their sites did. One that was saved without it has only its
+#' formula.
 #' @noRd
 outcome_term <- function(object, newdata) {
   term <- object$blueprint[["outcome"]]

@@ -124,13 +124,13 @@ check_codes <- function(numbers, name) {
 # From this many different whole numbers, an outcome is more likely a count or a score than a code.
 fewest_counts <- 6
 
-#' Warn if the classes of the outcome `y` were given as many plain numbers, in the list of vectors `pieces`
+#' Say so if the classes of the outcome `y` were given as many plain numbers, in the list of vectors `pieces`
 #' @noRd
 warn_counted <- function(y, pieces, name) {
   is_plain <- function(x) is.numeric(x) && !inherits(x, "haven_labelled")
   count <- count_classes(y)
   if (count >= fewest_counts && all(vapply(pieces, is_plain, TRUE))) {
-    warn_cgdro("count", c(
+    inform_cgdro("count", c(
       "The outcome {.var {name}} holds {count} different whole numbers, which are taken for {count} unordered classes.",
       i = "For a count or a score, use {.code family = \"gaussian\"}, or make a few classes with {.fn cut}.",
       i = "If the numbers are codes of classes, say so with {.fn factor}."

@@ -1,5 +1,5 @@
-# A stacked column of date-times has one time zone. A row from another zone keeps what the terms read of it: its instant,
-# or the time on its own clock, as `format(t, "%H")` does.
+# A stacked column of date-times has one time zone. A row from another zone keeps what the terms read of it: its
+# instant, or the time on its own clock, as `format(t, "%H")` does.
 
 #' A list of data `frames` whose date-times are in one zone for each column
 #' @param terms A list of the terms that read them.

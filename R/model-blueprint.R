@@ -63,7 +63,8 @@ leanest_blueprint <- function(blueprint) {
   }
   values <- function(own) {
     outcome <- own[["outcome"]]
-    c(lapply(own$covariates, try_term, own$prototype), if (!is.null(outcome)) list(try_term(outcome, outcome$prototype)))
+    of_outcome <- if (!is.null(outcome)) try_term(outcome, outcome$prototype)
+    c(lapply(own$covariates, try_term, own$prototype), list(of_outcome))
   }
   lean <- with_reached_objects(blueprint)
   if (all(as.logical(Map(same_values, values(lean), values(blueprint))))) lean else without_sources(blueprint)

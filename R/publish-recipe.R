@@ -10,6 +10,7 @@ recipe_of <- function(object) {
   }
   outcome <- blueprint[["outcome"]]
   computed <- Filter(is_computed, c(blueprint$covariates, if (!is.null(outcome)) setNames(list(outcome), outcome$name)))
+  order_read <- function(term) coded_levels(term, term$prototype %||% blueprint$prototype)
   list(
     coefficients = object$coefficients,
     terms = lapply(computed, `[[`, "call"),
@@ -18,7 +19,7 @@ recipe_of <- function(object) {
     has_products = any(attr(blueprint$terms, "order") > 1),
     objects = named_objects(blueprint),
     uncoded = lapply(setNames(nm = names(blueprint$levels)), uncoded_effects, blueprint),
-    orders = Filter(length, lapply(computed, function(term) coded_levels(term, term$prototype %||% blueprint$prototype)))
+    orders = Filter(length, lapply(computed, order_read))
   )
 }
 

@@ -5,9 +5,9 @@
 #' outcome and prediction. `without_rows()` makes either anew from a list of parts that hold no row. So a consortium can
 #' publish its model as a small file, and each hospital can validate it and send back its scores.
 #'
-#' **Which model to publish.** For use at a new site, publish `without_rows(adapt(m))`: with nothing known of the target,
-#' [adapt()] gives the model for a new source. Publish the worst-case fit `m` itself if you must bound the worst site's
-#' loss. For the effects, report [across_sources()].
+#' **Which model to publish.** For use at a new site, publish `without_rows(adapt(m))`: with nothing known of the
+#' target, [adapt()] gives the model for a new source. Publish the worst-case fit `m` itself if you must bound the worst
+#' site's loss. For the effects, report [across_sources()].
 #'
 #' A published model prints, gives its [coef()][coef.cgdro_fit], [predicts][predict.cgdro_fit] new rows and can be
 #' [assessed][assess] and [adapted][adapt]. Given a `target`, it can be [forecast][forecast.cgdro_fit], with the same
@@ -27,10 +27,10 @@
 #'   strays from them, and how alike the rows of a cluster are.
 #' * Under a `horizon`, how many events came in each twentieth of it.
 #'
-#' It holds no figure of any one source. This is still not privacy in any formal sense: a coefficient that rests on a few
-#' rows tells of them. A spline's knots are quantiles of the target unless the formula gives them, and its boundary knots
-#' are the least and the greatest value. Predictions need them, so they stay, with a warning if under three rows share
-#' such a value. To avoid that, write round knots into the formula, as in
+#' It holds no figure of any one source. This is still not privacy in any formal sense: a coefficient that rests on a
+#' few rows tells of them. A spline's knots are quantiles of the target unless the formula gives them, and its boundary
+#' knots are the least and the greatest value. Predictions need them, so they stay, with a warning if under three rows
+#' share such a value. To avoid that, write round knots into the formula, as in
 #' `ns(age, knots = c(50, 70), Boundary.knots = c(20, 90))`.
 #'
 #' A model that [adapt()] has taught the target's outcomes keeps nothing of partial pooling, since that would sum up the
@@ -50,8 +50,8 @@
 #'   itself or through a function. Compute such a term as a column beforehand.
 #' * A fit to a single source with under three rows for each column.
 #'
-#' @param object A model from [fit()] or [adapt()], or a table from [assess()] or [hold_out()]. One that an older release
-#'   saved or published is made anew too. For `summary()`, a model from `without_rows()`.
+#' @param object A model from [fit()] or [adapt()], or a table from [assess()] or [hold_out()]. One that an older
+#'   release saved or published is made anew too. For `summary()`, a model from `without_rows()`.
 #' @param threads As in [fit()].
 #' @return `without_rows()` gives a fit of class `cgdro_without_rows`, or a table of the class that it was given. Save
 #'   either with [saveRDS()].
@@ -59,8 +59,8 @@
 #'   A model's `summary()` is a list of:
 #'   * `coefficients`, a matrix;
 #'   * `terms`, the code that computes each term and the outcome, and the `objects` that this code names;
-#'   * `codings`, a matrix for each categorical term with a row per level, and `uncoded`, the effects in which each level
-#'     has a column of 0 and 1 instead;
+#'   * `codings`, a matrix for each categorical term with a row per level, and `uncoded`, the effects in which each
+#'     level has a column of 0 and 1 instead;
 #'   * `orders`, the levels of each term that reads their order, and the `units` of the columns that have some.
 #'
 #'   `tidy()` gives the estimates.

@@ -1,12 +1,12 @@
-#' Each source's own coefficients under partial pooling
+#' Each source's coefficients under partial pooling
 #'
-#' Under partial pooling, each source has a model of its own, which is pulled towards the others'
+#' Under partial pooling, each source has a separate model, which is pulled towards the others'
 #' by as much as its rows leave it uncertain. The fit is the best worst case over those models.
 #' `source_coef()` gives them, and `source_spread()` says how much they differ.
 #'
-#' A source's *level* is its log-odds, or its mean outcome, for a row at the sources' mean covariates. A term that is
-#' constant within every source, such as the kind of hospital, cannot be told from the level in any one of them. So all
-#' the sources share its coefficient, and it has no spread.
+#' A source's *baseline* is its log-odds, or its mean outcome, for a row at the sources' mean covariates. A term that is
+#' constant within every source, such as the kind of hospital, cannot be told from the baseline in any one of them. So
+#' all the sources share its coefficient, and it has no spread.
 #'
 #' @param object A model from [fit()] with `estimator = "partial"`.
 #' @param terms A flag: whether to give each term's spread, with an interval.
@@ -18,13 +18,14 @@
 #'   are what each source adds to that learner's log-odds or mean, and have no errors.
 #'
 #'   `source_spread()` gives two standard deviations between the sources, in log-odds or in the outcome's
-#'   units. `level` is that of their levels. `slopes` is that of the effect of one standard deviation of a covariate,
+#'   units. `level` is that of their baselines. `slopes` is that of the effect of one standard deviation of a covariate,
 #'   as a root mean square over the covariates. One that the model lacks, or that a single source cannot show, is `NA`.
 #'
-#'   With `terms = TRUE` it gives a data frame with a row for the `"(level)"` and for each slope: the `term`, and the
-#'   standard deviation of its coefficient between the sources as `estimate`, `conf.low` and `conf.high`. Each is a
-#'   random-effects meta-analysis of that coefficient, by restricted maximum likelihood and with a profile interval.
-#'   Unlike the fit's own spreads it has no prior, so it can be zero. A fit without intervals has no such table.
+#'   With `terms = TRUE` it gives a data frame with a row for the baseline, `"(level)"`, and for each slope: the `term`,
+#'   and the standard deviation of its coefficient between the sources as `estimate`, `conf.low` and `conf.high`. Each
+#'   is a random-effects meta-analysis of that coefficient, by restricted maximum likelihood and with a profile
+#'   interval. Unlike the fit's own spreads it has no prior, so it can be zero. A fit without intervals has no such
+#'   table.
 #' @seealso [plot()][plot.cgdro_fit] with `type = "sources"` draws them.
 #' @examplesIf requireNamespace("carData", quietly = TRUE)
 #' m <- fit(vote == "Y" ~ age + statusquo, carData::Chile, "region", "SA", estimator = "partial")

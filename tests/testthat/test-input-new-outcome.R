@@ -17,7 +17,8 @@ test_that("a fit's own rows are read again as it read them, whichever rows come 
       model <- quietly(fit(formula, data, "s", "t", method = "erm", family = family, weights = wt^2, cluster = home))
       source <- model$sources$a
       found <- quietly(read_new_rows(model, data[source$row[3:9], ], "labelled"))
-      expect_equal(found[c("y", "weights")], list(y = source$y[3:9], weights = source$weights[3:9]), label = deparse1(formula))
+      expect_equal(found[c("y", "weights")], list(y = source$y[3:9], weights = source$weights[3:9]),
+                   label = deparse1(formula))
       expect_identical(diff(found$cluster) == 0, diff(source$cluster[3:9]) == 0)
     }
   }

@@ -178,7 +178,7 @@ test_that("a horizon before any event is an error, and a source without one has 
 test_that("many whole numbers are not silently taken for classes", {
   data <- transform(toy_followed(), count = pmin(time %/% 20, 7))
   expect_notice(fit_times(data, count ~ x, horizon = NULL), "count")
-  expect_warning(fit(list(as.matrix(data["x"])), list(data$count), method = "erm"), class = "cgdro_warning_count")
+  expect_message(fit(list(as.matrix(data["x"])), list(data$count), method = "erm"), class = "cgdro_message_count")
   expect_no_warning(fit_times(data, factor(count) ~ x, horizon = NULL))
   expect_no_warning(fit_times(data, pmin(count, 4) ~ x, horizon = NULL))
 })

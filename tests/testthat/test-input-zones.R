@@ -15,7 +15,9 @@ test_that("a term that reads the clock reads each row's own, in sources, summari
   for (zone in c("Asia/Tokyo", "America/New_York", "")) {
     expect_equal(predict(without_rows(model), arrivals(zone)), predict(model, arrivals("UTC")))
   }
-  summarise <- function(zone) site_summary(by_hour, arrivals(zone), arrivals("UTC"), family = "gaussian", estimator = "partial")
+  summarise <- function(zone) {
+    site_summary(by_hour, arrivals(zone), arrivals("UTC"), family = "gaussian", estimator = "partial")
+  }
   expect_equal(summarise("Asia/Tokyo")$evidence, summarise("UTC")$evidence)
 })
 

@@ -88,8 +88,8 @@ test_that("what must stay of a source's rows is told", {
 
   moved <- adapt(linear(size ~ splines::ns(x, 2), target), target = rows)
   expect_warning(without_rows(moved), "knots", class = "cgdro_warning_disclosure")
-  expect_warning(site_summary(size ~ splines::ns(x, 2), rows, rows, family = "gaussian", estimator = "partial"), "knots",
-                 class = "cgdro_warning_disclosure")
+  expect_warning(site_summary(size ~ splines::ns(x, 2), rows, rows, family = "gaussian", estimator = "partial"),
+                 "knots", class = "cgdro_warning_disclosure")
 })
 
 test_that("a function whose objects cannot be seen in its code keeps them", {
