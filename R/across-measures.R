@@ -126,8 +126,8 @@ warn_left_out <- function(seen, x, sources) {
   failed <- intersect(left_out, sources[!is.na(x[["failure"]])])
   too_few <- unique(names(seen)[vapply(seen, function(rows) sum(rows$usable) < 2, TRUE)])
   warn_cgdro("left_out", c(
-    "{cli::qty(left_out)}Source{?s} {.val {left_out}} {?is/are} left out of {.var {unique(names(Filter(length, lacking)))}},
-     wherever there is no estimate or no standard error.",
+    "{cli::qty(left_out)}Source{?s} {.val {left_out}} {?is/are} left out of
+     {.var {unique(names(Filter(length, lacking)))}}, wherever there is no estimate or no standard error.",
     i = if (length(eventless) > 0) "{.val {eventless}} {?has/have} no event, so observed over expected may be too
                                     high.",
     i = if (length(failed) > 0) "A refit failed in {.val {failed}}.",
