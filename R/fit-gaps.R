@@ -24,6 +24,9 @@ unsuited_options <- function(settings) {
     `estimator = "mean"` = if (is_cgdro && settings$estimator == "mean") {
       "Filled rows vary less than the target's, so it would shrink every effect."
     },
+    `estimator = "dml"` = if (is_cgdro && settings$estimator == "dml") {
+      "Its errors need weighted sources that vary as the target does, and filled rows vary less."
+    },
     `predictor = "flexible"` = if (settings$predictor != "linear") no_coefficients,
     outcome_learner = if (is_cgdro && shares_learner(settings)) no_coefficients,
     ratio_learner = if (uses_nuisance(settings) && settings$ratio_learner$kind != "logit") {

@@ -43,13 +43,12 @@
 #'   target's gaps likewise.
 #'
 #' @section Which fits can fill:
-#' Partial pooling and ERM can, with any outcome, weights, clusters or penalty. The estimators `"targeted"` and `"dml"`
-#' can if each source has at least half of the values of each covariate. `vignette("simulations")` shows how often their
-#' intervals cover.
+#' Partial pooling and ERM can, with any outcome, weights, clusters or penalty. The default estimator can if each source
+#' has at least half of the values of each covariate. `vignette("simulations")` shows how often their intervals cover.
 #'
-#' Group DRO, `estimator = "mean"`, `predictor = "flexible"`, learners other than the defaults, your own `nuisance` and
-#' [prior_shrink()] are refused. A source with many gaps looks noisier than it is, so prefer `loss = "regret"`, which
-#' does not lean towards noisy sources.
+#' Group DRO, the estimators `"dml"` and `"mean"`, `predictor = "flexible"`, learners other than the defaults, your own
+#' `nuisance` and [prior_shrink()] are refused. A source with many gaps looks noisier than it is, so prefer
+#' `loss = "regret"`, which does not lean towards noisy sources.
 #' @examplesIf requireNamespace("carData", quietly = TRUE)
 #' voters <- carData::Chile
 #' voters$income[voters$region == "N"] <- NA

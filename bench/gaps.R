@@ -75,6 +75,8 @@ if (length(parts) == 0 || "time" %in% parts) {
 }
 if (length(parts) == 0 || "worth" %in% parts) {
   ratios <- lapply(Filter(function(p) ncol(p$x[[1]]) >= 3, class_problems), loss_ratios)
+  # Dropping rows can lose a whole class, which leaves the usual practice without a loss.
+  ratios <- Filter(Negate(anyNA), ratios)
   cat("Held-out log loss over that with nothing missing: geometric mean of", length(ratios), "problems\n")
   print(round(exp(Reduce(`+`, lapply(ratios, log)) / length(ratios)), 3))
 }

@@ -1,6 +1,5 @@
 # Each source lacks a fifth of each covariate. See helper-gaps.R for the design.
-estimators <- list(`partial pooling` = list(estimator = "partial"), ERM = list(method = "erm"), targeted = list(),
-                   dml = list(estimator = "dml"))
+estimators <- list(`partial pooling` = list(estimator = "partial"), ERM = list(method = "erm"), targeted = list())
 
 shown <- function(study, ...) {
   message(paste(...), "\n", paste(capture.output(round(study, 3)), collapse = "\n"))

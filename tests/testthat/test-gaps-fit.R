@@ -103,8 +103,8 @@ test_that("a column that no source has is an error, and so are the options that 
   expect_error(fill_fit(y ~ u + v, transform(d, u = NA)), "value of `u`", class = "cgdro_error_missing")
   expect_error(fill_fit(y ~ poly(u, 2) + v, transform(d, u = NA_real_)), "`u` is missing in every row")
   for (option in list(list(estimator = "mean"), list(method = "group_dro"), list(predictor = "flexible"),
-                      list(outcome_learner = learner_boost()), list(prior = prior_shrink(), estimator = "dml"),
-                      list(ratio_learner = learner_boost(), estimator = "targeted"))) {
+                      list(outcome_learner = learner_boost()), list(prior = prior_shrink(), estimator = "targeted"),
+                      list(ratio_learner = learner_boost(), estimator = "targeted"), list(estimator = "dml"))) {
     expect_error(rlang::inject(fill_fit(y ~ u, d, !!!option)), names(option)[1], class = "cgdro_error_missing")
   }
   expect_error(fill_fit(y ~ u + v, transform(d, u = replace(u, 1:60, NA)), estimator = "targeted"),
