@@ -1,7 +1,7 @@
 # Helpers are attached so that lintr knows the names that test files and benchmarks use.
 library(testthat)
 helpers <- attach(NULL, name = "helpers")
-files <- c(list.files("tests/testthat", "^helper", full.names = TRUE), "bench/seconds.R")
+files <- c(list.files("tests/testthat", "^helper", full.names = TRUE), "bench/seconds.R", "bench/tables.R")
 invisible(lapply(files, sys.source, helpers))
 
 #' The complexity linter, for the expressions that branch at five places or more
