@@ -30,14 +30,20 @@ fill_table <- function(rows, law, runtime, scatter = "none") {
 #' The same for a list of `tables`. All get the part `filled`, so that it survives when they are stacked.
 #' @noRd
 fill_tables <- function(tables, law, runtime, scatter = "none") {
-  request <- list(tables = lapply(tables, function(rows) list(x = with_gaps(rows))), law = law, scatter = scatter)
-  matrices <- run_core("fill", request, runtime, "Filling gaps")
+  matrices <- fill_matrices(lapply(tables, with_gaps), law, runtime, scatter)
   for (at in seq_along(tables)) {
     dimnames(matrices[[at]]) <- dimnames(tables[[at]]$x)
     tables[[at]]$filled <- gap_marks(tables[[at]])
     tables[[at]]$x <- matrices[[at]]
   }
   tables
+}
+
+#' The same for a list of `matrices` with `NA` in their gaps
+#' @noRd
+fill_matrices <- function(matrices, law, runtime, scatter = "none") {
+  request <- list(tables = lapply(matrices, function(x) list(x = x)), law = law, scatter = scatter)
+  run_core("fill", request, runtime, "Filling gaps")
 }
 
 #' A `problem` whose sources and target are filled by the `column_law` of its own sources, if any of them has gaps

@@ -11,12 +11,13 @@ predict_table <- function(object, rows, type, runtime) {
     return(predict(rows$x, type))
   }
   object$column_law <- filling_law(object, runtime)
-  rows <- fill_table(rows, object$column_law, runtime)
-  at <- which(rowSums(rows$filled) > 0)
-  gappy <- pick_rows(rows[c("x", "filled")], at)
-  request <- list(links = predict(gappy$x, "link"), doubt = link_doubt(object, gappy, runtime))
-  softened <- run_core("soften", c(request, outcome_request(object)), runtime, "Predicting")
-  found <- predict(rows$x, type)
+  # Whatever was filled in before may have been drawn, or have come from another law.
+  open <- list(x = with_gaps(rows))
+  x <- fill_matrices(list(open$x), object$column_law, runtime)[[1]]
+  request <- list(links = predict(x, "link"), doubt = link_doubt(object, open, runtime))
+  found <- if (type == "link") request$links else predict(x, type)
+  at <- which(rowSums(request$doubt != 0) > 0)
+  softened <- run_core("soften", c(lapply(request, take_values, at), outcome_request(object)), runtime, "Predicting")
   found[at, ] <- softened[[if (type == "link") "links" else "means"]]
   found
 }

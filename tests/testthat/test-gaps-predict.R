@@ -35,3 +35,13 @@ test_that("the doubt of the links is the slopes' form in the gaps' covariance", 
   expect_within(c(link_doubt(m, list(x = x), new_runtime(1))), c(t(expected)), 1e-6)
   expect_null(link_doubt(m, list(x = chained_columns(2, 3)), new_runtime(1)))
 })
+
+test_that("a gap in a constant column leaves no doubt, for any kind of outcome", {
+  set.seed(3)
+  for (classes in c(0, 2, 3)) {
+    m <- gaps_model(classes)
+    m$column_law <- list(rows = 100, mean = c(0, 0, 1), covariance = diag(c(1, 1, 0)))
+    expect_identical(predict_table(m, list(x = cbind(1, 2, NA)), "link", new_runtime(1)),
+                     predict_table(m, list(x = cbind(1, 2, 1)), "link", new_runtime(1)))
+  }
+})
