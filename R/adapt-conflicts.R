@@ -44,7 +44,8 @@ warn_refuted_mean <- function(adapted) {
   against <- c(if (adapted$sources$target$n > 0) "the labelled rows", if (length(adapted$means) > 1) "another mean")
   given <- vapply(adapted$means[adapted$misfits$means], function(known) toString(signif(known$means, 3)), "")
   warn_cgdro("conflict", c(
-    "The known {.arg mean} of {given} conflicts with {.or {against}}, at the 0.1% level.",
+    sprintf("The known {.arg mean} of %s conflicts with %s, at the 0.1%% level.", paste(given, collapse = " or "),
+            paste(against, collapse = " or ")),
     i = "Check that they are about the same outcome and population, and that no rows were chosen by their outcomes. A
          mean without a {.arg size} is taken as exact, and overrules the rows."
   ))
@@ -56,8 +57,9 @@ warn_noisy_labels <- function(adapted) {
   deviations <- signif(sqrt(c(adapted$noise, population$noise$typical * population$unit^2)), 3)
   ends <- signif(range(adapted$sources$target$y), 4)
   warn_cgdro("conflict", c(
-    "The labelled rows' residuals have a standard deviation of {deviations[1]}, and the sources' of {deviations[2]}.",
-    i = "So those rows teach little. {.var {adapted$outcome}} runs from {ends[1]} to {ends[2]} in them: check for other
-         units, and for codes that stand for missing values."
+    sprintf("The labelled rows' residuals have a standard deviation of %s, and the sources' of %s.", deviations[1],
+            deviations[2]),
+    i = sprintf("So those rows teach little. {.var {adapted$outcome}} runs from %s to %s in them: check for other units,
+                 and for codes that stand for missing values.", ends[1], ends[2])
   ))
 }

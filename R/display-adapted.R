@@ -71,7 +71,7 @@ knowledge_of <- function(object) {
     wording_of(object)$field(object),
     horizon_field(object),
     Sources = paste0(object$borrowed[["sources"]], ", with ", big_number(object$borrowed[["rows"]]), " rows"),
-    Target = paste(big_number(nrow(object$target$x)), "rows"),
+    Target = if (nrow(object$target$x) > 0) paste(big_number(nrow(object$target$x)), "rows"),
     setNames(learnt, rep("Learnt from", length(learnt))),
     Learner = if (shares_learner(settings)) paste0(format_learner(object), ", shared with the sources"),
     Penalty = if (has_penalty(settings)) "the fit's ridge"
@@ -82,7 +82,7 @@ knowledge_of <- function(object) {
       paste0("What is known of the target conflicts with the sources in ", toString(conflicting_terms(object)), ".")
     },
     if (length(object[["misfits"]]$means) > 0) "A known mean conflicts with the rest of what is known of the target.",
-    if (isTRUE(object[["misfits"]]$noise == 1)) "The labelled rows are far noisier than the sources', and teach little.",
+    if (isTRUE(object[["misfits"]]$noise == 1)) "The labelled rows are far noisier than the sources'.",
     horizon_note(object)
   )
   list(fields = fields, notes = notes)

@@ -129,6 +129,8 @@ forecast_labels <- function(x) {
   about <- attr(x, "about")
   labels <- vapply(forecast_measures(about), `[[`, "", "label")
   events <- if (length(about$classes) == 2) event_name(about) else paste(about$outcome, "=", x$class)
+  # The heading names the horizon.
+  if (!is.null(about[["horizon"]])) events <- as.character(x$class)
   means <- ifelse(is.na(x$class), paste("Mean of", about$outcome), paste("Share with", events))
   unname(ifelse(x$measure == "mean", means, labels[x$measure]))
 }

@@ -21,7 +21,7 @@ generics::forecast
 #'
 #' For an adapted fit the posterior has learnt from the target, so the intervals are usually shorter, and a fit that was
 #' given an exact mean forecasts that mean. The forecast is for fresh outcomes in all the target's rows, and not for
-#' those that it has seen. With a few labelled rows, `forecast(adapt(m, labelled))` is therefore about the next patients.
+#' those that it has seen. With a few labelled rows, `forecast(adapt(m, labelled))` is about the next patients.
 #'
 #' * The measures follow the target's weights. If the target has clusters, the outcomes in each are as alike as they are
 #'   in the sources' clusters.
@@ -38,8 +38,8 @@ generics::forecast
 #'   outcome is defined in another way. With two or three sources they are wide, and rest much on the prior.
 #'   [hold_out()] shows how the model did in each real source.
 #' * They take the form of the model as right, and leave out the error of any `outcome_learner`. That matters most where
-#'   the sources have no rows. So a warning of class `cgdro_warning_extrapolation` is given when clearly more than a ninth
-#'   of the target's rows lie over 3 standard deviations from the sources' mean, in a covariate or in the prediction.
+#'   the sources have no rows. So a warning of class `cgdro_warning_extrapolation` is given when clearly over a
+#'   ninth of the target's rows lie over 3 standard deviations from the sources' mean, in a covariate or the prediction.
 #' * With about as many terms as events, the allowance for noise in the slopes is rough, and leans to pessimism.
 #' * A number's residuals are simulated as symmetric, and the sources seldom show how heavy a skewed tail is. So the
 #'   intervals for its squared error can be a little short, and those for a handful of rows lopsided.

@@ -138,6 +138,8 @@ forecast_hits <- function(target) {
   scores <- cgdro::assess(model, target$rows$x, outcome = y)
   sapply(c(`95%` = 0.95, `80%` = 0.8), function(level) {
     expected <- cgdro::forecast(model, level = level)
+    # It is half of the Brier score, which every problem with classes has.
+    expected <- expected[expected$measure != "brier_binary", ]
     means <- if (is.factor(y)) proportions(table(y))[as.character(na.omit(expected$class))] else mean(y)
     found <- c(means, unlist(scores[setdiff(expected$measure, "mean")]))
     # A share may equal an end, up to rounding.

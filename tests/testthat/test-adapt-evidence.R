@@ -7,11 +7,12 @@ plain_mode <- function(adapted, log_likelihood) {
   variances <- vapply(adapted$own_model$spreads, function(chances) exp(2 * sum(chances * grid)), 0)
   population <- adapted$pooling$population
   precision <- solve(population$covariance + diag(rep(variances, links)))
-  classes <- with(eigen((diag(links) + 1) / 2), vectors %*% (sqrt(values) * t(vectors)))
-  to_user <- rbind(c(1, -adapted$basis$centre), cbind(0, diag(length(adapted$basis$centre)))) %*% adapted$basis$transform
+  parts <- eigen((diag(links) + 1) / 2)
+  classes <- parts$vectors %*% (sqrt(parts$values) * t(parts$vectors))
+  to_user <- rbind(c(1, -adapted$basis$centre), cbind(0, diag(2))) %*% adapted$basis$transform
   user <- function(at) to_user %*% matrix(at, ncol = links) %*% classes
-  loss <- function(at) sum((at - population$centre) * precision %*% (at - population$centre)) / 2 - log_likelihood(user(at))
-  c(user(optim(population$centre, loss, method = "BFGS", control = list(reltol = 1e-14))$par))
+  loss <- function(stray) sum(stray * precision %*% stray) / 2 - log_likelihood(user(population$centre + stray))
+  c(user(population$centre + optim(numeric(3 * links), loss, method = "BFGS", control = list(reltol = 1e-14))$par))
 }
 
 test_that("someone short of the horizon has the chance that no event has come yet, by each cause's timing", {
@@ -42,7 +43,7 @@ test_that("people who have only just come teach nothing, and a risk by the horiz
   expect_within(mean(predict(adapt(model, mean = 0.2))[, 2]), 0.2, 1e-6)
   expect_within(mean(predict(adapt(without_rows(model), mean = 0.2, target = rows))[, 2]), 0.2, 1e-6)
   lost <- sum(rows$status == 0 & rows$time < 1)
-  expect_match(printed(adapt(model, rows)), paste0("Horizon: +risk by time 1 .* ", lost, " not followed to the horizon"))
+  expect_match(printed(adapt(model, rows)), paste0("risk by time 1 .* ", lost, " not followed to the horizon"))
   expect_match(printed(forecast(model)), "Outcomes are by time 1, as full follow-up would find them")
   # The sources' events come early, so high risks that are still free of one bend the likelihood the wrong way.
   unlikely <- data.frame(x1 = 6 + 1:20 / 10, x2 = 0, time = 0.8, status = 0)
@@ -124,7 +125,8 @@ test_that("a wide model's intervals are near those from each draw's own posterio
     list(x = x, y = c(rnorm(1, 0, 0.5) + x %*% rnorm(45, shared, 0.08) + rnorm(n, 0, exp(x[, 1] / 3))))
   }
   sites <- lapply(rep(300, 6), site)
-  model <- fit(lapply(sites, `[[`, "x"), lapply(sites, `[[`, "y"), site(200)$x, family = "gaussian", estimator = "partial")
+  model <- fit(lapply(sites, `[[`, "x"), lapply(sites, `[[`, "y"), site(200)$x, family = "gaussian",
+               estimator = "partial")
   for (adapted in list(adapt(model, site(15)), adapt(model, site(300), mean = 0, size = 10), adapt(model, mean = 1))) {
     population <- adapted$pooling$population
     evidence <- adapted$own_model$likelihood

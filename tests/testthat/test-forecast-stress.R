@@ -56,7 +56,8 @@ test_that("it warns when it extrapolates, and says so in print", {
   model <- fit_sites(rows)
   expect_no_warning(forecast(model))
   extrapolates <- function(code, pattern) {
-    suppressWarnings(expect_warning(code, pattern, class = "cgdro_warning_extrapolation"), classes = "cgdro_warning_shift")
+    suppressWarnings(expect_warning(code, pattern, class = "cgdro_warning_extrapolation"),
+                     classes = "cgdro_warning_shift")
   }
   far <- transform(rows, x1 = x1 + 3.5)
   extrapolates(forecast(model, far), "% in `x1`")
