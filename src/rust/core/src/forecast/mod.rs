@@ -110,8 +110,9 @@ impl Forecast<'_> {
     /// What a tally finds in each of the `draws`.
     fn draw(&self, draws: usize, prepare: Prepare<'_>) -> Result<Drawn> {
         self.check()?;
+        let layout = |thinning: &Thinning| Layout::new(self.target, thinning, self.sharing, self.missed);
         if self.target.rows() <= thinning::MOST_ROWS {
-            return self.draw_rows(Layout::new(self, &Thinning::none(self.target)), draws, prepare);
+            return self.draw_rows(layout(&Thinning::none(self.target)), draws, prepare);
         }
         let mut likeliest = links(&self.columns.basis.design(self.target.x)?, &self.model.theta(self.population));
         if let Some(offsets) = self.offsets {
@@ -123,7 +124,7 @@ impl Forecast<'_> {
         let target = Sample::new((&x).into()).with_weights(&thinning.weights)?;
         let thinned =
             Forecast { target: &target, offsets: offsets.as_ref().map(Into::into), scored: (&scored).into(), ..*self };
-        thinned.draw_rows(Layout::new(self, &thinning), draws, prepare)
+        thinned.draw_rows(layout(&thinning), draws, prepare)
     }
 
     fn check(&self) -> Result<()> {

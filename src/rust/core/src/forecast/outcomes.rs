@@ -11,11 +11,10 @@ use rand_distr::StandardNormal;
 
 use super::sharing::Shared;
 use super::thinning::Thinning;
-use super::Forecast;
 use crate::design::BLOCK_ROWS;
 use crate::random::uniforms;
 use crate::sample::Clusters;
-use crate::Family;
+use crate::{Family, Sample};
 
 /// How the rows that get outcomes relate to one another, and to the target.
 pub struct Layout {
@@ -37,9 +36,8 @@ struct Clustering {
 }
 
 impl Layout {
-    /// The rows of a `forecast`'s target that a `thinning` keeps.
-    pub fn new(forecast: &Forecast<'_>, thinning: &Thinning) -> Self {
-        let Forecast { target, sharing, missed, .. } = *forecast;
+    /// The rows of the `target` that a `thinning` keeps. `missed` has a variance for each of the target's.
+    pub fn new(target: &Sample<'_>, thinning: &Thinning, sharing: f64, missed: Option<&[f64]>) -> Self {
         let Thinning { rows, weights } = thinning;
         let clustering = target.clusters.as_ref().filter(|_| sharing > 0.0).map(|all| {
             let clusters = Clusters::new(&rows.iter().map(|&row| all.of_rows[row]).collect::<Vec<_>>());

@@ -1,14 +1,12 @@
 //! The draws of the target's own model.
 
-use super::draws::MAX_HELD;
 use super::mixing::{Mixing, Readings};
 use super::Estimate;
-use crate::error::require;
 use crate::kernel::{Buffer, STEP};
 use crate::pooling::new_source::{OwnModel, Population};
 use crate::random::{stream, Purpose};
 use crate::runtime::map_tasks;
-use crate::{Matrix, Result};
+use crate::Matrix;
 
 /// With more coefficients, a draw does not factor a matrix of its own.
 const MOST_FACTORED: usize = 40;
@@ -26,18 +24,29 @@ pub struct AdaptedFit<'a> {
 }
 
 impl AdaptedFit<'_> {
-    /// What `reader` makes of the laws: the fit's own, and one for each draw. It keeps `held` numbers of each.
-    pub(super) fn read<T: Send>(&self, held: usize, reader: impl Fn(&Estimate) -> T + Sync) -> Result<Readings<T>> {
-        let (count, size) = (self.draws + 1, self.model.mode.len());
-        // Without evidence, the sum over the axes is exact.
-        let by_axes = size > MOST_FACTORED || self.model.likelihood.is_none();
-        let numbers = if by_axes { (held + 2 * count) * (size + 1) } else { held * count };
-        require(numbers <= MAX_HELD, "there are too many draws for a model of this size")?;
-        if by_axes {
-            return Ok(self.read_axes(reader));
+    /// Whether the laws are summed over the axes. Without evidence, that is exact.
+    fn is_by_axes(&self) -> bool {
+        self.model.mode.len() > MOST_FACTORED || self.model.likelihood.is_none()
+    }
+
+    /// The numbers that [`AdaptedFit::read`] holds, if its reader keeps so many of `each` law.
+    pub(super) fn held(&self, each: usize) -> usize {
+        let count = self.draws + 1;
+        if self.is_by_axes() {
+            (each + 2 * count) * (self.model.mode.len() + 1)
+        } else {
+            each * count
         }
+    }
+
+    /// What `reader` makes of the laws: the fit's own, and one for each draw.
+    pub(super) fn read<T: Send>(&self, reader: impl Fn(&Estimate) -> T + Sync) -> Readings<T> {
+        if self.is_by_axes() {
+            return self.read_axes(reader);
+        }
+        let count = self.draws + 1;
         let parts = map_tasks(count, |number| reader(&self.estimate(number)));
-        Ok(Readings { parts, mixing: Mixing::Places((0..count).map(Some).collect()) })
+        Readings { parts, mixing: Mixing::Places((0..count).map(Some).collect()) }
     }
 
     /// The parts are the fit's own law, and each axis's change to it.

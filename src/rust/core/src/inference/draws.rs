@@ -61,7 +61,10 @@ impl Draws<'_> {
                 let places = [0].into_iter().chain(places[1..].iter().map(|place| place + 1));
                 Ok(Readings { parts, mixing: Mixing::Places(places.map(Some).collect()) })
             }
-            Self::Adapted(fit) => fit.read(held, reader),
+            Self::Adapted(fit) => {
+                require(fit.held(held) <= MAX_HELD, "there are too many draws for a model of this size")?;
+                Ok(fit.read(reader))
+            }
             Self::Single(estimate) => {
                 Ok(Readings { parts: vec![reader(estimate)], mixing: Mixing::Places(vec![Some(0)]) })
             }
