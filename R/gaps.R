@@ -35,7 +35,7 @@
 #'
 #' @section A covariate that was never measured:
 #' * **In a source.** It stays in under partial pooling and ERM, and [hold_out()] can hold it out. Some source must have
-#'   the covariate.
+#'   the covariate. ERM's interval for that covariate can then miss badly, so use partial pooling for intervals.
 #' * **At a site that keeps its rows.** It joins in a second round. Fit the other sites' summaries, publish that fit,
 #'   and give it to [site_summary()] as `start`.
 #' * **In the target.** The covariate keeps its coefficient: the fit's loss is taken over values that are drawn from the
