@@ -44,8 +44,8 @@ test_that("with very many rows it is glm(), lm() and multinom() on them, with th
                 list(own(v ~ x + g, family = "gaussian"), lm(v ~ x + g, rows)))
   for (pair in pairs) {
     errors <- sqrt(diag(sandwich::vcovHC(pair[[2]], "HC0")))
-    expect_within((coef(pair[[1]]) - coef(pair[[2]])) / errors, 0, 0.35)
-    expect_within(apply(confint(pair[[1]]), 1, diff) / (2 * qnorm(0.975) * errors), 1, 0.06)
+    expect_each_within((coef(pair[[1]]) - coef(pair[[2]])) / errors, 0, 0.35)
+    expect_each_within(apply(confint(pair[[1]]), 1, diff) / (2 * qnorm(0.975) * errors), 1, 0.06)
   }
   expect_within(coef(own(y ~ x + g), matrix = TRUE), t(coef(exact_multinom(y ~ x + g, rows))), 0.02)
   expect_within(sigma(pairs[[2]][[1]]), sigma(pairs[[2]][[2]]), 0.005)
@@ -60,7 +60,7 @@ test_that("a known mean is met exactly under the target's weights, and a measure
   expect_equal(coef(adapt(two, mean = c(no = 0.6))), coef(adapt(two, mean = 0.4)))
   three <- adapt(weighted(toy(classes = 3)$data), mean = c(often = 0.5, no = 0.2, yes = 0.3))
   expect_within(mean_of(three), c(0.2, 0.3, 0.5), 1e-6)
-  expect_within(mean_of(adapt(weighted(toy_numbers()$data, family = "gaussian"), mean = 7.5)), 7.5, 1e-6)
+  expect_each_within(mean_of(adapt(weighted(toy_numbers()$data, family = "gaussian"), mean = 7.5)), 7.5, 1e-6)
 
   reached <- sapply(c(1e-6, 20, 200, 1e5), function(size) mean_of(quietly(adapt(two, mean = 0.4, size = size)))[2])
   expect_within(reached[c(1, 4)], c(mean_of(adapt(two))[2], 0.4), 0.002)
@@ -112,7 +112,7 @@ test_that("with a penalty or a shared learner it predicts, and has no intervals"
                   list(predictor = "flexible", outcome_learner = learner_boost()))
   for (option in options) {
     adapted <- quietly(adapt(do.call(fit_toy, option), toy_labels(), mean = 0.4))
-    expect_within(mean(predict(adapted)[, 2]), 0.4, 1e-6)
+    expect_each_within(mean(predict(adapted)[, 2]), 0.4, 1e-6)
     expect_lt(assess(adapted, toy_labels(500))$log_loss, log(2))
     expect_error(confint(adapted), "no intervals", class = "cgdro_error")
     expect_output(print(summary(adapted)), "Learnt from")
@@ -124,8 +124,8 @@ test_that("another target replaces the fit's own, with its missing values and we
   target <- transform(toy(seed = 3)$target[1:50, ], w = c(0, rep(1:7, 7)), x = replace(x, 2, NA))
   adapted <- adapt(model, mean = 0.45, target = target)
   expect_equal(predict(adapted), predict(adapted, target))
-  expect_within(weighted.mean(predict(adapted)[-2, 2], target$w[-2]), 0.45, 1e-6)
-  expect_within(target_average(adapted, list(x = 0))$estimate[2], 0.45, 1e-6)
+  expect_each_within(weighted.mean(predict(adapted)[-2, 2], target$w[-2]), 0.45, 1e-6)
+  expect_each_within(target_average(adapted, list(x = 0))$estimate[2], 0.45, 1e-6)
   expect_identical(nrow(augment(adapted)), 50L)
 })
 
@@ -227,7 +227,7 @@ test_that("other packages read it, with labelled rows or without", {
 test_that("marginaleffects averages it over the target", {
   skip_if_not_installed("marginaleffects")
   adapted <- adapt(fit_toy(), mean = 0.5)
-  expect_within(marginaleffects::avg_predictions(adapted, type = "response")$estimate, 0.5, 1e-6)
+  expect_each_within(marginaleffects::avg_predictions(adapted, type = "response")$estimate, 0.5, 1e-6)
 })
 
 test_that("intervals cover each coefficient of a target that is drawn like the sources", {

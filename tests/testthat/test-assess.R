@@ -113,7 +113,7 @@ test_that("every measure's error covers, for a small source and a large one with
       found <- score(replicate(500, draw(model$family, clusters), simplify = FALSE))
       for (name in names(measures_of(found))) {
         errors <- found[[error_column(name, family_of(model))]]
-        expect_within(mean(abs(found[[name]] - truth[[name]]) < 1.96 * errors), 0.945, 0.04)
+        expect_each_within(mean(abs(found[[name]] - truth[[name]]) < 1.96 * errors), 0.945, 0.04)
         expect_lt(median(errors) / sd(found[[name]]), 1.2)
       }
     }

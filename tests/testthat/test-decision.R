@@ -108,7 +108,7 @@ test_that("of a fit it is the forecast, also once the fit is adapted or publishe
   expect_equal(c(decision_curve(without_rows(model), c(0.6, 0.3), target = given$target, level = 0.8, draws = 200)),
                c(found))
   known <- decision_curve(adapt(model, mean = 0.3), 0.2)
-  expect_within(known$treat_all, 0.3 - 0.7 / 4, 0.02)
+  expect_each_within(known$treat_all, 0.3 - 0.7 / 4, 0.02)
   expect_match(printed(found), "to expect in the target's 400 rows.*80% interval.*chance that the model will beat")
   expect_match(words(plot(found)), "80% intervals")
   expect_identical(class(rbind(found, known)), "data.frame")

@@ -6,7 +6,7 @@ opposed <- local({
 
 test_that("a fit is said to be zero only when it is", {
   zero <- fit_toy(opposed, formula = y ~ x, estimator = "mean", target = NULL)
-  expect_within(coef(zero), 0, 1e-6)
+  expect_each_within(coef(zero), 0, 1e-6)
   expect_match(printed(zero), "every coefficient is zero. If the sources disagree, a `prior`")
   expect_match(printed(fit_toy(opposed, method = "group_dro")), "every coefficient is zero")
   expect_match(printed(fit_toy(opposed, method = "group_dro", prior = prior_box(0.1))), "a narrower `prior`")
@@ -30,7 +30,7 @@ test_that("an unconverged fit says so, and draws no conclusion", {
 test_that("a maximin fit is said to be flat only when it is, in any units", {
   for (unit in c(1e-6, 1e6)) {
     flat <- fit_survey(transform(opposed, v = v * unit), v ~ x, loss = "reward")
-    expect_within(coef(flat)[["x"]] / unit, 0, 1e-6)
+    expect_each_within(coef(flat)[["x"]] / unit, 0, 1e-6)
     expect_match(printed(flat), "every slope is zero")
     expect_false(grepl("is zero", printed(fit_survey(transform(toy_survey(), v = v * unit), loss = "reward"))))
   }

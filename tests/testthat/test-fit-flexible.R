@@ -17,7 +17,7 @@ test_that("for classes it is the mixture of the sources' laws whose weights clos
       risks <- sapply(laws, function(law) sum(law * ((loss == "regret") * log(law) - log(mixture))) / 400)
       expect_within(predict(model), mixture, 1e-9)
       expect_within(diagnose(model)$risk, risks, 1e-9)
-      expect_within(c(glance(model)$risk, sum(source_weights(model) * risks)), max(risks), 1e-8)
+      expect_each_within(c(glance(model)$risk, sum(source_weights(model) * risks)), max(risks), 1e-8)
     }
   }
 })
