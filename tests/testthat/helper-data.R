@@ -45,7 +45,7 @@ expect_same_fit <- function(model, clean = fit_toy()) {
 expect_within <- function(found, expected, tolerance) {
   found <- unlist(found)
   expected <- unlist(expected)
-  if (length(found) != length(expected) && length(expected) != 1) {
+  if (length(found) != length(expected)) {
     return(testthat::fail(sprintf("There are %d values, where %d were expected.", length(found), length(expected))))
   }
   gaps <- abs(c(found) - c(expected))

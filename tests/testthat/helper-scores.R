@@ -68,7 +68,9 @@ followed_sites <- function(n = 300, seed = 1) {
 # A fit to the `rows` whose risk by time 10 is `plogis(x - 0.2)`, or with two causes has the log-odds `x` and `z - 1`.
 fixed_risks <- function(rows, outcome) {
   formula <- stats::as.formula(sprintf("survival::Surv(time, %s) ~ x + z", outcome))
-  model <- suppressWarnings(cgdro::fit(formula, rows, "site", method = "erm", horizon = 10), "cgdro_warning_followed")
+  # With one cause, a death counts as a loss, and that depends on `z`.
+  model <- suppressWarnings(cgdro::fit(formula, rows, "site", method = "erm", horizon = 10),
+                            c("cgdro_warning_followed", "cgdro_warning_censoring"))
   model$coefficients[] <- if (outcome == "status") c(-0.2, 1, 0) else c(0, 1, 0, -1, 0, 1)
   replace(model, c("basis", "theta"), plain_predictor(model))
 }

@@ -85,7 +85,7 @@ test_that("the outcome's units and origin change the results by just that", {
 
 test_that("the reward ignores the sources' levels", {
   model <- fit_numbers(loss = "reward")
-  raised <- fit_numbers(transform(toy_numbers()$data, y = y + 100 * (site == "b")), loss = "reward")
+  raised <- quietly(fit_numbers(transform(toy_numbers()$data, y = y + 100 * (site == "b")), loss = "reward"))
   expect_equal(confint(raised)[-1, ], confint(model)[-1, ], tolerance = 1e-6)
   expect_equal(coef(raised)[[1]], coef(model)[[1]] + 100 * source_weights(model)[["b"]])
   expect_equal(unname(source_weights(fit_numbers(formula = y ~ 1, loss = "reward"))), rep(1 / 3, 3))

@@ -5,9 +5,9 @@ expect_near_exact <- function(x, y, target, ...) {
   exact <- at(TRUE)
   expect_lt(quick$gap, 1e-10)
   expect_null(exact$basis$sketch)
-  expect_within((coef(quick) - coef(exact)) / sqrt(diag(vcov(exact, method = "wald"))), 0, 0.1)
+  expect_each_within((coef(quick) - coef(exact)) / sqrt(diag(vcov(exact, method = "wald"))), 0, 0.1)
   ends <- confint(exact)
-  expect_within((confint(quick) - ends) / (ends[, 2] - ends[, 1]), 0, 0.02)
+  expect_each_within((confint(quick) - ends) / (ends[, 2] - ends[, 1]), 0, 0.02)
   quick
 }
 
@@ -20,7 +20,7 @@ test_that("a sketch of a large target moves no result that matters, sorted or wi
   target <- rows(150000, 0.3, 2e-4)
   target <- target[order(target[, 1]), ]
   model <- expect_near_exact(x, classes, target)
-  expect_within(length(model$basis$sketch$rows), 50000, 10000)
+  expect_each_within(length(model$basis$sketch$rows), 50000, 10000)
   expect_near_exact(x, classes, target, weights = list(target = rexp(150000)), prior = prior_shrink())
   expect_near_exact(x, scores, target, family = "gaussian", loss = "squared")
   expect_near_exact(lapply(x, `[`, , -4), classes, target[seq(1, 150000, 15), -4], estimator = "dml")
@@ -33,7 +33,7 @@ test_that("many coefficients and sources alike keep the shortcuts well within th
   ends <- confint(at(TRUE))
   quick <- at(FALSE)
   expect_gt(length(quick$basis$sketch$rows), 0)
-  expect_within((confint(quick) - ends) / (ends[, 2] - ends[, 1]), 0, 0.005)
+  expect_each_within((confint(quick) - ends) / (ends[, 2] - ends[, 1]), 0, 0.005)
 })
 
 test_that("a rare class with strong effects is not left to a sketch", {

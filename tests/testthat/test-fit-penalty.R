@@ -75,7 +75,7 @@ test_that("there may be more columns than any table has rows, with every method,
     for (loss in losses) for (method in c("cgdro", "group_dro")) {
       model <- fit_drawn(data, method = method, loss = loss, penalty = "auto")
       expect_true(model$converged && all(is.finite(coef(model))))
-      expect_within(coef(model)[[152]], 0, 1e-10)
+      expect_each_within(coef(model)[[152]], 0, 1e-10)
       if (method == "group_dro") expect_identical(model$penalty, pooled$penalty)
     }
     strong <- function(...) coef(fit_drawn(data, method = "group_dro", penalty = 100, ...))

@@ -35,7 +35,7 @@ test_that("products, powers and near copies of a column get the coefficients of 
     plain <- lm(formula, data)
     expect_no_warning(model <- pooled(formula, data, family = "gaussian"))
     errors <- sqrt(diag(vcov(plain)))
-    expect_within((coef(model) - coef(plain)) / errors, 0, 0.6)
+    expect_each_within((coef(model) - coef(plain)) / errors, 0, 0.6)
     ends <- confint(model, draws = 100)
     expect_true(all(ends[, 1] < coef(plain) & coef(plain) < ends[, 2] & ends[, 2] - ends[, 1] < 12 * errors))
   }

@@ -47,7 +47,7 @@ test_that("each source of a number has its own noise, with twenty rows of the co
   used <- colSums(matrix(diag(plain$curvature %*% plain$covariance), 3))
   squares <- sapply(1:5, function(l) sum((plain$y[[l]] - plain$columns(data$x[[l]]) %*% plain$theta[, l])^2))
   free <- lengths(data$y) - used
-  expect_within(model$pooling$state$noise / ((squares + 20 * sum(squares) / sum(free)) / (free + 20)), 1, 1e-3)
+  expect_each_within(model$pooling$state$noise / ((squares + 20 * sum(squares) / sum(free)) / (free + 20)), 1, 1e-3)
 })
 
 test_that("the fit is the best worst case of the pooled laws, under every loss and both solvers", {
@@ -69,7 +69,7 @@ test_that("boxes and balls hold the fit's weights and every draw's", {
   expect_true(all(boxed > 0.1 - 1e-8 & boxed < 0.4 + 1e-8))
   model <- fit_drawn(data, prior = prior_ball(radius = 0.1), loss = "regret")
   in_ball <- attr(infer(model, draws = 40), "draws")$weights
-  expect_within(sqrt(rowSums((in_ball - 0.2)^2)), 0.1, 1e-6)
+  expect_each_within(sqrt(rowSums((in_ball - 0.2)^2)), 0.1, 1e-6)
 })
 
 test_that("with one source and many rows it is glm(), lm() and multinom(), with sandwich errors", {
@@ -81,7 +81,7 @@ test_that("with one source and many rows it is glm(), lm() and multinom(), with 
                       list(alone(v ~ x + g, family = "gaussian"), lm(v ~ x + g, data)))) {
     expect_within(coef(models[[1]]), coef(models[[2]]), 1e-3)
     errors <- sqrt(diag(sandwich::vcovHC(models[[2]], "HC0")))
-    expect_within((confint(models[[1]])[, 2] - coef(models[[1]])) / qnorm(0.975) / errors, 1, 0.01)
+    expect_each_within((confint(models[[1]])[, 2] - coef(models[[1]])) / qnorm(0.975) / errors, 1, 0.01)
   }
   expect_within(coef(alone(y ~ x + g), matrix = TRUE), t(coef(exact_multinom(y ~ x + g, data))), 2e-3)
 })

@@ -51,7 +51,7 @@ test_that("four copies of every row, as one cluster, leave the errors as they we
       sqrt(diag(vcov(model, method = "wald")))
     }
     # The learners' penalties count for less among more rows.
-    expect_within(errors(4, cluster = quote(id)) / errors(1), 1, if (length(options) == 0) 0.03 else 1e-6)
+    expect_each_within(errors(4, cluster = quote(id)) / errors(1), 1, if (length(options) == 0) 0.03 else 1e-6)
   }
 })
 
@@ -106,7 +106,7 @@ test_that("a held-out row does not reach the ratio model through the target", {
   x <- lapply(c(200, 300), normal_rows, 8)
   y <- lapply(x, logit_outcomes, numeric(8))
   model <- fit(x, y, ratio_learner = learner_boost(depth = 6))
-  expect_within(diagnose(model)$mean_ratio, 1, 0.1)
+  expect_each_within(diagnose(model)$mean_ratio, 1, 0.1)
   expect_gte(min(nuisance(model)[[1]]$ratio), 0.4)
   expect_true(all(is.finite(confint(model, method = "bootstrap", draws = 3))))
 })

@@ -53,5 +53,5 @@ test_that("the errors gain the variance of one event, spread over the rows that 
   model <- quietly(fit(list(x), list(y), target))
   working <- cbind(1, scale(x, model$basis$centre, FALSE)) %*% model$basis$transform
   one_event <- (working * nuisance(model)[[1]]$ratio / 200)[level == 1, ]
-  expect_within(model$moments[[1]]$unseen / (crossprod(one_event) / 30), 1, 1e-8)
+  expect_each_within(model$moments[[1]]$unseen / (crossprod(one_event) / 30), 1, 1e-8)
 })

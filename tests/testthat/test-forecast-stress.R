@@ -25,7 +25,7 @@ test_that("an overfitted model is forecast to be so", {
   found <- forecast(model)
   slope <- found[found$measure == "calibration_slope", ]
   # The slopes' squares sum to 0.26, and their noise adds about 40 / (1200 / 4) = 0.13.
-  expect_within(slope$estimate, 0.66, 0.15)
+  expect_each_within(slope$estimate, 0.66, 0.15)
   expect_lt(slope$conf.high, 1)
 })
 

@@ -108,9 +108,9 @@ test_that("a target of very many rows has its own noise and mix, and not a subsa
     predicted <- if (classes == 2) predict(own)[, "b"] else predict(own)
     variances <- if (classes == 2) predicted * (1 - predicted) else sigma(own)^2
     error <- sqrt(sum(rows$w^2 * variances)) / sum(rows$w)
-    expect_within(widths_of(found)[1] / (2 * qnorm(0.975) * error), 1, 0.15)
+    expect_each_within(widths_of(found)[1] / (2 * qnorm(0.975) * error), 1, 0.15)
     expect_within(found$estimate[1], weighted.mean(predicted, rows$w), error / 2)
-    expect_within((found$estimate - found_in(rows, own, found, rows$w)) / widths_of(found), 0, 0.75)
+    expect_each_within((found$estimate - found_in(rows, own, found, rows$w)) / widths_of(found), 0, 0.75)
   }
 })
 
@@ -124,7 +124,7 @@ test_that("thinning changes nothing where it starts, with small clusters or larg
       # Four times as many clusters of the same rows halve the mean's error.
       more <- transform(rows[rep(seq_len(20000), 4), ], ward = ward + rep(1:4, each = 20000) * 1e5)
       errors <- vapply(list(rows, more), function(target) stats::mad(draws_of(forecast(own, target))[, 1]), 0)
-      expect_within(errors[2] / errors[1], 0.5, 0.15)
+      expect_each_within(errors[2] / errors[1], 0.5, 0.15)
     }
   }
 })

@@ -52,7 +52,7 @@ test_that("labels find a level that differs, and no scored outcome reaches a pre
   means <- summary(found)$mean
   expect_gt(min(means[1:3]), 2)
   # The noise alone gives 1, and two coefficients from 30 rows add about 0.07.
-  expect_within(means[4], 1.07, 0.2)
+  expect_each_within(means[4], 1.07, 0.2)
   rows <- augment(found[found$source == "3", ])
   data$y[rows$row] <- rnorm(nrow(rows), 5)
   expect_within(augment(study(data, "3"))$.fitted, rows$.fitted, 1e-3)

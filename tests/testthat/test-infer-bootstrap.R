@@ -3,7 +3,7 @@ test_that("the bootstrap's standard errors are near the sandwich's in a regular 
   for (method in c("erm", "cgdro")) {
     model <- fit_toy(list(data$data), data$target, source = NULL, method = method)
     errors <- function(...) tidy(model, ...)$std.error
-    expect_within(errors(method = "bootstrap", draws = 200) / errors(method = "wald"), 1, 0.2)
+    expect_each_within(errors(method = "bootstrap", draws = 200) / errors(method = "wald"), 1, 0.2)
   }
 })
 

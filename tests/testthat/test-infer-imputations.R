@@ -35,7 +35,7 @@ test_that("each side of an interval follows Rubin's rules, for coefficients and 
 test_that("a p-value is the level at which the interval reaches zero, and equal fits keep their own interval", {
   fits <- imputed_fits()
   p <- infer(fits)$p.value[3]
-  expect_within(min(abs(confint(fits, 3, level = 1 - p))), 0, 1e-4)
+  expect_each_within(min(abs(confint(fits, 3, level = 1 - p))), 0, 1e-4)
   expect_equal(confint(fits[c(1, 1, 1)]), confint(fits[[1]]))
 })
 

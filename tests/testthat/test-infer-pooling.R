@@ -26,7 +26,7 @@ test_that("errors are the posterior's sandwich, with or without weights and clus
     each <- diag(3) %x% plain$to_user
     covariance <- each %*% covariance %*% t(each)
     model$pooling$state$cautious <- NULL
-    expect_within(source_coef(model)$std.error / sqrt(diag(covariance)), 1, 1e-3)
+    expect_each_within(source_coef(model)$std.error / sqrt(diag(covariance)), 1, 1e-3)
 
     z <- cbind(1, data$target)
     means <- function(theta) (if (links == 0) identity else plain_probabilities)(z %*% matrix(theta, 3))
@@ -44,9 +44,9 @@ test_that("clusters divide a source's rows by their design effect", {
   fivefold <- function(rows) take_values(rows, rep(seq_len(NROW(rows)), each = 5))
   copied <- replace(data, c("x", "y"), list(lapply(data$x, fivefold), lapply(data$y, fivefold)))
   model <- fit_drawn(copied, cluster = Map(function(y, l) 1e5 * l + fivefold(seq_along(y)), data$y, 1:3))
-  expect_within(model$pooling$state$effective_rows / c(300, 400, 200), 1, 0.2)
+  expect_each_within(model$pooling$state$effective_rows / c(300, 400, 200), 1, 0.2)
   widths <- function(model) apply(confint(model), 1, diff)
-  expect_within(widths(model) / widths(fit_drawn(data)), 1, 0.1)
+  expect_each_within(widths(model) / widths(fit_drawn(data)), 1, 0.1)
 })
 
 test_that("weights of one change no interval", {
@@ -161,7 +161,7 @@ test_that("each term's spread is that of a meta-analysis of the sources' own reg
   best <- optimize(restricted, c(0, 1), maximum = TRUE, tol = 1e-8)
   least <- best$objective - qchisq(0.9, 1) / 2
   end <- function(range) uniroot(function(at) restricted(at) - least, range, tol = 1e-8)$root
-  expect_within(unlist(found[2, -1]) / c(best$maximum, end(c(0, best$maximum)), end(c(best$maximum, 1))), 1, 0.01)
+  expect_each_within(unlist(found[2, -1]) / c(best$maximum, end(c(0, best$maximum)), end(c(best$maximum, 1))), 1, 0.01)
   expect_identical(found$conf.low[3], 0)
   penalised <- fit_toy(estimator = "partial", penalty = 1)
   expect_error(source_spread(penalised, terms = TRUE), "penalty", class = "cgdro_error")

@@ -70,7 +70,7 @@ test_that("the bootstrap follows every design that the sandwich does", {
     data <- random_design(nesting, rep(c(1, 5), 25), gaussian = TRUE)
     model <- quietly(fit(y ~ x, data, "site", cluster = cluster, family = "gaussian", method = "erm"))
     width <- function(...) with(target_average(model, list(x = 1), ...), conf.high - conf.low)
-    expect_within(width(method = "bootstrap", draws = 100) / width(), 1, 0.25)
+    expect_each_within(width(method = "bootstrap", draws = 100) / width(), 1, 0.25)
   }
 })
 
@@ -79,7 +79,7 @@ test_that("Group DRO gets back the variance that centring takes from a few clust
   model <- quietly(fit(y ~ 1, list(data), cluster = home, family = "gaussian", method = "group_dro"))
   expected <- var(c(3, 6, 13)) / 3
   expect_equal(c(vcov(model, method = "wald")), expected)
-  expect_within(vcov(model, draws = 200, seed = 1) / expected, 1, 0.2)
+  expect_each_within(vcov(model, draws = 200, seed = 1) / expected, 1, 0.2)
 })
 
 test_that("an average over a source's own clusters has the error of its mean outcome, by every method", {
@@ -94,9 +94,9 @@ test_that("an average over a source's own clusters has the error of its mean out
       model <- do.call(fit, c(list(y ~ x, list(data), target = target, cluster = quote(home), family = "gaussian"),
                               options))
       width <- function(...) with(target_average(model, ...), conf.high - conf.low)
-      expect_within(width(method = "wald") / expected, 1, if (length(options) == 0) 0.05 else 1e-6)
+      expect_each_within(width(method = "wald") / expected, 1, if (length(options) == 0) 0.05 else 1e-6)
     }
-    expect_within(width(draws = 60) / expected, 1, 0.25)
+    expect_each_within(width(draws = 60) / expected, 1, 0.25)
   }
 })
 

@@ -10,7 +10,7 @@ for (estimator in c("targeted", "dml", "mean")) {
         expect_gt(length(tame), 8)
         expected <- lapply(tame, function(draw) plain_sandwich(plain, draws$weights[draw, ], variance, !debias))
         expect_within(t(draws$estimate[tame, ]), sapply(expected, `[[`, "estimate"), 1e-6)
-        expect_within(t(draws$std.error[tame, ]) / sapply(expected, `[[`, "std.error"), 1, 1e-6)
+        expect_each_within(t(draws$std.error[tame, ]) / sapply(expected, `[[`, "std.error"), 1, 1e-6)
       }
     }
   })
@@ -26,7 +26,7 @@ test_that("the paper's draws and union agree with plain R up to Monte Carlo erro
     expect_within(apply(ours, 2, sd), apply(theirs, 2, sd), 0.01)
   }
   ours <- confint(fit_fixture(), debias = FALSE)
-  expect_within((ours - plain_paper_intervals(plain)) / (ours[, 2] - ours[, 1]), 0, 0.2)
+  expect_each_within((ours - plain_paper_intervals(plain)) / (ours[, 2] - ours[, 1]), 0, 0.2)
 })
 
 test_that("the corrected draws and their union agree with plain R up to Monte Carlo error", {
@@ -37,7 +37,7 @@ test_that("the corrected draws and their union agree with plain R up to Monte Ca
   expect_within(colMeans(attr(ours, "draws")$weights), colMeans(theirs), 0.02)
   expect_within(apply(attr(ours, "draws")$weights, 2, sd), apply(theirs, 2, sd), 0.015)
   gaps <- cbind(ours$conf.low, ours$conf.high) - plain_intervals(plain, 2000)
-  expect_within(gaps / (ours$conf.high - ours$conf.low), 0, 0.05)
+  expect_each_within(gaps / (ours$conf.high - ours$conf.low), 0, 0.05)
 })
 
 test_that("each method reads its draws by its own rule", {
@@ -69,7 +69,7 @@ test_that("a p-value is the level at which the interval touches zero", {
     expect_gt(length(inside), 0)
     for (term in inside) {
       edge <- at(level = 1 - p[term])[term, ]
-      expect_within(min(abs(c(edge$conf.low, edge$conf.high))), 0, 1e-8)
+      expect_each_within(min(abs(c(edge$conf.low, edge$conf.high))), 0, 1e-8)
     }
   }
 })

@@ -33,7 +33,7 @@ test_that("weights undo a case-control sample for glmnet and ranger", {
   data <- transform(toy(n = 200)$data, site = "all", w = ifelse(y == "yes", 1, 9))
   for (learner in list(learner_glmnet(nlambda = 10), learner_ranger(num.trees = 50, min.node.size = 100))) {
     model <- withr::with_seed(1, fit(y ~ z, data, "site", toy()$target, weights = w, outcome_learner = learner))
-    expect_within(mean(nuisance(model)$all$prob[, "yes"]), 0.1, 0.03)
+    expect_each_within(mean(nuisance(model)$all$prob[, "yes"]), 0.1, 0.03)
   }
 })
 
@@ -58,7 +58,7 @@ test_that("every R learner does regression", {
   expect_equal(nuisance(run(least_squares)), nuisance(run(learner_linear(1e-8))), tolerance = 1e-5)
   for (learner in list(learner_glmnet(nlambda = 20), learner_ranger(num.trees = 50, mtry = 3))) {
     # The wave, of variance a half, is noise to them. The outcome's own variance is nine times that.
-    expect_within(diagnose(run(learner))$squared_error, 0.7, 0.35)
+    expect_each_within(diagnose(run(learner))$squared_error, 0.7, 0.35)
   }
   expect_refusal(run(learner(function(x, y, weights) 1, function(model, x) 1)))
   expect_refusal(run(learner(function(x, y, weights) 1, function(model, x) rep(NA_real_, nrow(x)))))

@@ -30,7 +30,7 @@ test_that("a level of a row or two widens no other interval, however it enters t
   formulas <- c(y ~ x + z + flag, y ~ x + z + g, y ~ x + z * g, y ~ x + z + relevel(g, "rare"), y ~ x + z + ordered(g))
   for (formula in formulas) {
     model <- fit_rare(formula, given)
-    expect_within(length_for_x(model) / plain, 1, 0.2)
+    expect_each_within(length_for_x(model) / plain, 1, 0.2)
     expect_gt(min(diagnose(model)$ess), 350)
   }
 })
@@ -38,7 +38,7 @@ test_that("a level of a row or two widens no other interval, however it enters t
 test_that("that holds for every outcome, estimator and learner, with weights, and in site summaries", {
   given <- with_rare_level(c(1, 2, 1), seed = 2)
   expect_no_wider <- function(formula, run) {
-    expect_within(length_for_x(run(update(formula, . ~ . + g))) / length_for_x(run(formula)), 1, 0.25)
+    expect_each_within(length_for_x(run(update(formula, . ~ . + g))) / length_for_x(run(formula)), 1, 0.25)
   }
   expect_no_wider(k ~ x, function(formula) fit_rare(formula, given))
   expect_no_wider(v ~ x, function(formula) fit_rare(formula, given, family = "gaussian"))

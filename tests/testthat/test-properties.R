@@ -56,7 +56,7 @@ test_that("weights and their draws lie in their set, and the gap is sound", {
     })
     weights <- rbind(source_weights(fits[[2]]), attr(infer(fits[[1]], draws = 100), "draws")$weights)
     expect_true(all(weights >= 0) && all(apply(weights, 1, set[[2]])))
-    expect_within(rowSums(weights), 1, 1e-12)
+    expect_each_within(rowSums(weights), 1, 1e-12)
     # The gap bounds the excess over the least risk, which Newton has reached.
     expect_gte(fits[[2]]$gap + 1e-12, fits[[2]]$risk - fits[[1]]$risk)
     expect_true(fits[[1]]$gap >= 0 && fits[[1]]$gap < 1e-10)

@@ -66,7 +66,7 @@ test_that("the bootstrap study gives the paper's interval, and then that of infe
   expect_equal(c(found$low[2], found$high[2]), c(confint(models[[2]], 1, method = "bootstrap", draws = 200)))
   expect_equal(mean(c(found$low[1], found$high[1])), coef(models[[1]])[[1]])
   # With few covariates the nuisances are accurate, so both bootstraps see the same spread.
-  expect_within((found$high[1] - found$low[1]) / (found$high[2] - found$low[2]), 1, 0.2)
+  expect_each_within((found$high[1] - found$low[1]) / (found$high[2] - found$low[2]), 1, 0.2)
 })
 
 test_that("every study is stored at its own levels and count", {

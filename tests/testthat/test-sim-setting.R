@@ -22,16 +22,16 @@ test_that("the small site has most of the weight, as a plain search on a grid of
 test_that("in a wide target the weaker source is the worst, so the truth is its own slopes", {
   setting <- sim_setting("wide_target", spread = 2)
   expect_within(sim_truth(setting, 1e5)$coefficients, c(0.6, -0.4, 0.3, 0), 1e-4)
-  expect_within(apply(sim_data(setting, seed = 1)$target, 2, sd), 2, 0.1)
+  expect_each_within(apply(sim_data(setting, seed = 1)$target, 2, sd), 2, 0.1)
 })
 
 test_that("the true density ratio carries a source to the target", {
   setting <- sim_setting("S5")
   data <- sim_data(setting, n = c(1e5, 10, 10), n_target = 10, seed = 1)
   ratio <- true_nuisance(data, setting)[[1]]$ratio
-  expect_within(mean(ratio), 1, 0.03)
-  expect_within(colMeans(ratio * data$x[[1]]), 0.2, 0.02)
-  expect_within(colMeans(ratio * (data$x[[1]] - 0.2)^2), 0.25, 0.02)
+  expect_each_within(mean(ratio), 1, 0.03)
+  expect_each_within(colMeans(ratio * data$x[[1]]), 0.2, 0.02)
+  expect_each_within(colMeans(ratio * (data$x[[1]] - 0.2)^2), 0.25, 0.02)
 })
 
 test_that("random parameters are drawn once", {
@@ -45,8 +45,8 @@ test_that("samples follow their law", {
   setting <- sim_setting("S5", delta = 1)
   data <- sim_data(setting, n = c(40000, 10, 10), seed = 1)
   prob <- true_probabilities(setting$laws[[1]], data$x[[1]])
-  expect_within(crossprod(cbind(1, data$x[[1]]), diag(4)[data$y[[1]] + 1, ] - prob) / 40000, 0, 0.008)
-  expect_within(c(colMeans(data$target) - 0.2, apply(data$target, 2, sd) - 0.5), 0, 0.02)
+  expect_each_within(crossprod(cbind(1, data$x[[1]]), diag(4)[data$y[[1]] + 1, ] - prob) / 40000, 0, 0.008)
+  expect_each_within(c(colMeans(data$target) - 0.2, apply(data$target, 2, sd) - 0.5), 0, 0.02)
 })
 
 test_that("no fit has less true risk than the truth, and a large sample comes close", {
