@@ -43,7 +43,8 @@ for (name in names(stresses)) {
 
 test_that("a forecast decision curve holds each net benefit, and its chance of being useful is calibrated", {
   withr::local_seed(13)
-  thresholds <- c(0.1, 0.2, 0.35, 0.5, 0.7, 0.85)
+  # The outer ones fill the group in which the model is unlikely to be useful.
+  thresholds <- c(0.01, 0.1, 0.2, 0.35, 0.5, 0.7, 0.85, 0.97)
   for (classes in 2:3) {
     trials <- replicate(400, {
       rows <- draw_site(300, classes)
@@ -58,6 +59,7 @@ test_that("a forecast decision curve holds each net benefit, and its chance of b
     })
     expect_gte(min(rowMeans(trials[, "held", ])), 0.9)
     groups <- cut(trials[, "chance", ], c(-1, 0.5, 0.9, 1))
+    expect_gte(min(table(groups)), 100)
     expect_each_within(tapply(trials[, "useful", ] - trials[, "chance", ], groups, mean), 0, 0.1)
   }
 })
