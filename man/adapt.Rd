@@ -27,7 +27,7 @@ vector of every class's share, named by class. Shares run from 0 to 1.}
 that.}
 
 \item{target}{\code{NULL} for the fit's own target, or another's covariates, as \link[=predict.cgdro_fit]{predict()} takes them.
-A fit without its rows needs one.}
+A fit without its rows needs one only for a \code{mean}.}
 
 \item{threads}{As in \code{\link[=fit]{fit()}}.}
 }
@@ -39,21 +39,25 @@ and after. It holds no row of a source, so \link[=coef.cgdro_fit]{nobs()} and \l
 target's labelled rows, and \code{\link[=source_weights]{source_weights()}}, \code{\link[=diagnose]{diagnose()}} and \code{\link[=hold_out]{hold_out()}} refuse it.
 }
 \description{
-A worst-case fit is a guard, and not an estimate of how outcomes arise in the target. Once you know anything of the
-target's outcomes, \code{adapt()} gives that estimate. It treats the target as one more source. The sources say what
-coefficients to expect in a new one, and how far they may stray. What you know of the target then moves each
-coefficient by as much as it warrants.
+A worst-case fit guards against the worst source, and does not estimate how outcomes arise in the target. \code{adapt()}
+gives that estimate. It treats the target as one more source. The sources say what coefficients to expect in a new
+one, and how far they may stray. What you know of the target then moves each coefficient by as much as it warrants.
 \itemize{
 \item With a known \code{mean}, such as a registry's rate, mostly the intercept moves.
 \item With a few \code{labelled} rows, the coefficients that vary most between the sources move most. One row is enough, and
 so are rows of one class. With very many, the result is \code{\link[=glm]{glm()}}'s on them.
-\item With neither, it is the model for a new source. Its intervals are then \emph{prediction intervals}: they say where a
-new source's own coefficients are likely to lie.
+\item With neither, it is the model for a new source, and so the one to publish for use at a new site. Its intervals are
+then \emph{prediction intervals}: they say where a new source's coefficients are likely to lie.
 }
 
 The labelled rows must not be chosen by their outcomes. Take a random sample or consecutive patients, and not, say,
 the first outcomes to arrive if deaths arrive first. If you give both \code{labelled} and \code{mean}, they count as coming
 from different people.
+
+For a fit with a \code{horizon}, \code{mean} is the risk by then, such as a Kaplan-Meier estimate. Labelled people may have any
+follow-up, even if none has reached the horizon. Someone who is free of events so far counts by the share of the
+sources' events that had come by that time. This assumes that events are timed alike in the target and the sources,
+and for people at high and low risk.
 }
 \details{
 The sources are partially pooled, as by \code{fit(estimator = "partial")}, whatever the estimator, method and loss of
@@ -63,10 +67,25 @@ either.
 
 The intervals are quantiles of the posterior, with sandwich errors for the labelled rows, and allow for doubt about
 how much sources differ. They assume that the target is like one more source. If one effect differs in the target
-alone, they can miss it until there are hundreds of labels. So each term is tested, and a warning of class
-\code{cgdro_warning_conflict} names any whose evidence conflicts with the sources at the 0.1\% level. Check its units and
-coding, and how the rows were chosen.
+alone, they can miss it until there are hundreds of labels.
+
+Labelled rows in one cluster are taken to be about as alike as those in the sources' clusters. So however many rows
+one ward gives, they say little of the target's baseline, though they may settle a slope.
 }
+\section{Warnings}{
+
+A warning of class \code{cgdro_warning_conflict} says that what is known of the target is at odds with something. Check
+the units and coding, and how the rows were chosen. It is given when:
+\itemize{
+\item a term's evidence conflicts with the sources, at the 0.1\% level. A mean counts only against the intercept;
+\item the labelled rows, or another mean, refute a \code{mean} at that level;
+\item a number's residuals have a standard deviation over 3 times the sources', and beyond what their differences allow.
+}
+
+One of class \code{cgdro_warning_clusters} is given for labelled rows in fewer than 10 clusters, if no source's rows show
+how alike a cluster's outcomes are. That is so for a fit to site summaries.
+}
+
 \examples{
 \dontshow{if (requireNamespace("carData", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 m <- fit(vote == "Y" ~ age + statusquo, carData::Chile, "region", "SA", estimator = "partial")

@@ -11,12 +11,13 @@ assess(
   weights,
   cluster,
   outcome = NULL,
-  threads = NULL
+  threads = NULL,
+  class = NULL
 )
 }
 \arguments{
-\item{object}{A model from \code{\link[=fit]{fit()}}, or a list of fits to \link[=imputations]{imputed data}, whose mean prediction is
-scored.}
+\item{object}{A model from \code{\link[=fit]{fit()}}, \code{\link[=adapt]{adapt()}} or \code{\link[=without_rows]{without_rows()}}, or a list of fits to
+\link[=imputations]{imputed data}, whose mean prediction is scored.}
 
 \item{newdata}{A data frame with the covariates and the outcome, or a numeric matrix for a fit of the matrix form.}
 
@@ -30,18 +31,38 @@ read from \code{newdata}. \code{NULL} means none.}
 matrix form needs them.}
 
 \item{threads}{As in \code{\link[=fit]{fit()}}.}
+
+\item{class}{\code{NULL}, or a string: the class to score against all the others.}
 }
 \value{
 A data frame of class \code{cgdro_assessment} with a row per group: the \code{by} column if there is one, the
-number \code{n} of rows scored, and the measures. It has a \link[=plot.cgdro_hold_out]{plot()}.
+number \code{n} of rows scored, and the measures.
 }
 \description{
 \code{assess()} validates a fit on rows whose outcomes are known, overall or within groups. Give it rows that the fit
 did not learn from, such as a new site's, or the target's once their outcomes arrive. With no such rows, use
 \code{\link[=hold_out]{hold_out()}}.
 
-Rows with a missing value, or a weight of zero, are left out, and a message counts them.
+Rows with a missing value, or a weight of zero, are left out, and a message counts them. A fit with
+\code{missing = "fill"} fills the gaps in their covariates instead.
+
+The table leads on to a \link[=plot.cgdro_hold_out]{calibration plot}, a \code{\link[=decision_curve]{decision_curve()}} and a summary
+\code{\link[=across_sources]{across_sources()}}.
 }
+\section{Sending the table from a site}{
+
+The table holds each row's outcome and prediction, for its plots. \strong{Send only \code{without_rows(table)}.} That keeps the
+scores, and in a further column \code{curves} the calibration plot's bins, smooth curve and histogram. No bin has under
+three rows, and a group with fewer is left out, with a warning.
+
+Such tables print, summarise and plot as before. Bind them with \code{rbind(north = , south = )} or
+\code{dplyr::bind_rows(.id = )}, and give them to \code{\link[=across_sources]{across_sources()}}. \code{\link[=decision_curve]{decision_curve()}} and \code{augment()} need the rows. A
+decision curve holds none, so make it first and send it too.
+
+This is not privacy in any formal sense: the scores of a small group still tell of its people, and so do two tables
+whose rows differ by a few.
+}
+
 \section{Measures}{
 
 \itemize{
@@ -51,14 +72,23 @@ Rows with a missing value, or a weight of zero, are left out, and a message coun
 slope held at one. The ideal is 0. Above that, the predictions are too low.
 \item \code{calibration_slope}: the slope of that regression when it is free. The ideal is 1. Under that, the predictions are
 too extreme.
-\item \code{brier}: the squared error of the probabilities, summed over the classes. For two classes, halve it to get the
-usual Brier score.
+\item \code{brier}: the squared error of the probabilities, summed over the classes.
 \item \code{accuracy}: the share of rows in their likeliest class.
 }
 
-With more than two classes, each class that occurs in the rows is taken against the rest. \code{auc} and
-\code{calibration_slope} are the plain means over those classes. \code{calibration_intercept} is the mean of their absolute
-values, since too much of one class is too little of another.
+With two classes, the second is the \emph{event}, and there are also:
+\itemize{
+\item \code{brier_binary}: the usual Brier score: the mean squared error of the event's probability. It is half of \code{brier}.
+\item \code{events}: the number of rows with the event, whatever their weights.
+\item \code{observed_expected}: the share of events over the mean predicted risk. The ideal is 1. Above that, the predictions
+are too low. Its 95\% interval, from \code{observed_expected_low} to \code{observed_expected_high}, is symmetric in the
+logarithm. With no event it is Wilson's.
+}
+
+With more than two classes, \code{class} gives all of these for one class against the rest. Without it, each class that
+occurs in the rows is taken against the rest. \code{auc} and \code{calibration_slope} are then the plain means over those
+classes. \code{calibration_intercept} is the mean of their absolute values, since too much of one class is too little of
+another.
 
 A continuous outcome has the mean \code{squared_error}. Its \code{r_squared} is the share of the outcome's variance in these
 rows that the predictions explain, and is negative if the rows' own mean predicts better. Its
@@ -74,12 +104,26 @@ where the predictions are constant or separate the classes. So is an error that 
 cluster.
 }
 
+\section{Risks by a horizon}{
+
+People who were lost before the horizon pass their weight on to those still followed, by the Kaplan-Meier curve of
+censoring in their own group or source. That assumes that being lost is unrelated to the outcome and the covariates
+there. The observed share is then the Kaplan-Meier or Aalen-Johansen risk, and the expected one is everyone's mean
+prediction. The standard errors allow for the curve being estimated. A group in which no one was followed to the
+horizon has no scores.
+
+With competing causes, \code{events} and \code{observed_expected} count any cause. Name one as \code{class} to get its AUC and Brier
+score, in which people with another cause are controls.
+}
+
 \examples{
 \dontshow{if (requireNamespace("carData", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 m <- fit(vote == "Y" ~ age + statusquo, carData::Chile, "region", "SA")
 santiago <- subset(carData::Chile, region == "SA")
 assess(m, santiago)
 assess(m, santiago, by = sex)
-plot(assess(m, santiago), "calibration")
+
+to_send <- without_rows(assess(m, santiago))
+plot(to_send, "calibration", smooth = TRUE)
 \dontshow{\}) # examplesIf}
 }

@@ -19,7 +19,8 @@ A tibble with a row for each held-out row and method:
 \item \code{source}, \code{method}, and \code{labels} if the table has that column.
 \item \code{row}: its place among the fit's labelled rows, which is the same for every method. If the sources came in one
 data frame, it is the row's number there.
-\item \code{outcome}, and any sampling \code{weight}.
+\item \code{outcome}, and any sampling \code{weight}. Under a horizon that includes the censoring weight, and a person who was lost
+has a weight of 0 and no outcome.
 \item The predictions, under the names that \link[=tidy.cgdro_fit]{augment()} gives them for a fit.
 }
 }

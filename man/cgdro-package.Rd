@@ -6,7 +6,7 @@
 \alias{cgdro-package}
 \title{cgdro: Distributionally Robust Regression from Several Sources}
 \description{
-Fits the multinomial logit or linear model with the best worst-case loss on a target population, from labelled data of several sources and the target's covariates alone. This is the Conditional Group Distributionally Robust Optimization of Guo, Wang, Hu and Bach (2025) \doi{10.48550/arXiv.2507.09905}. Its confidence intervals come from perturbation, and stay valid where normal and bootstrap intervals fail. Partial pooling steadies small sources, forecasts how the model will do in the target, and adapts it to a known rate or a few outcomes there. Sites need not share their rows. A ridge penalty, flexible predictors, sampling weights, clusters, multiple imputation and validation are supported.
+Fits the multinomial logit or linear model with the best worst-case loss on a target population, from labelled data of several sources and the target's covariates alone. This is the Conditional Group Distributionally Robust Optimization of Guo, Wang, Hu and Bach (2025) \doi{10.48550/arXiv.2507.09905}. Its confidence intervals come from perturbation, and stay valid where normal and bootstrap intervals fail. Partial pooling steadies small sources, forecasts how the model will do in the target, and adapts it to a known rate or a few outcomes there. Sites need not share their rows. Risks by a horizon from censored times, missing covariates, validation, decision curves, a ridge penalty, flexible predictors, sampling weights and clusters are supported.
 }
 \section{Conditions}{
 

@@ -57,7 +57,7 @@ the same cluster in every source and in the target, so if each source numbers it
 package will do, here, as \code{target} and in \link[=predict.cgdro_fit]{predict()}. It is made dense, so it
 costs 8 bytes for every cell, zero or not: 800 MB for 100,000 rows of 1,000 columns.}
 
-\item{y}{A list with an outcome vector per source.}
+\item{y}{A list with an outcome vector per source, or under a \code{horizon} a \code{\link[survival:Surv]{survival::Surv()}} object.}
 
 \item{intercept}{A flag: whether to add an intercept to \code{x}.}
 }
@@ -73,16 +73,18 @@ it, see \code{\link[=without_rows]{without_rows()}}.
 You have labelled rows from several \emph{sources}, such as hospitals, and only covariates from the \emph{target}, the
 population that matters. The target's outcomes might depend on its covariates as they do in any one source, or in any
 mixture of them. \code{fit()} finds the logit or linear model whose loss on the target is least under the hardest such
-mixture. That model is a guard. For what to expect in the target, give it to \link[=forecast.cgdro_fit]{forecast()}. For
-the target's own model, give it to \code{\link[=adapt]{adapt()}} with a known rate or a few outcomes.
+mixture. It is built for the worst case, not for the likeliest. For what to expect in the target, give it to
+\link[=forecast.cgdro_fit]{forecast()}. For the target's own model, give it to \code{\link[=adapt]{adapt()}} with a known rate or a few
+outcomes.
 \itemize{
-\item To predict, or if any source is small, use \verb{estimator = "partial", loss = "regret"}. Compare it with pooled
-regression by \code{\link[=hold_out]{hold_out()}}.
+\item If any source is small, use \code{estimator = "partial"}. Compare it with pooled regression by \code{\link[=hold_out]{hold_out()}}.
+\item To predict at a new site, use \code{adapt(m)}. For the sources' average effects, use \code{\link[=across_sources]{across_sources()}}.
 \item For intervals that assume nothing about how the sources differ, keep the defaults. They need large sources.
 \item For a continuous outcome, add \code{family = "gaussian"}.
+\item For a time to an event, write \code{Surv(time, status)} as the outcome, and give a \code{horizon}.
 }
 
-\code{vignette("cgdro")} has a table that leads from a question to a call.
+\code{vignette("cgdro")} follows one whole study and has a glossary, and \code{vignette("worst-case")} explains this fit.
 }
 \section{The model}{
 
@@ -106,10 +108,42 @@ ignore \code{shift}, \code{estimator}, the learners and \code{nuisance}.}
 \item{\code{penalty}}{\code{NULL} (default), \code{"auto"} or a number: a ridge on the slopes, for partial pooling, Group DRO and
 ERM. A number is their prior precision on standardised columns, so a larger one shrinks more, and at last to zero.
 \code{"auto"} takes the one with the highest marginal likelihood. There may then be more columns than any table has
-rows, and classes may be separable. The fit has no intervals. See \code{vignette("flexible")}.}
+rows, and classes may be separable. The fit has no intervals. See \code{vignette("extending")}.}
 \item{\code{predictor}}{A string. \code{"linear"} (default) has coefficients. \link[=flexible]{"flexible"} mixes the predictions of
 the \code{outcome_learner}, such as boosted trees.}
+\item{\code{missing}}{A string: what to do with a row that lacks a covariate. \code{"drop"} (default) leaves it out. \code{"fill"}
+predicts the value from the rest of the row, and the fit then does the same for new rows. Under partial
+pooling a source may lack a whole column. See \link{missing_covariates}.}
 \item{\code{prior}}{\code{NULL}, or limits on the source weights from \code{\link[=prior_box]{prior_box()}}, \code{\link[=prior_ball]{prior_ball()}} or \code{\link[=prior_shrink]{prior_shrink()}}.}
+\item{\code{horizon}}{\code{NULL} (default), or for a time to an event the time by which the risk is wanted: a number in the
+units of the times, or a \link{difftime}. See Times to an event.}
+}
+}
+
+\section{Times to an event}{
+
+\code{fit(Surv(time, status) ~ age, data, "site", horizon = 365)} models the risk of an event by time 365. By then each
+person is of a class: \code{"no event"}, which is the reference, or \code{"event"}. So \code{predict(m)[, 2]} is the risk, the
+coefficients are log-odds of it, and every other option applies as it does to classes. No proportional hazards are
+assumed. In the matrix form, \code{y} is a list of \code{\link[survival:Surv]{survival::Surv()}} objects. \code{vignette("horizon")} has an example.
+
+A person who is censored before the horizon is \emph{lost}. The lost pass their weight on to those of their source who
+are still followed, by that source's Kaplan-Meier curve of censoring. These \emph{censoring weights} weigh outcomes alone,
+so the lost still count among the target's rows and in the density ratios. This assumes that \strong{within a source, being
+lost is unrelated to the outcome and the covariates}. You are warned if the lost differ clearly from the others in a
+covariate, which biases its coefficient. Standard errors take the weights as known, which errs on the long side. The
+bootstrap makes them again.
+\itemize{
+\item The status is logical, 0 and 1, or 1 and 2, where the second is the event. One coding serves all the sources, site
+summaries and new rows.
+\item For \emph{competing causes}, of which the first to come rules out the others, the status is a factor. Its first level is
+censoring, and each other level that occurs by the horizon is a class.
+\item An event at the horizon counts, and a person censored at the horizon is not lost. An event comes before a
+censoring at the same time. Times that differ by rounding alone are tied.
+\item Durations are converted between units. If their units can vary, the horizon must be a duration too.
+\item A source that loses someone and follows no one to the horizon is left out, with a warning. You are also warned
+where a few people at the horizon stand for many. The lost do not count towards the 10 rows that a source needs.
+\item Delayed entry, left and interval censoring, and the terms \code{strata()}, \code{cluster()} and \code{frailty()} are refused.
 }
 }
 
@@ -130,7 +164,7 @@ that every source has the target's covariates. With small sources these two may 
 \section{Losses}{
 
 \itemize{
-\item \code{"cross_entropy"}, the default for classes, is the log loss. The fit guards the source that is hardest to
+\item \code{"cross_entropy"}, the default for classes, is the log loss. The fit guards against the source hardest to
 predict, which is often the one whose outcome is nearest to even odds.
 \item \code{"regret"}, the default for a continuous outcome, is the log loss or squared error above the least that the model
 could have in that source. The fit then sits among the sources, and predicts better on average.
@@ -201,7 +235,8 @@ the sources, the target and new data. That makes it differ from \code{glm()} in 
 \item The bases of \code{poly()}, \code{scale()} and splines, and the units of a difference of times, are worked out
 on the target, not on the labelled rows. Any other covariate that depends on other rows, such as
 \code{x - mean(x)}, is refused.
-\item \code{offset()} and a two-column outcome such as \code{cbind(yes, no)} are refused.
+\item \code{offset()} and a two-column outcome such as \code{cbind(yes, no)} are refused. A time to an event,
+\code{Surv(time, status)}, needs a \code{horizon}.
 \item Rows come only from the data, so \code{d$x} is refused. Other objects and functions that the formula
 names are kept as they were at the fit, for \code{\link[=predict]{predict()}} and \code{\link[=update]{update()}}.
 \item Labels are matched by their text, without surrounding spaces, and a blank is missing. A term that
@@ -241,7 +276,9 @@ named \code{target}.
 
 \itemize{
 \item Rows with a missing value in a term are dropped, and counted by source and column. You are warned
-if that costs a source or the target over half of its rows.
+if that costs a source or the target over half of its rows. To keep them, see \link{missing_covariates}.
+\item An outcome of six or more different whole numbers gets a warning, since each is taken for a class. If they are
+codes, make a factor of them.
 \item Source rows with a level of a factor that the target lacks are left out.
 \item A column that is constant or collinear on the target (on the sources, for Group DRO and ERM) gets
 \code{NA} coefficients, unless there is a \code{penalty}.

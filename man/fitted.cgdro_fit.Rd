@@ -69,6 +69,9 @@ from matrices, or one saved by cgdro 0.1.0, they come source by source.
 
 A robust model is not the best fit to these rows, so their residuals need not average zero. Site
 summaries hold no rows, so a fit that has one gives only \code{terms()} and \code{df.residual()}.
+
+Under a \code{horizon}, someone who was lost before it has no outcome and no residual. The others count in \code{deviance()}
+with their censoring weights.
 }
 \examples{
 \dontshow{if (requireNamespace("carData", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -60,5 +60,5 @@ predict(m, data.frame(age = 40, sex = "F", statusquo = c(-1, 0, 1)))
 \dontshow{\}) # examplesIf}
 }
 \seealso{
-\code{vignette("flexible")}
+\code{vignette("extending")}
 }

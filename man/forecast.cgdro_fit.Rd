@@ -24,11 +24,11 @@ A data frame gives the fit's weights and clusters too, if it has their columns.}
 A data frame of class \code{cgdro_forecast}, with a \link[=plot.cgdro_forecast]{print and a plot} method. Its columns
 are:
 \itemize{
-\item \code{measure}: \code{"mean"}, and then each of the measures of \code{\link[=assess]{assess()}}.
+\item \code{measure}: \code{"mean"}, and then the loss, ranking and calibration under their names in \code{\link[=assess]{assess()}}.
 \item \code{class}: for a mean, the class whose share it is. Two classes have a row for the second, and more have a row
 each. Otherwise it is \code{NA}.
-\item \code{estimate}: the median of the simulations.
-\item \code{conf.low}, \code{conf.high}: their quantiles.
+\item \code{estimate}: for a mean, its expectation. Otherwise the median of the simulations.
+\item \code{conf.low}, \code{conf.high}: quantiles of the simulations.
 }
 
 Simulations that do not define a measure, such as the AUC without a case, are left out of it. If most do not, it
@@ -45,30 +45,40 @@ is wider than that of \code{\link[=target_average]{target_average()}}, which is 
 }
 \details{
 The coefficients come from the posterior that \code{\link[=adapt]{adapt()}} describes, whatever the estimator, method and loss of
-\code{object}. The residual variance of a continuous outcome is drawn too, like a new source's, and its residuals are
-normal.
+\code{object}. There is one difference. Part of any fitted slope is noise, so each simulation shrinks the sources' average
+slopes by as much as the data warrant. A model with too many terms is therefore forecast to have a calibration slope
+under 1. For a number, the residual variance is drawn too, and the residuals have tails as heavy as the sources'.
 
-For an adapted fit the posterior has learnt from the target, so the intervals are usually shorter. The forecast is
-for fresh outcomes in all the target's rows, and not for those that it has seen. With a few labelled rows,
-\code{forecast(adapt(m, labelled))} is therefore about the next patients.
-
-The measures follow the target's weights. If the target has clusters, the outcomes in each are as alike as they are
+For an adapted fit the posterior has learnt from the target, so the intervals are usually shorter, and a fit that was
+given an exact mean forecasts that mean. The forecast is for fresh outcomes in all the target's rows, and not for
+those that it has seen. With a few labelled rows, \code{forecast(adapt(m, labelled))} is about the next patients.
+\itemize{
+\item The measures follow the target's weights. If the target has clusters, the outcomes in each are as alike as they are
 in the sources' clusters.
-
-A target of more than 20,000 rows is simulated on that many, which are chosen to match it. Its intervals still have
-the smaller noise of its full size. Each further row costs only the time to predict it once.
-
-The simulations follow from the fit's own seed, so a forecast is the same every time.
+\item For a fit with a \code{horizon}, it is what would be found if everyone were followed that long. Scores from people of
+whom some are lost vary more.
+\item For a fit with \code{missing = "fill"}, the outcomes also depend on the values that the target lacks. So the forecast
+shows what it costs not to measure a predictor.
+\item A target of more than 20,000 rows is simulated on that many, which are chosen to match it. Its intervals still have
+the smaller noise of its full size.
+\item The simulations follow from the fit's own seed, so a forecast is the same every time.
+}
 }
 \section{Limits}{
 
-The intervals can miss if the target differs from the sources by more than they differ from each other, as when its
-outcome is defined in another way. They take the form of the model as right, and leave out the error of any
-\code{outcome_learner}. With two or three sources they are wide, and rest much on the prior. \code{\link[=hold_out]{hold_out()}} shows how the
-model did in each real source.
-
-For a continuous outcome with heavy-tailed residuals, a fit that is adapted to a few dozen rows is too sure of its
-squared error and slope. In one such simulation their 95\% intervals held 90\% of the time.
+\itemize{
+\item The intervals can miss if the target differs from the sources by more than they differ from each other, as when its
+outcome is defined in another way. With two or three sources they are wide, and rest much on the prior.
+\code{\link[=hold_out]{hold_out()}} shows how the model did in each real source.
+\item They take the form of the model as right, and leave out the error of any \code{outcome_learner}. That matters most where
+the sources have no rows. So a warning of class \code{cgdro_warning_extrapolation} is given when clearly over a
+ninth of the target's rows lie over 3 standard deviations from the sources' mean, in a covariate or the prediction.
+\item With about as many terms as events, the allowance for noise in the slopes is rough, and leans to pessimism.
+\item A number's residuals are simulated as symmetric, and the sources seldom show how heavy a skewed tail is. So the
+intervals for its squared error can be a little short, and those for a handful of rows lopsided.
+\item A missing predictor is taken to follow the others as it does in the sources. If the target's patients differ in it
+for another reason, the forecast of the mean can miss.
+}
 }
 
 \examples{
@@ -82,5 +92,6 @@ assess(m, subset(carData::Chile, region == "SA"))
 \dontshow{\}) # examplesIf}
 }
 \seealso{
-\code{vignette("adapt")} follows one hospital from a forecast to its validation.
+\code{\link[=decision_curve]{decision_curve()}} forecasts whether acting on the model will help. \code{vignette("adapt")} follows one
+hospital from a forecast to its validation.
 }

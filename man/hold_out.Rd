@@ -10,7 +10,8 @@ hold_out(
   methods = NULL,
   threads = NULL,
   progress = interactive(),
-  labels = NULL
+  labels = NULL,
+  class = NULL
 )
 }
 \arguments{
@@ -24,6 +25,8 @@ hold_out(
 
 \item{labels}{\code{NULL}, or a vector of whole numbers: how many labelled rows each held-out source gives to \code{\link[=adapt]{adapt()}}.
 It adds the method \code{"adapted"} to \code{methods}.}
+
+\item{class}{As in \code{\link[=assess]{assess()}}.}
 }
 \value{
 A data frame of class \code{cgdro_hold_out}, with a row per source and method. Its columns are \code{source},
@@ -31,9 +34,11 @@ A data frame of class \code{cgdro_hold_out}, with a row per source and method. I
 With \code{labels}, \code{"adapted"} has a row for each number, which is in a column \code{labels} that is 0 for the other
 methods. \code{n} then counts the rows that were scored.
 
-Read it with \link[=summary.cgdro_hold_out]{summary()} and \link[=plot.cgdro_hold_out]{plot()}. It also holds every held-out
-row's outcome and predictions, which \link[=augment.cgdro_hold_out]{augment()} gives. To compare two fits, rename a
-\code{method} in one table and join them with \code{\link[=rbind]{rbind()}}.
+Read it with \link[=summary.cgdro_hold_out]{summary()}, \link[=plot.cgdro_hold_out]{plot()}, \code{\link[=across_sources]{across_sources()}} and
+\code{\link[=decision_curve]{decision_curve()}}. To compare two fits, rename a \code{method} in one table and join them with \code{\link[=rbind]{rbind()}}.
+
+It also holds every held-out row's outcome and predictions, which \link[=augment.cgdro_hold_out]{augment()} gives. Share
+only \code{without_rows(table)}, as \code{\link[=assess]{assess()}} describes.
 }
 \description{
 Each source in turn is the target. The model is refitted on the other sources and that source's
@@ -54,7 +59,8 @@ The methods are:
 
 Every method has your fit's \code{penalty}, and with one there is no \code{"shrunk"}. All but \code{"own"} and \code{"adapted"} are
 linear, and the two \code{"partial"} ones use no learner. Those with another \code{method} than your fit's, and \code{"partial"},
-have their default \code{loss}.
+have their default \code{loss}. With \code{missing = "fill"} there is no \code{"shrunk"} or \code{"group_dro"}, and each refit learns
+to fill gaps without the held-out source. So a source that never measured a covariate can be held out.
 
 A refit uses the fit's own rows, columns and seed, so a spline keeps its knots, and the result does not vary between
 calls. A row that the fit dropped, for a missing value or for a level that the real target lacks, is in no refit.
@@ -73,7 +79,8 @@ A \link[=site_summary]{site summary} for partial pooling stays in every refit, w
 With one, the methods are \code{"own"}, the two \code{"partial"} ones and \code{"adapted"}. Other summaries are refused.
 
 The refits run through your \code{\link[future:plan]{future::plan()}}, a source at a time, with the same result on every plan.
-Some start from the fit to all the sources, which changes their result by no more than the solver's tolerance.
+With 5,000 rows or more, some start from the fit to all the sources, or from sums over each source that were taken
+there. That changes a prediction by about the solver's tolerance, which is a hundredth of its standard error.
 They give no warnings of their own. One that fails, or does not converge, is a row with its reason.
 }
 \section{How many outcomes are worth collecting}{
@@ -99,14 +106,23 @@ would keep under 10 rows to score is not held out, but stays in the other refits
 slope held at one. The ideal is 0. Above that, the predictions are too low.
 \item \code{calibration_slope}: the slope of that regression when it is free. The ideal is 1. Under that, the predictions are
 too extreme.
-\item \code{brier}: the squared error of the probabilities, summed over the classes. For two classes, halve it to get the
-usual Brier score.
+\item \code{brier}: the squared error of the probabilities, summed over the classes.
 \item \code{accuracy}: the share of rows in their likeliest class.
 }
 
-With more than two classes, each class that occurs in the rows is taken against the rest. \code{auc} and
-\code{calibration_slope} are the plain means over those classes. \code{calibration_intercept} is the mean of their absolute
-values, since too much of one class is too little of another.
+With two classes, the second is the \emph{event}, and there are also:
+\itemize{
+\item \code{brier_binary}: the usual Brier score: the mean squared error of the event's probability. It is half of \code{brier}.
+\item \code{events}: the number of rows with the event, whatever their weights.
+\item \code{observed_expected}: the share of events over the mean predicted risk. The ideal is 1. Above that, the predictions
+are too low. Its 95\% interval, from \code{observed_expected_low} to \code{observed_expected_high}, is symmetric in the
+logarithm. With no event it is Wilson's.
+}
+
+With more than two classes, \code{class} gives all of these for one class against the rest. Without it, each class that
+occurs in the rows is taken against the rest. \code{auc} and \code{calibration_slope} are then the plain means over those
+classes. \code{calibration_intercept} is the mean of their absolute values, since too much of one class is too little of
+another.
 
 A continuous outcome has the mean \code{squared_error}. Its \code{r_squared} is the share of the outcome's variance in these
 rows that the predictions explain, and is negative if the rows' own mean predicts better. Its
@@ -120,6 +136,18 @@ and the others are sandwich errors. All can be too small with fewer than about 3
 A measure that the rows do not define is \code{NA}: the AUC and calibration where there is one class, and the slope
 where the predictions are constant or separate the classes. So is an error that cannot be estimated, as from a single
 cluster.
+}
+
+\section{Risks by a horizon}{
+
+People who were lost before the horizon pass their weight on to those still followed, by the Kaplan-Meier curve of
+censoring in their own group or source. That assumes that being lost is unrelated to the outcome and the covariates
+there. The observed share is then the Kaplan-Meier or Aalen-Johansen risk, and the expected one is everyone's mean
+prediction. The standard errors allow for the curve being estimated. A group in which no one was followed to the
+horizon has no scores.
+
+With competing causes, \code{events} and \code{observed_expected} count any cause. Name one as \code{class} to get its AUC and Brier
+score, in which people with another cause are controls.
 }
 
 \examples{

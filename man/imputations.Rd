@@ -6,7 +6,8 @@
 \description{
 Fit the same model to each completed data set, and give the list of fits to \code{\link[=infer]{infer()}}, \code{\link[=confint]{confint()}} or
 \code{\link[=target_average]{target_average()}} in place of one fit. The estimate is the mean of theirs, and the interval also allows for the
-missing values. \code{\link[=assess]{assess()}} takes the list too, and scores the mean of their predictions.
+missing values. \link[=predict.cgdro_fit]{predict()} takes the list too, and gives the mean of their predictions, which
+\code{\link[=assess]{assess()}} scores.
 
 Impute with the outcome and the source among the predictors, or the imputations will weaken the effects and make
 the sources alike. If they may differ in their slopes, impute each source by itself.

@@ -80,8 +80,8 @@ them. The attribute \code{failed} counts infinite draws or failed refits, and \c
 R's usual matrix. Both also pool a list of fits to \link[=imputations]{imputed data}.
 
 The intervals of a worst-case fit are for the coefficients that it would reach with unlimited rows from the same
-sources. They are not for the target's own coefficients: for those, see \code{\link[=adapt]{adapt()}}. What they assume depends on the
-fit, and is printed under the table.\tabular{ll}{
+sources. For the sources' average effects, which most reports want, use \code{\link[=across_sources]{across_sources()}}. For the target's
+coefficients, use \code{\link[=adapt]{adapt()}}. What the intervals assume depends on the fit, and is printed under the table.\tabular{ll}{
    fit \tab the intervals assume \cr
    the default estimator \tab nothing about how the sources differ. They often cover more than \code{level} says \cr
    with \code{\link[=prior_shrink]{prior_shrink()}} \tab the same: they are those of the unshrunk sources, widened to hold the estimate \cr

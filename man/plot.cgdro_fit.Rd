@@ -36,9 +36,9 @@ fit's intervals come from simulating the sampling noise, a bar holds 95\% of the
 that is left once its rows are reweighted to resemble the target. It comes from the fit's density ratios, or
 from \code{\link[=learner_logit]{learner_logit()}} if the fit has none. Sampling weights and clusters do not lower it, as they do the \code{ess}
 of \code{\link[=diagnose]{diagnose()}}.
-\item \code{"sources"}: each source's own level and coefficients under partial pooling, beside the fit's. The \emph{level} is
+\item \code{"sources"}: each source's baseline and coefficients under partial pooling, beside the fit's. The \emph{baseline} is
 the log-odds, or the mean outcome, at the sources' mean covariates. A term that is constant within every source
-has no effect of its own in each, so only the fit's is drawn. See \code{\link[=source_coef]{source_coef()}}.
+has no separate effect in each, so only the fit's is drawn. See \code{\link[=source_coef]{source_coef()}}.
 \item \code{"gap"}: the solver's progress. The duality gap bounds how far the fit's loss is from the best possible.
 }}
 
@@ -47,7 +47,7 @@ the target, which makes columns in different units comparable. Intercepts are th
 
 \item{terms}{The coefficients to show: their names or numbers, or the names of the formula's terms, such as a
 factor's. \code{NULL} means all but the intercept, whose size would flatten the others. For \code{"sources"},
-\code{"(level)"} names the level, which \code{NULL} includes.}
+\code{"(level)"} names the baseline, which \code{NULL} includes.}
 
 \item{exponentiate}{A flag: whether to show odds ratios, on a log axis. The caption says if they are flatter than
 the sources' own.}

@@ -23,7 +23,8 @@
 }
 \description{
 \code{print()} says in words what to expect in the target. \code{plot()} shows how each measure varied over the simulations,
-with its median and interval. For the plain table, use \code{as.data.frame()}.
+with its estimate and interval. For two classes both show \code{brier_binary}, the usual Brier score, in place of \code{brier}.
+For the plain table, use \code{as.data.frame()}. Rows that are bound from several forecasts print as a plain table.
 }
 \examples{
 \dontshow{if (requireNamespace("carData", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

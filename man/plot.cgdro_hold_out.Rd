@@ -5,12 +5,12 @@
 \alias{plot.cgdro_hold_out}
 \title{Plot scores and calibration}
 \usage{
-\method{plot}{cgdro_assessment}(x, type = NULL, ..., measure = NULL)
+\method{plot}{cgdro_assessment}(x, type = NULL, ..., measure = NULL, smooth = FALSE)
 
-\method{plot}{cgdro_hold_out}(x, type = NULL, ..., measure = NULL)
+\method{plot}{cgdro_hold_out}(x, type = NULL, ..., measure = NULL, smooth = FALSE)
 }
 \arguments{
-\item{x}{A table from \code{\link[=hold_out]{hold_out()}} or \code{\link[=assess]{assess()}}, or some of its rows.}
+\item{x}{A table from \code{\link[=hold_out]{hold_out()}} or \code{\link[=assess]{assess()}}, or some of its rows, also after \code{\link[=without_rows]{without_rows()}}.}
 
 \item{type}{A string.
 \itemize{
@@ -19,7 +19,8 @@ the worst of them. Of more than 30, it shows the worst. The name of a measure gi
 \item \code{"calibration"}: the outcome against its prediction, for all the rows and then for each source or group. Rows
 are sorted by their prediction and cut into up to ten bins. Each point is a bin's weighted means, with a 95\%
 interval for its outcome. A histogram of the predictions runs along the bottom. If the panels do not fit, it
-shows those with the highest loss.
+shows those with the worst calibration intercept, slope and loss. After \code{\link[=without_rows]{without_rows()}}, the panel of all the
+rows joins the groups' bins, takes the groups as independent, and has no smooth curve.
 \item \code{"learning"}, for a table from \code{hold_out(labels = )}: a measure's mean and worst over the sources, against the
 number of labelled rows. A bar that clears pooled regression's line is a difference at the 5\% level.
 \item \code{NULL}: the learning curve if the table has several numbers of labels, and otherwise the forest plot.
@@ -29,6 +30,10 @@ number of labelled rows. A bar that clears pooled regression's line is a differe
 
 \item{measure}{A string: the column that the forest plot shows, such as \code{"auc"} or \code{"calibration_slope"}. \code{NULL}
 means the log loss or squared error.}
+
+\item{smooth}{A flag: whether the calibration plot adds a smooth curve, with a 95\% interval at each point. It is a
+logistic or linear regression of the outcome on a natural spline of the predicted log-odds or mean. It needs 50
+rows, 10 of each class and 10 distinct predictions. The spline has three knots, or four if each class has 100.}
 }
 \value{
 A ggplot. To choose the sources, plot those rows of the table.
@@ -50,6 +55,6 @@ m <- fit(vote == "Y" ~ age + statusquo, carData::Chile, "region", "SA")
 scores <- hold_out(m, methods = c("own", "pooled"))
 plot(scores)
 plot(scores, measure = "auc")
-plot(scores, "calibration")
+plot(scores, "calibration", smooth = TRUE)
 \dontshow{\}) # examplesIf}
 }

@@ -23,9 +23,9 @@ source's squared error over \eqn{n_l}, or the mean variance of its coefficients 
 \eqn{1 / n_l}.
 }
 \details{
-The prior assumes that the sources vary alike. If one small source differs alone, it is guarded less. So the
-intervals are those of the unshrunk sources, widened to hold the estimate. \code{infer(cautious = FALSE)} gives narrower
-ones, which take the pulls as given and can miss badly: see \code{vignette("simulations")}.
+The prior assumes that the sources vary alike. If one small source differs alone, the fit guards less against it. So
+the intervals are those of the unshrunk sources, widened to hold the estimate. \code{infer(cautious = FALSE)} gives
+narrower ones, which take the pulls as given and can miss badly: see \code{vignette("simulations")}.
 
 The weights are reported by source as usual. With \code{loss = "regret"}, a pulled source's regret is measured from its
 own best fit. Group DRO and partial pooling cannot take this prior.

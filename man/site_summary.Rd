@@ -27,11 +27,12 @@ site_summary(
 pooling, any rows that have the target's columns and levels.}
 
 \item{classes}{A vector of all the outcome's classes, reference first, whether or not this site has them.
-A continuous outcome has none.}
+A continuous outcome has none. Under a \code{horizon} it is needed only if the status is a factor that lacks some
+level here, and is then all its levels.}
 
 \item{...}{The options \code{family}, \code{shift}, \code{estimator}, \code{outcome_learner}, \code{ratio_learner}, \code{folds},
-\code{repeats}, \code{threads} and \code{progress} of \code{\link[=fit]{fit()}}, and \code{nuisance}, a list of this site's predictions as in
-\code{\link[=nuisance]{nuisance()}}.}
+\code{repeats}, \code{horizon}, \code{missing}, \code{threads} and \code{progress} of \code{\link[=fit]{fit()}}, and \code{nuisance}, a list of this site's
+predictions as in \code{\link[=nuisance]{nuisance()}}.}
 
 \item{source}{\code{NULL}, or a string: a column that \code{.} in \code{formula} leaves out. A column with a single
 value, which the target lacks, is taken to name the site and is left out with a message.}
@@ -73,13 +74,19 @@ For classes the quadratic is accurate near the site's own coefficients. Small si
 far from the pooled ones, and then \code{fit()} asks for a second round, in a warning of class \code{cgdro_warning_round}. Send
 the sites the fit, \link[=without_rows]{without its rows}. Each runs the same call with that as \code{start}, and you fit the
 new summaries.
+
+With \code{missing = "fill"} a site fills its \link[=missing_covariates]{gaps} first, from its own rows or by the law of
+\code{start}. One that never measured a covariate needs \code{start}, and so joins in the second round.
 }
 
 \section{What must agree}{
 
 Every site, and the fit, must use the same formula, family and classes. Any object or function that the formula
 names, such as \code{cutoff} in \code{bmi > cutoff}, must have the same value. A summary that differs is refused by name. The
-fit takes \code{family}, \code{estimator} and \code{shift} from the summaries unless they are given.
+fit takes \code{family}, \code{estimator}, \code{shift}, \code{horizon} and \code{missing} from the summaries unless they are given.
+
+For a time to an event, the sites must have one horizon, in the same units, and one coding of the status. A status
+of only 1s could mean either thing, and is refused: write \code{Surv(time, status == 1)} at every site.
 
 \code{target} alone decides the order of a factor's levels, the units of a covariate, and the knots or centre of a term
 such as \code{ns(age, 3)}. For partial pooling these must be the same in every \code{target}, the fit's too, so write knots and
@@ -97,7 +104,9 @@ printout lists what it holds, for whoever must approve it. Every summary has:
 \itemize{
 \item the numbers of rows used, dropped and missing in each column, and which levels and classes occur
 together at the site;
-\item each single value that the formula takes from the workspace, and a checksum of any other object.
+\item each single value that the formula takes from the workspace, and a checksum of any other object;
+\item under a \code{horizon}, the numbers of events and of people lost, and for each cause the weighted count of its events by
+each twentieth of the horizon. With few events, that tells roughly when each came, though not to whom.
 }
 
 One for partial pooling adds, as \code{evidence}:
@@ -105,7 +114,8 @@ One for partial pooling adds, as \code{evidence}:
 \item the means and covariances of the model's columns, the mean and variance of a continuous outcome, the effective
 number of rows under any weights, and the number of clusters;
 \item the coefficients of a regression on the site's rows, and there the mean loss, its gradient and Hessian, and the
-gradient's sampling covariance. For a continuous outcome, it also has the mean squared error's sampling variance.
+gradient's sampling covariance. For a continuous outcome, it also has the mean squared error's sampling variance;
+\item if gaps were filled, their number in each column, and the covariance of what the filled values miss.
 }
 
 Sums over few rows give those rows away. So a site with under \code{min_rows} rows for each of the model's columns is

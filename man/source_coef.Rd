@@ -3,7 +3,7 @@
 \name{source_coef}
 \alias{source_coef}
 \alias{source_spread}
-\title{Each source's own coefficients under partial pooling}
+\title{Each source's coefficients under partial pooling}
 \usage{
 source_coef(object)
 
@@ -24,23 +24,24 @@ collinear on the target alone still has a coefficient here. With an \code{outcom
 are what each source adds to that learner's log-odds or mean, and have no errors.
 
 \code{source_spread()} gives two standard deviations between the sources, in log-odds or in the outcome's
-units. \code{level} is that of their levels. \code{slopes} is that of the effect of one standard deviation of a covariate,
+units. \code{level} is that of their baselines. \code{slopes} is that of the effect of one standard deviation of a covariate,
 as a root mean square over the covariates. One that the model lacks, or that a single source cannot show, is \code{NA}.
 
-With \code{terms = TRUE} it gives a data frame with a row for the \code{"(level)"} and for each slope: the \code{term}, and the
-standard deviation of its coefficient between the sources as \code{estimate}, \code{conf.low} and \code{conf.high}. Each is a
-random-effects meta-analysis of that coefficient, by restricted maximum likelihood and with a profile interval.
-Unlike the fit's own spreads it has no prior, so it can be zero. A fit without intervals has no such table.
+With \code{terms = TRUE} it gives a data frame with a row for the baseline, \code{"(level)"}, and for each slope: the \code{term},
+and the standard deviation of its coefficient between the sources as \code{estimate}, \code{conf.low} and \code{conf.high}. Each
+is a random-effects meta-analysis of that coefficient, by restricted maximum likelihood and with a profile
+interval. Unlike the fit's own spreads it has no prior, so it can be zero. A fit without intervals has no such
+table.
 }
 \description{
-Under partial pooling, each source has a model of its own, which is pulled towards the others'
+Under partial pooling, each source has a separate model, which is pulled towards the others'
 by as much as its rows leave it uncertain. The fit is the best worst case over those models.
 \code{source_coef()} gives them, and \code{source_spread()} says how much they differ.
 }
 \details{
-A source's \emph{level} is its log-odds, or its mean outcome, for a row at the sources' mean covariates. A term that is
-constant within every source, such as the kind of hospital, cannot be told from the level in any one of them. So all
-the sources share its coefficient, and it has no spread.
+A source's \emph{baseline} is its log-odds, or its mean outcome, for a row at the sources' mean covariates. A term that is
+constant within every source, such as the kind of hospital, cannot be told from the baseline in any one of them. So
+all the sources share its coefficient, and it has no spread.
 }
 \examples{
 \dontshow{if (requireNamespace("carData", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

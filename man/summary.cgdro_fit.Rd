@@ -23,9 +23,12 @@
 \code{print()} returns \code{x}. \code{summary()} gives a list of class \code{summary.cgdro_fit}, with these data frames:
 \itemize{
 \item \code{coefficients}: the table from \code{\link[=infer]{infer()}}, or each \code{term} and its \code{estimate} if the fit has no intervals.
-\item \code{sources}: each source's rows and weight.
+\item \code{sources}: each source's rows and weight, and under a horizon its \code{events} and those \code{lost}.
 \item \code{dropped}: the \code{rows} lost in each \code{source} for each \code{cause}. That is a \code{"missing"} value in a \code{column}, a
-\code{"level"} that the target lacks, a \code{"weight"} of zero, or no \code{"source"}.
+\code{"level"} that the target lacks, a \code{"weight"} of zero, no \code{"source"}, or a source that is not followed to the
+\code{"horizon"}.
+\item \code{filled}: with \code{missing = "fill"}, the \code{rows} of each \code{source} in which each \code{column} was filled. A \code{column} of
+\code{NA} counts the rows with any gap.
 }
 }
 \description{
@@ -40,7 +43,10 @@
 marks a source that constrains the fit, not one that resembles the target. In pooled regression it is the
 source's share of the rows.
 \item \strong{Spread} is shown under partial pooling: the standard deviations (SD) between sources of \code{\link[=source_spread]{source_spread()}}.
+\item \strong{Horizon} is shown for a time to an event. Each source then counts its \code{events} by the horizon, and the people
+\code{lost} to follow-up before it. Both are among its rows \code{used}.
 \item \strong{Rows dropped} are counted by cause, column and source. Sources that were too small are under \strong{Left out}.
+\item \strong{Rows filled} are counted by source and column: see \link{missing_covariates}.
 }
 
 Both suggest partial pooling when the weight rests on sources that differ mostly by noise: when their mean

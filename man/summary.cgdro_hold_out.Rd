@@ -18,8 +18,8 @@
 
 \item{object, x}{A table from \code{\link[=hold_out]{hold_out()}}, or some of its rows.}
 
-\item{measure}{A string: the column to compare. \code{NULL} means the log loss or squared error. The others are
-\code{"auc"}, \code{"calibration_intercept"}, \code{"calibration_slope"}, \code{"brier"}, \code{"accuracy"} and \code{"r_squared"}.}
+\item{measure}{A string: the column to compare. \code{NULL} means the log loss or squared error. The others, such
+as \code{"auc"}, are listed in \code{\link[=assess]{assess()}}.}
 
 \item{level}{A number between 0 and 1: the confidence level.}
 }
@@ -42,11 +42,17 @@ A method's \code{mean} and \code{worst} are over all the sources where it has a 
 If some refits failed, two methods' means may be over different sources. Their \code{difference} never is.
 
 A method's \code{difference} is its score less that of \code{"pooled"} in the same source, averaged over the sources where
-both have one. The calibration intercept and slope count there by their distance from the ideal, 0 or 1. Its
+both have one. A measure of calibration counts there by its distance from the ideal, 0 or 1. Its
 error comes from how much that difference varies between them, so it counts both real variation and each source's
 sampling error. The interval is a paired t interval for the mean difference in sources like these, with the refits
 taken as given. It is wide when there are few sources, and is not adjusted for the number of methods. It says
-nothing of the worst source, which is what a robust fit guards: read \code{worst} for that.
+nothing of the worst source, which a worst-case fit guards against: read \code{worst} for that.
+
+The verdict favours no method for a difference that is too small to matter, however steady it is. That is under a
+thousandth of a loss or Brier score; under 0.001 in the AUC, accuracy or R squared; and under 0.01 in calibration,
+where a continuous outcome's intercept is counted in root mean squared errors.
+
+For one method's average and its range in a new source, weighted by precision, use \code{\link[=across_sources]{across_sources()}}.
 }
 \examples{
 \dontshow{if (requireNamespace("carData", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

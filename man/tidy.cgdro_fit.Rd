@@ -59,7 +59,8 @@ probability, such as \code{.pred_Y}. A continuous outcome has \code{.fitted}, an
 }
 }
 \description{
-Tidy tables from a fit
+\code{tidy()} gives the fit's coefficients, which for the default method are those of the worst-case model. For the
+sources' average effects, tidy \code{\link[=across_sources]{across_sources()}} of the fit.
 }
 \examples{
 \dontshow{if (requireNamespace("carData", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -5,7 +5,8 @@
 \title{Use a fit with other packages}
 \description{
 emmeans, marginaleffects, parameters, modelsummary, texreg, insight, performance, car, multcomp, lmtest and mice
-work on a fit.
+work on a fit. They show its coefficients, which for the default method are those of the worst-case model. For a
+table of the sources' average effects, use \code{\link[=across_sources]{across_sources()}}.
 
 Some of them show the intervals of \code{\link[=infer]{infer()}}. The others make a \emph{normal approximation}: the estimate
 plus or minus a multiple of its standard error from \link[=vcov.cgdro_fit]{vcov()}. For pooled regression
@@ -25,6 +26,12 @@ To use other options of \code{\link[=infer]{infer()}} in an approximation, pass 
 as the function's \code{vcov.} or \code{vcov} argument. Strings such as \code{"HC3"} are refused: a fit's errors
 already follow its \code{weights} and \code{cluster}.
 }
+\section{Adapted and published models}{
+
+A model from \code{\link[=adapt]{adapt()}} works as a fit does, with its \code{target} and its labelled rows. One from \code{\link[=without_rows]{without_rows()}} has no
+errors and no rows. \code{tidy()} and texreg give its estimates, and the others refuse it.
+}
+
 \section{emmeans}{
 
 The reference grid is made from the target's usable rows, and its proportional and cell weights from
@@ -72,7 +79,13 @@ and in \code{insight::get_predicted()}. So does \code{parameters::simulate_param
 
 With more than two classes the tables have a column \code{Response}, as for \code{nnet::multinom()}, so
 \code{modelsummary()} needs a shape such as \code{shape = term ~ response}. The foot of its table is
-\link[=tidy.cgdro_fit]{glance()}.
+\link[=tidy.cgdro_fit]{glance()}. It also takes \code{\link[=across_sources]{across_sources()}} of a fit, with \code{statistic = "conf.int"}.
+}
+
+\section{texreg}{
+
+Its tables take \code{level} and the options of \code{\link[=infer]{infer()}}. Pooled regression shows standard errors, unless you give a
+\code{level}.
 }
 
 \section{car, multcomp and lmtest}{

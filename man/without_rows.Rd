@@ -4,7 +4,7 @@
 \alias{print.cgdro_without_rows}
 \alias{summary.cgdro_without_rows}
 \alias{without_rows}
-\title{A fit that can be published}
+\title{A model or a table that may leave a site}
 \usage{
 \method{print}{cgdro_without_rows}(x, digits = 3, ...)
 
@@ -19,47 +19,73 @@ without_rows(object, threads = NULL)
 
 \item{...}{Not used.}
 
-\item{object}{A model from \code{\link[=fit]{fit()}} or \code{\link[=adapt]{adapt()}}, or for \code{summary()} one from \code{without_rows()}.}
+\item{object}{A model from \code{\link[=fit]{fit()}} or \code{\link[=adapt]{adapt()}}, or a table from \code{\link[=assess]{assess()}} or \code{\link[=hold_out]{hold_out()}}. One that an older
+release saved or published is made anew too. For \code{summary()}, a model from \code{without_rows()}.}
 
 \item{threads}{As in \code{\link[=fit]{fit()}}.}
 }
 \value{
-\code{without_rows()} gives a fit of class \code{cgdro_without_rows}, to be saved with \code{\link[=saveRDS]{saveRDS()}}.
+\code{without_rows()} gives a fit of class \code{cgdro_without_rows}, or a table of the class that it was given. Save
+either with \code{\link[=saveRDS]{saveRDS()}}.
 
-Its \code{summary()} is a list of the matrix of \code{coefficients}, the \code{terms} as the code that computes each, the
-\code{codings} of categorical terms as matrices with a row per level, the \code{units} of the columns that have some, and the
-\code{objects} that the formula names. \code{tidy()} gives the estimates.
+A model's \code{summary()} is a list of:
+\itemize{
+\item \code{coefficients}, a matrix;
+\item \code{terms}, the code that computes each term and the outcome, and the \code{objects} that this code names;
+\item \code{codings}, a matrix for each categorical term with a row per level, and \code{uncoded}, the effects in which each
+level has a column of 0 and 1 instead;
+\item \code{orders}, the levels of each term that reads their order, and the \code{units} of the columns that have some.
+}
+
+\code{tidy()} gives the estimates.
 }
 \description{
-A fit holds the rows of its sources and its target. \code{without_rows()} gives a copy that holds none, and no figure of
-any one source. So a consortium can publish its model as a small file, and each new hospital can make it its own.
+A fit holds the rows of its sources and its target, and a table from \code{\link[=assess]{assess()}} or \code{\link[=hold_out]{hold_out()}} holds each row's
+outcome and prediction. \code{without_rows()} makes either anew from a list of parts that hold no row. So a consortium can
+publish its model as a small file, and each hospital can validate it and send back its scores.
 
-The copy prints, gives its \link[=coef.cgdro_fit]{coef()}, \link[=predict.cgdro_fit]{predicts} new rows and can be
-\link[=assess]{assessed}. Given a \code{target}, it can be \link[=adapt]{adapted} and \link[=forecast.cgdro_fit]{forecast}, with the same
+\strong{Which model to publish.} For use at a new site, publish \code{without_rows(adapt(m))}: with nothing known of the
+target, \code{\link[=adapt]{adapt()}} gives the model for a new source. Publish the worst-case fit \code{m} itself if you must bound the worst
+site's loss. For the effects, report \code{\link[=across_sources]{across_sources()}}.
+
+A published model prints, gives its \link[=coef.cgdro_fit]{coef()}, \link[=predict.cgdro_fit]{predicts} new rows and can be
+\link[=assess]{assessed} and \link[=adapt]{adapted}. Given a \code{target}, it can be \link[=forecast.cgdro_fit]{forecast}, with the same
 results as the whole fit. It can also \code{start} a second round of \link[=site_summary]{site summaries}. Its \code{summary()} shows
 all that is needed to compute a prediction by hand.
 
 Whatever else reads rows or single sources is refused, in an error of class \code{cgdro_error_without_rows}. That includes
 the worst-case model's intervals, so run \code{\link[=infer]{infer()}} on the whole fit, and publish its table beside the model.
 }
-\section{What it holds}{
+\section{What a model holds}{
 
 \itemize{
-\item The formula, with each term's levels, contrasts, units, knots and centres, and any small object that it names.
+\item The formula, with each term's levels, contrasts, units, knots and centres, and any small object that it reads. Also
+the code of any weights and clusters, and the names of the columns that a \code{subset} read.
 \item The coefficients, and the numbers of sources and of their rows in all.
-\item What partial pooling says of a new source: the sources' shared coefficients, their covariance, and how far a source
-strays from them. These come with the means of the columns over all the sources, and their covariances over the
-sources and the target together, and with how alike the rows of a cluster are.
+\item The means and covariances of the columns over all the sources, and the mean and spread of a continuous outcome. By
+these it warns of new rows in other units, and fills missing covariates.
+\item What partial pooling says of a new source: the sources' shared coefficients, their covariance, how far a source
+strays from them, and how alike the rows of a cluster are.
+\item Under a \code{horizon}, how many events came in each twentieth of it.
 }
 
-This is not privacy in any formal sense. A coefficient that rests on a few rows still tells of them. A spline's knots
-are quantiles of the target unless the formula gives them, and its boundary knots are the least and the greatest
-value. Predictions need them, so they stay, with a warning if under three rows share such a value. To avoid that,
-write round knots into the formula, as in \code{ns(age, knots = c(50, 70), Boundary.knots = c(20, 90))}.
+It holds no figure of any one source. This is still not privacy in any formal sense: a coefficient that rests on a
+few rows tells of them. A spline's knots are quantiles of the target unless the formula gives them, and its boundary
+knots are the least and the greatest value. Predictions need them, so they stay, with a warning if under three rows
+share such a value. To avoid that, write round knots into the formula, as in
+\code{ns(age, knots = c(50, 70), Boundary.knots = c(20, 90))}.
 
-Of a model from \code{\link[=adapt]{adapt()}}, only the formula and the coefficients are kept, since the rest sums up the target's few
-labelled rows. It can predict and be assessed, but not be adapted or forecast again. The same holds for a fit to site
-summaries that were not made for partial pooling.
+A model that \code{\link[=adapt]{adapt()}} has taught the target's outcomes keeps nothing of partial pooling, since that would sum up the
+few labelled rows. It can predict and be assessed, but not be adapted or forecast again. The same holds for a fit to
+site summaries that were not made for partial pooling.
+}
+
+\section{What a table holds}{
+
+Its scores, and a list column \code{curves} with each group's binned and smooth calibration. It does not grow with the
+rows. It can be printed, summarised, plotted, bound to others by \code{\link[=rbind]{rbind()}} and given to \code{\link[=across_sources]{across_sources()}}. A group
+with under three outcomes is left out, with a warning. A \code{\link[=decision_curve]{decision_curve()}} needs the rows, so make that first: it
+holds none itself.
 }
 
 \section{What is refused}{
@@ -67,7 +93,7 @@ summaries that were not made for partial pooling.
 \itemize{
 \item A fit whose predictions or adaptation rest on a learner: one with \code{predictor = "flexible"}, or partial pooling with
 an \code{outcome_learner}. A trained learner can hold rows. Learners that only estimate nuisances are dropped.
-\item A formula that names a data frame, a vector as long as a source or the target, or any object of over 100 values,
+\item A formula that reads a data frame, a vector as long as a source or the target, or any object of over 100 values,
 itself or through a function. Compute such a term as a column beforehand.
 \item A fit to a single source with under three rows for each column.
 }
