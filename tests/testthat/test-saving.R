@@ -92,7 +92,7 @@ test_that("a partially pooled fit of format 3 gets the cautious intervals, and i
   expect_within(confint(old), cbind(pmin(confint(anew)[, 1], coef(old)), pmax(confint(anew)[, 2], coef(old))), 1e-8)
   # The narrow kind is that of its release, but for the sandwich.
   then <- saved$results$partial$confint
-  expect_within((confint(old, cautious = FALSE) - then) / (then[, 2] - then[, 1]), 0, 0.1)
+  expect_each_within((confint(old, cautious = FALSE) - then) / (then[, 2] - then[, 1]), 0, 0.1)
   expect_true(all(source_coef(old)$std.error > 0))
   expect_equal(coef(adapt(old)), coef(adapt(anew)))
   for (model in saved$fits) expect_false(anyNA(predict(adapt(model))[model$target$kept]))
@@ -112,4 +112,31 @@ test_that("fits, adapted fits, site summaries and a published fit of format 4 st
   expect_equal(predict(saved$published, saved$rows), saved$results$partial$predict)
   own <- adapt(saved$published, saved$rows, mean = 0.5, size = 100, target = saved$target)
   expect_equal(coef(own), saved$results$adapted$coef, tolerance = 1e-6)
+})
+
+test_that("what release 0.4.0 left of the sources' rows in an adapted fit is cleaned", {
+  saved <- readRDS(test_path("fixtures", "format-4.rds"))
+  old <- saved$fits$adapted
+  old$blueprint$outcome$prototype[[1]] <- structure(old$blueprint$outcome$prototype[[1]], id = "a patient's name")
+  source_values <- list(saved$fits$partial$sources[[1]]$x[, "x"], "a patient's name")
+  old$blueprint$prototype$x[1] <- source_values[[1]][1]
+  for (cleaned in list(adapt(old), without_rows(old))) {
+    expect_false(holds_any(cleaned, source_values))
+    expect_equal(predict(cleaned, saved$rows), saved$results$adapted$predict, tolerance = 1e-4)
+  }
+})
+
+test_that("what format 5 saved still opens: horizons, filled gaps, and models and tables without rows", {
+  skip_if_not_installed("survival")
+  saved <- readRDS(test_path("fixtures", "format-5.rds"))
+  Map(saved$models, saved$predictions, f = function(model, then) {
+    expect_equal(quietly(predict(model, saved$rows)), then, tolerance = 1e-6)
+  })
+  expect_equal(unclass(confint(saved$models$timed))[, 1:2], saved$confint, tolerance = 1e-6)
+  merged <- quietly(fit(saved$formula, saved$summaries, target = saved$target))
+  expect_equal(coef(merged), saved$from_summaries, tolerance = 1e-5)
+  expect_equal(coef(quietly(adapt(saved$models$published, saved$rows))), coef(saved$models$adapted), tolerance = 1e-6)
+  expect_equal(across_sources(saved$scores)$estimate, saved$averages, tolerance = 1e-6)
+  expect_s3_class(ggplot2::ggplot_build(plot(saved$scores, "calibration", smooth = TRUE)), "ggplot_built")
+  expect_output(print(saved$curve), "Observed net benefit")
 })
