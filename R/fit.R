@@ -170,6 +170,8 @@ fit_problem <- function(problem, settings, call) {
   report_fills(problem)
   object <- finish_fit(prepare_fit(problem, settings, draw_seed()))
   predictor_of(settings)$check_fit(object)
+  # With this, `adapt()` and `forecast()` of a partially pooled fit pass over no row of a source.
+  if (!is.null(object[["pooling"]])) object$column_law <- column_law(object, settings$runtime)
 
   call[[1]] <- quote(cgdro::fit)
   object$call <- lean_call(call)

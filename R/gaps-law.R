@@ -3,7 +3,7 @@
 
 #' The law of a fit, a model or a problem, or `NULL` if it has none and nothing to learn one from
 #'
-#' A fit that filled nothing learns it only here, when it is asked for.
+#' A fit that filled nothing, and is not partially pooled, learns it only when it is asked for.
 #' @param runtime A list from `new_runtime()`.
 #' @noRd
 column_law <- function(object, runtime) object[["column_law"]] %||% learn_law(law_tables(object), runtime)

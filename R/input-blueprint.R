@@ -146,3 +146,10 @@ columns_of <- function(problem, variables) {
   uses <- variable_uses(blueprint$terms)[names(blueprint$covariates) %in% variables, , drop = FALSE]
   blueprint$effects %in% which(colSums(uses) > 0)
 }
+
+#' Evaluate terms under the options of a `blueprint`, until a function returns. One of release 0.1.0 has none.
+#' @param frame The environment of that function.
+#' @noRd
+local_blueprint_options <- function(blueprint, frame = parent.frame()) {
+  if (length(blueprint$options) > 0) local_plain_options(frame)
+}

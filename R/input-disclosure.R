@@ -56,6 +56,9 @@ type_attributes <- c("levels", "class", "units", "tzone", "contrasts", "dim", "d
 #' @param also A character vector: other attributes that it may keep.
 #' @noRd
 bare_column <- function(x, labels = character(), also = character()) {
+  if (is.null(attributes(x))) {
+    return(x)
+  }
   if (is.data.frame(x)) {
     return(new_frame(lapply(x, bare_column), nrow(x)))
   }

@@ -29,7 +29,9 @@ as_levels <- function(blueprint, frame) {
   for (name in names(blueprint$levels)) {
     labels <- columns[[name]]
     if (!is.factor(labels)) labels <- as_labels(labels)
-    coded <- relabel(as.integer(labels), levels(labels), blueprint$levels[[name]], is.ordered(labels))
+    levels <- blueprint$levels[[name]]
+    is_coded <- identical(levels(labels), levels)
+    coded <- if (is_coded) labels else relabel(as.integer(labels), levels(labels), levels, is.ordered(labels))
     attr(coded, "contrasts") <- blueprint$contrasts[[name]]
     columns[[name]] <- coded
   }

@@ -9,7 +9,7 @@ read_design <- function(object, table, arg, given = list()) {
   terms <- object$blueprint[["sampling"]]
   terms <- Filter(function(term) all(term$columns %in% names(table)), terms[setdiff(names(terms), names(given))])
   evaluate <- function(term, part) {
-    withr::local_options(object$blueprint$options)
+    local_blueprint_options(object$blueprint)
     local_needs(attr(term$env, "needs"))
     evaluate_in_table(rlang::new_quosure(term$call, term$env), part, table, arg)
   }

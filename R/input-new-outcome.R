@@ -46,7 +46,7 @@ outcome_by_formula <- function(object, rows, arg) {
            as {.arg target}."
     ))
   }
-  withr::local_options(object$blueprint$options)
+  local_blueprint_options(object$blueprint)
   term <- outcome_term(object, rows)
   if (!is.null(object[["horizon"]])) {
     return(read_new_times(object, rows, term, argument_label(arg)))

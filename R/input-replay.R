@@ -34,7 +34,7 @@ encode_new_rows <- function(blueprint, newdata, where = "`newdata`", fills = FAL
 #' @param where,fills As for `encode_new_rows()`.
 #' @noRd
 code_new_rows <- function(blueprint, newdata, where = "`newdata`", fills = FALSE) {
-  if (length(blueprint$options) > 0) local_plain_options()
+  local_blueprint_options(blueprint)
   newdata <- in_fit_units(plain_frame(newdata), blueprint$prototype, blueprint[["units"]], where)
   check_declared(setNames(list(blueprint$prototype, newdata), c("the fit", where)), names(blueprint$prototype))
   frame <- lapply(blueprint$covariates, bare_variable, blueprint$prototype, newdata)

@@ -197,6 +197,9 @@ as_variable <- function(value, term) {
   if (is_bare_number(value)) {
     return(value)
   }
+  if (was_text(value)) {
+    return(`attr<-`(value, "was_text", NULL))
+  }
   value <- strip_column(value)
   if (is.null(dim(value)) && is_categorical(value)) {
     # A term that deals with blanks itself may have left one as a level.

@@ -5,8 +5,11 @@
 #' @noRd
 invent_covariates <- function(object) {
   blueprint <- object$blueprint
+  columns <- lapply(blueprint$covariates, `[[`, "columns")
+  read <- unlist(columns, use.names = FALSE)
+  reader <- rep(seq_along(columns), lengths(columns))
   labels <- lapply(setNames(nm = names(blueprint$prototype)), function(name) {
-    readers <- Filter(function(term) name %in% term$columns, blueprint$covariates)
+    readers <- blueprint$covariates[reader[read == name]]
     coded <- lapply(readers, coded_levels, blueprint$prototype)
     unlist(c(blueprint$levels[names(readers)], coded), use.names = FALSE)
   })
@@ -99,6 +102,9 @@ invent_rows <- function(own, labels, rows, invent, read = character()) {
 #' Its values that have a label, or else some that owe nothing to the data
 #' @noRd
 plain_values <- function(x, labels, usual) {
+  if (is_bare_number(x) && length(labels) == 0) {
+    return(c(1, 2))
+  }
   if (is.logical(x) && is.null(dim(x))) {
     return(c(FALSE, TRUE))
   }

@@ -82,7 +82,13 @@ impl Combination {
                 let most = ends.iter().copied().fold(f64::NEG_INFINITY, f64::max);
                 // A tail's logarithm is far nearer to a line than the tail itself, which halves the steps.
                 crossing(least(), most, |end| {
-                    (laws.share_below(side, end) / tail(critical)).max(f64::MIN_POSITIVE).ln()
+                    let miss = (laws.share_below(side, end) / tail(critical)).max(f64::MIN_POSITIVE).ln();
+                    // Closing the bracket about a point so near would take several more passes over the laws.
+                    if miss.abs() < ROOT_PRECISION {
+                        0.0
+                    } else {
+                        miss
+                    }
                 })
             }
         }
