@@ -172,8 +172,14 @@ expand_terms <- function(terms, object) {
 }
 
 #' Each column's standard deviation under the weights of the target of the fit `object`, and `NA` for the intercept
+#'
+#' For a fit that was adapted without a target, it is that of the sources.
 #' @noRd
 column_spreads <- function(object) {
+  if (nrow(object$target$x) == 0) {
+    deviations <- object[["profile"]]$deviations %||% rep(1, ncol(object$target$x))
+    return(c(if (object$intercept) NA, deviations[seq_len(ncol(object$target$x))]))
+  }
   weights <- object$target$weights %||% rep(1, nrow(object$target$x))
   spread <- function(column) sqrt(stats::cov.wt(cbind(column), weights)$cov[[1]])
   c(if (object$intercept) NA, apply(object$target$x, 2, spread))

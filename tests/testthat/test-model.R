@@ -111,6 +111,7 @@ test_that("the model for a new source can be published, and then adapted and for
 
   own <- adapt(published, labelled)
   expect_output(print(summary(own)), "30 labelled rows")
+  expect_s3_class(ggplot2::ggplot_build(plot(own, standardize = TRUE)), "ggplot_built")
   for (use in c(predict, augment, forecast, target_average)) expect_error(use(own), "without a target")
 })
 
