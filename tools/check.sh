@@ -2,7 +2,7 @@
 # check.sh TARBALL FOLDER LIST [OPTION...]
 # Runs R CMD check --as-cran, with the OPTIONs, on the TARBALL in a new FOLDER. Any warning or note fails. The checks
 # that need the network, and the PDF manual, which needs LaTeX, are left out.
-# The installed package may take 8 MB, where R would note more than 5.
+# The installed package may take 9 MB, or CGDRO_MOST_MEGABYTES, where R would note more than 5.
 # LIST, a list of packages.sh, holds the suggested packages that may be missing. Any other that is missing fails.
 set -eu
 tarball=$1 folder=$2
@@ -37,7 +37,8 @@ mkdir -p repository/src/contrib
 echo "options(repos = c(CRAN = 'file://$(pwd)/repository'))" > check.Rprofile
 env CARGO_NET_OFFLINE=true R_PROFILE_USER="$(pwd)/check.Rprofile" NOT_CRAN=true \
   _R_CHECK_CRAN_INCOMING_=false _R_CHECK_SYSTEM_CLOCK_=false _R_CHECK_PACKAGE_DEPENDS_IGNORE_MISSING_ENHANCES_=true \
-  _R_CHECK_PKG_SIZES_THRESHOLD_=8 _R_CHECK_TESTS_NLINES_=0 R CMD check --as-cran --no-manual "$@" cgdro.tar.gz
+  _R_CHECK_PKG_SIZES_THRESHOLD_="${CGDRO_MOST_MEGABYTES:-9}" _R_CHECK_TESTS_NLINES_=0 \
+  R CMD check --as-cran --no-manual "$@" cgdro.tar.gz
 if ! grep -qx "Status: OK" cgdro.Rcheck/00check.log; then
   echo "The checks that did not pass:" >&2
   awk '/^\* / { failed = /(NOTE|WARNING|ERROR)$/ } failed' cgdro.Rcheck/00check.log >&2

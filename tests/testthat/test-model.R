@@ -15,10 +15,7 @@ leaving_objects <- function(formula, rows, family, ...) {
 # Columns whose attributes hold each person's value.
 with_secret_attributes <- function(rows) {
   secret <- rows$z[rows$site != "hospital_c"]
-  origin <- local({
-    checked <- secret[1:30]
-    size ~ z
-  })
+  origin <- as.formula("size ~ z", list2env(list(checked = secret[1:30]), parent = globalenv()))
   rows$y <- structure(rows$y, id = rows$postcode)
   rows$size <- structure(rows$size, unrounded = secret, origin = origin)
   rows$x <- structure(rows$x, comment = rows$home)
