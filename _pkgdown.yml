@@ -17,7 +17,7 @@ reference:
   - title: Validate
     contents: [hold_out, assess, summary.cgdro_hold_out, plot.cgdro_hold_out, augment.cgdro_hold_out]
   - title: Decide, and sum up
-    contents: [decision_curve, plot.cgdro_decision_curve, across_sources, plot.cgdro_across]
+    contents: [decision_curve, plot.cgdro_decision_curve, across_sources, plot.cgdro_across, tidy.cgdro_across]
   - title: Work with other packages
     contents: [toolbox, vcov.cgdro_fit, fitted.cgdro_fit]
   - title: Simulate
