@@ -59,8 +59,11 @@ tidy.cgdro_without_rows <- function(x, conf.int = FALSE, ..., # nolint: object_n
 about_published <- function(object) {
   settings <- object$settings
   method <- method_of(settings)
+  # An adapted fit keeps its model of the sources only if it has learnt nothing of a target.
+  is_for_new_source <- settings$method == "adapted" && !is.null(object[["pooling"]])
+  title <- if (is_for_new_source) "The model for a new source" else method$title(object)
   list(
-    heading = toString(c(method$title(object), estimator_label(settings), "without rows")),
+    heading = toString(c(title, estimator_label(settings), "without rows")),
     fields = c(
       Formula = if (!is.null(object$blueprint$formula)) plain_text(formula(object)),
       wording_of(object)$field(object),
@@ -70,10 +73,10 @@ about_published <- function(object) {
     ),
     notes = c(
       if (!object$converged) "The solver stopped early, so the coefficients are not yet the solution.",
-      paste0("This is ", method$model, "."),
+      if (!is_for_new_source) paste0("This is ", method$model, "."),
       horizon_note(object),
       law_note(object),
-      if (!is.null(object[["pooling"]])) "For another target's own rate or model, give it to forecast() or adapt()."
+      if (!is.null(object[["pooling"]])) "For another target's rate or model, give it to forecast() or adapt()."
     )
   )
 }

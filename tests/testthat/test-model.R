@@ -103,6 +103,7 @@ test_that("the model for a new source can be published, and then adapted and for
   published <- without_rows(adapt(model))
   labelled <- toy(seed = 2)$data[1:30, ]
   expect_identical(coef(published), coef(adapt(model)))
+  expect_output(print(published), "^The model for a new source")
   expect_identical(coef(adapt(published, labelled)), coef(adapt(model, labelled)))
   expect_equal(forecast(published, toy()$target, draws = 50)$estimate, forecast(adapt(model), draws = 50)$estimate)
 
