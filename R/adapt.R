@@ -59,6 +59,9 @@
 #'   [tidiers][tidy.cgdro_fit] and [other packages][toolbox]. Its [plot()][plot.cgdro_adapted] shows each effect before
 #'   and after. It holds no row of a source, so [nobs()][coef.cgdro_fit] and [fitted()][fitted.cgdro_fit] are about the
 #'   target's labelled rows, and [source_weights()], [diagnose()] and [hold_out()] refuse it.
+#'
+#'   It does hold the target's rows. You are told if those are the sources' rows, as when the fit had no `target`, or if
+#'   a trained learner or a constant of the formula may hold a source's values. [without_rows()] drops the target too.
 #' @seealso `hold_out(labels = )` shows how many outcomes are worth collecting, and `vignette("adapt")` follows one
 #'   hospital from none to validation.
 #' @examplesIf requireNamespace("carData", quietly = TRUE)

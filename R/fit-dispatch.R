@@ -67,6 +67,12 @@
 #'   `NA` coefficients, unless there is a `penalty`.
 #' * You are warned of a numeric column in which the target lies far outside the sources, as it does in other
 #'   units: its mean is over 2 of their standard deviations away, or its scale is 5 times theirs or a fifth of it.
+#' * You are also warned of one source that lies far from the others, in a covariate or in a continuous outcome, and of
+#'   a wild value in the target or in new rows, such as an age of 999. A value is wild beyond 12 of the sources'
+#'   standard deviations, or beyond 40 in a column that may be skewed, whose mean is under three of them from zero. New
+#'   rows may be a subgroup, so their mean must lie 4 standard deviations away, unless their spread has changed in
+#'   proportion.
+#' * A date-time keeps its own clock: `format(t, "%H")` reads each row in the time zone of the frame that it came in.
 #' * A source needs 10 usable rows, except under partial pooling and ERM: see `small_sources`.
 #' * Durations, and columns from the units package, are converted to the units of the first frame. In new
 #'   data they are converted to the fit's, and plain numbers in place of a units column are taken to be in

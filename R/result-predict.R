@@ -3,7 +3,7 @@
 #' @param object A model from [fit()].
 #' @param newdata A data frame, or a numeric matrix for a fit of the matrix form. `NULL` means the
 #'   target. A row with a missing value gives `NA`, unless gaps are filled. An absent column or an unseen level is an
-#'   error.
+#'   error. A column that seems to be in other units, or that holds a wild value, gets a warning: see [fit()].
 #' @param type A string: `"prob"`, `"class"`, or `"link"` for log-odds against the reference
 #'   class. `"response"`, the default, is `"prob"` for classes, and the mean for a continuous outcome.
 #' @param interval A flag: whether to add confidence intervals to probabilities, links or means. As for [lm()], it may

@@ -41,7 +41,8 @@
 #' such as `ns(age, 3)`. For partial pooling these must be the same in every `target`, the fit's too, so write knots and
 #' centres into the formula. For the other estimators the target's rows and weights must be the same.
 #'
-#' The outcome's columns must have the same units at every site. An outcome that depends on other rows, such as
+#' The outcome's columns must have the same units at every site, and the same levels if it reads their codes or order.
+#' An outcome that depends on other rows, such as
 #' `x > median(x)`, is refused. A cluster that spans sites cannot be counted: each site's part is taken to be
 #' independent of the others, so intervals may be too short.
 #'
@@ -50,6 +51,7 @@
 #' printout lists what it holds, for whoever must approve it. Every summary has:
 #' * the numbers of rows used, dropped and missing in each column, and which levels and classes occur
 #'   together at the site;
+#' * how it read the outcome: the type, levels and units of its columns;
 #' * each single value that the formula takes from the workspace, and a checksum of any other object;
 #' * under a `horizon`, the numbers of events and of people lost, and for each cause the weighted count of its events by
 #'   each twentieth of the horizon. With few events, that tells roughly when each came, though not to whom.
@@ -64,9 +66,11 @@
 #' Sums over few rows give those rows away. So a site with under `min_rows` rows for each of the model's columns is
 #' refused. A level or class that fewer rows hold, or a column that fewer rows stand apart in, gets a warning of class
 #' `cgdro_warning_disclosure`. Two summaries of nearly the same rows give away the rows that differ, so use the same
-#' rows in each round.
+#' rows in each round. If `target` is the site's rows, a spline's knots can be single people's values, which also gets
+#' that warning.
 #'
 #' One for another estimator has no such limits, and adds:
+#' * the mean and standard deviation of each column, and of a continuous outcome;
 #' * the site's moment vector and its covariance matrix, which are sums over its rows. With a rare
 #'   level or class, a sum may cover very few people;
 #' * the site's predicted class probabilities, or means, for every target row, so its size grows with the

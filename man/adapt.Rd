@@ -37,6 +37,9 @@ A fit of class \code{cgdro_adapted}. It works with \link[=coef.cgdro_fit]{coef()
 \link[=tidy.cgdro_fit]{tidiers} and \link[=toolbox]{other packages}. Its \link[=plot.cgdro_adapted]{plot()} shows each effect before
 and after. It holds no row of a source, so \link[=coef.cgdro_fit]{nobs()} and \link[=fitted.cgdro_fit]{fitted()} are about the
 target's labelled rows, and \code{\link[=source_weights]{source_weights()}}, \code{\link[=diagnose]{diagnose()}} and \code{\link[=hold_out]{hold_out()}} refuse it.
+
+It does hold the target's rows. You are told if those are the sources' rows, as when the fit had no \code{target}, or if
+a trained learner or a constant of the formula may hold a source's values. \code{\link[=without_rows]{without_rows()}} drops the target too.
 }
 \description{
 A worst-case fit guards against the worst source, and does not estimate how outcomes arise in the target. \code{adapt()}

@@ -28,7 +28,7 @@
 
 \item{newdata}{A data frame, or a numeric matrix for a fit of the matrix form. \code{NULL} means the
 target. A row with a missing value gives \code{NA}, unless gaps are filled. An absent column or an unseen level is an
-error.}
+error. A column that seems to be in other units, or that holds a wild value, gets a warning: see \code{\link[=fit]{fit()}}.}
 
 \item{type}{A string: \code{"prob"}, \code{"class"}, or \code{"link"} for log-odds against the reference
 class. \code{"response"}, the default, is \code{"prob"} for classes, and the mean for a continuous outcome.}

@@ -92,7 +92,8 @@ of only 1s could mean either thing, and is refused: write \code{Surv(time, statu
 such as \code{ns(age, 3)}. For partial pooling these must be the same in every \code{target}, the fit's too, so write knots and
 centres into the formula. For the other estimators the target's rows and weights must be the same.
 
-The outcome's columns must have the same units at every site. An outcome that depends on other rows, such as
+The outcome's columns must have the same units at every site, and the same levels if it reads their codes or order.
+An outcome that depends on other rows, such as
 \code{x > median(x)}, is refused. A cluster that spans sites cannot be counted: each site's part is taken to be
 independent of the others, so intervals may be too short.
 }
@@ -104,6 +105,7 @@ printout lists what it holds, for whoever must approve it. Every summary has:
 \itemize{
 \item the numbers of rows used, dropped and missing in each column, and which levels and classes occur
 together at the site;
+\item how it read the outcome: the type, levels and units of its columns;
 \item each single value that the formula takes from the workspace, and a checksum of any other object;
 \item under a \code{horizon}, the numbers of events and of people lost, and for each cause the weighted count of its events by
 each twentieth of the horizon. With few events, that tells roughly when each came, though not to whom.
@@ -121,10 +123,12 @@ gradient's sampling covariance. For a continuous outcome, it also has the mean s
 Sums over few rows give those rows away. So a site with under \code{min_rows} rows for each of the model's columns is
 refused. A level or class that fewer rows hold, or a column that fewer rows stand apart in, gets a warning of class
 \code{cgdro_warning_disclosure}. Two summaries of nearly the same rows give away the rows that differ, so use the same
-rows in each round.
+rows in each round. If \code{target} is the site's rows, a spline's knots can be single people's values, which also gets
+that warning.
 
 One for another estimator has no such limits, and adds:
 \itemize{
+\item the mean and standard deviation of each column, and of a continuous outcome;
 \item the site's moment vector and its covariance matrix, which are sums over its rows. With a rare
 level or class, a sum may cover very few people;
 \item the site's predicted class probabilities, or means, for every target row, so its size grows with the
