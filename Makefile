@@ -4,8 +4,6 @@ export CARGO_TARGET_DIR ?= $(BUILD)/cargo
 export R_LIBS := $(BUILD)/library$(if $(R_LIBS),:$(R_LIBS))
 export PATH := $(PATH):$(HOME)/.cargo/bin
 CORE := --manifest-path src/rust/Cargo.toml --locked --package cgdro-core
-# The core's own tests share the release's dependencies, and would compile for far longer than they run.
-QUICK_BUILD := --release --config profile.release.package.cgdro-core.opt-level=1
 VENDORED := --locked --config "$(BUILD)/vendor/config.toml"
 # A regular expression that picks R test files, as in `make test-r TESTS=^infer`.
 export CGDRO_TESTS = $(value TESTS)
@@ -34,8 +32,8 @@ test-r: install
 
 test-core:
 	@sh tools/setup.sh run
-	cargo test $(CORE) $(QUICK_BUILD) --lib --test imports
-	CGDRO_PORTABLE=true cargo test $(CORE) $(QUICK_BUILD) --lib
+	cargo test $(CORE) --release --lib --test imports
+	CGDRO_PORTABLE=true cargo test $(CORE) --release --lib
 
 test-long: install
 	@sh tools/setup.sh test
